@@ -1,0 +1,45 @@
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: paper setup test lint test-slurm report benchmarks lock
+
+paper: $(READY)
+	$(BIN)/fes run --cores $(CORES)
+
+setup: $(READY)
+
+$(READY): requirements.lock pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed; try make PYTHON=python3.11")'
+	@# Debian's Python may lack ensurepip; its own pip then fills the environment.
+	{ $(PYTHON) -m venv .venv >/dev/null && $(BIN)/python -m pip install --quiet $(UV); } || \
+	{ $(PYTHON) -m venv --without-pip .venv && $(PYTHON) -m pip --python $(BIN)/python install --quiet $(UV); }
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --require-hashes -r requirements.lock
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --no-deps --no-build-isolation -e .
+	touch $@
+
+UV = $(shell grep -o '^uv==[^ ]*' requirements.lock)
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
+
+test: lint
+	$(BIN)/pytest -n auto --maxprocesses 8 --dist loadfile
+
+test-slurm: $(READY)
+	bash tests/with_slurm.sh $(BIN)/pytest -m slurm tests/test_slurm.py
+
+report: paper
+	$(BIN)/snakemake --report results/report.html
+
+benchmarks: $(READY)
+	$(BIN)/python -m benchmarks.run
+
+lock: $(READY)
+	$(BIN)/uv pip compile --quiet pyproject.toml --group dev --universal --python-version 3.11 \
+		--generate-hashes --custom-compile-command 'make lock' -o requirements.lock

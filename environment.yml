@@ -1,0 +1,20 @@
+# conda env create -f environment.yml && conda activate fes && pip install --no-deps -e .
+name: fes
+channels:
+  - conda-forge
+  - bioconda
+dependencies:
+  - python>=3.11
+  - pip
+  - matplotlib>=3.9
+  - mpmath>=1.3
+  - numba>=0.61
+  - numpy>=2.0
+  - pandas>=2.2
+  - pyarrow>=17
+  - pydantic>=2.9
+  - pyyaml>=6
+  - scipy>=1.14
+  - seaborn>=0.13
+  - snakemake>=9.27,<10
+  - snakemake-executor-plugin-slurm>=2
