@@ -1,0 +1,1 @@
+"""What a system is. Arrays and frozen dataclasses; no files, YAML or Snakemake."""

@@ -1,0 +1,56 @@
+"""What the solver asks of a band: its shape g(ε), with σ_ξ(ε) = dos_ξ g(ε), and its integrals.
+
+Energies count from the band's bottom. With z = (ε − h)/T the occupation is f = 1/(e^z + sign),
+and w = −g ∂f/∂ε.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+from fes_core.arrays import Array
+
+FERMI, BOSE = 1, -1
+
+
+class Thermal(NamedTuple):
+    energy: Array  # ∫ ε g f
+    entropy: Array
+    first_moment: Array  # a = ∫ w z
+    second_moment: Array  # b = ∫ w z²
+
+
+class Band(ABC):
+    bottom: float = 0.0  # where the band starts on the user's energy axis
+    width: float = math.inf
+    capacity: float = math.inf  # ∫ g
+    peak: float = math.inf  # max g
+    edge_exponent: float = 0.0  # g ∝ ε^p at the bottom
+
+    @abstractmethod
+    def weight(self, energy: Array) -> Array:
+        """g(ε); zero outside the band."""
+
+    @abstractmethod
+    def states_below(self, energy: Array) -> Array:
+        """∫₀^ε g."""
+
+    @abstractmethod
+    def quantile(self, states: Array) -> Array:
+        """The inverse of `states_below`."""
+
+    @abstractmethod
+    def occupation(self, field: Array, temperature: float, sign: int) -> tuple[Array, Array]:
+        """∫ g f, and its derivative χ = ∫ w with respect to the field h."""
+
+    @abstractmethod
+    def thermal(self, field: Array, temperature: float, sign: int) -> Thermal:
+        """The integrals for energy, entropy and heat capacity."""
+
+    @abstractmethod
+    def number_below(self, field: Array, temperature: float, sign: int, limit: Array) -> Array:
+        """∫ g f from 0 to `limit`."""
+
+    @abstractmethod
+    def energy_below(self, field: Array, temperature: float, sign: int, limit: Array) -> Array:
+        """∫ ε g f from 0 to `limit`."""

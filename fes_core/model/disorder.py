@@ -1,0 +1,106 @@
+"""Seeded random fields on a geometry.
+
+A field is a law applied to variates that are uniform on (0, 1). Those of realization r are a
+fixed stretch of one random stream, so they depend on the seed, r and the geometry alone.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from fes_core.arrays import Array
+from fes_core.errors import InputError
+from fes_core.model.geometry import Geometry, Lattice, ring_distances
+
+DOS_STREAM, POTENTIAL_STREAM, MONTE_CARLO_STREAM = 0, 1, 2
+MOST_CORRELATED_POINTS = 4000
+_MOST_PADDED_CELLS = 2**26
+
+
+def uniform(variates: Array, mean: float, width: float) -> Array:
+    return mean + width * (variates - 0.5)
+
+
+def gaussian(variates: Array, mean: float, sigma: float) -> Array:
+    from scipy.special import ndtri
+
+    return np.asarray(mean + sigma * ndtri(variates))
+
+
+def lognormal(variates: Array, mean: float, sigma: float) -> Array:
+    """mean × exp(σ g − σ²/2) with g standard normal, which keeps the mean at every σ."""
+    return mean * np.exp(gaussian(variates, -(sigma**2) / 2, sigma))
+
+
+def binary(variates: Array, low: float, high: float, fraction: float) -> Array:
+    """`high` with probability `fraction`, else `low`."""
+    return np.where(variates > 1 - fraction, float(high), float(low))
+
+
+LAWS: dict[str, Callable[..., Array]] = {
+    law.__name__: law for law in (uniform, gaussian, lognormal, binary)
+}
+
+
+def draw_variates(
+    geometry: Geometry, seed: int, stream: int, realizations: range, correlation_length: float = 0
+) -> Array:
+    """Uniform variates, (realizations, cells).
+
+    With a correlation length ℓ they are Φ(g) of a Gaussian field with ⟨g g'⟩ = e^{−r²/2ℓ²}.
+    """
+    if not correlation_length:
+        return _independent(seed, stream, realizations, geometry.count)
+    from scipy.special import ndtr, ndtri
+
+    size, smooth = _smoother(geometry, correlation_length)
+    noise = (_independent(seed, stream, range(r, r + 1), size)[0] for r in realizations)
+    return np.array([ndtr(smooth(ndtri(variates))) for variates in noise])
+
+
+def _independent(seed: int, stream: int, realizations: range, size: int) -> Array:
+    bits = np.random.PCG64(np.random.SeedSequence(seed, spawn_key=(stream,)))
+    bits.advance(realizations.start * size)
+    # NumPy keeps the raw stream fixed between releases, but not its Generator's methods.
+    return ((bits.random_raw((len(realizations), size)) >> np.uint64(12)) + 0.5) * 2.0**-52
+
+
+def noise_shape(geometry: Geometry, length: float) -> tuple[int, ...]:
+    """The white noise behind one correlated field. Refuses a field that is too large to make."""
+    if isinstance(geometry, Lattice):
+        margin = 0 if geometry.periodic else math.ceil(7 * length)
+        box = tuple(size + margin for size in geometry.shape)
+        if math.prod(box) > _MOST_PADDED_CELLS or length > 100 * max(geometry.shape):
+            raise InputError(f"correlation_length {length:g} is too long for this lattice")
+        return box
+    if geometry.count > MOST_CORRELATED_POINTS:
+        raise InputError(
+            f"correlation_length needs a lattice, or at most {MOST_CORRELATED_POINTS} points"
+        )
+    return (geometry.count,)
+
+
+def _smoother(geometry: Geometry, length: float) -> tuple[int, Callable[[Array], Array]]:
+    """The number of noise values, and the square root of the covariance as a map on them."""
+    box = noise_shape(geometry, length)
+    if not isinstance(geometry, Lattice):
+        distances = geometry.distances_from(np.arange(geometry.count))
+        values, vectors = np.linalg.eigh(np.exp(-0.5 * (distances / length) ** 2))
+        root = (vectors * np.sqrt(np.maximum(values, 0.0))) @ vectors.T
+        return geometry.count, lambda noise: root @ noise
+    gain = math.prod(np.ix_(*(_ring_gain(size, length) for size in box)))
+    corner = tuple(slice(size) for size in geometry.shape)
+
+    def smooth(noise: Array) -> Array:
+        return np.fft.ifftn(np.fft.fftn(noise.reshape(box)) * gain).real[corner].ravel()
+
+    return math.prod(box), smooth
+
+
+def _ring_gain(size: int, length: float) -> Array:
+    """Root of the spectrum of the Gaussian covariance, summed over a ring's periodic images."""
+    turns = math.ceil(9 * length / size) + 1
+    images = ring_distances(size) + size * np.arange(-turns, turns + 1)[:, None]
+    covariance = np.exp(-0.5 * (images / length) ** 2).sum(axis=0)
+    return np.sqrt(np.maximum(np.fft.fft(covariance / covariance[0]).real, 0.0))
