@@ -1,0 +1,1 @@
+"""Equilibrium, thermodynamics, spectra and their independent checks, on arrays alone."""

@@ -1,0 +1,139 @@
+"""The paper's own route: FES equations from the matrix α, on an energy grid, in a loop over μ.
+
+It shares no code with the grid-free solver, which it exists to check. Equation labels are those
+of arXiv:1208.3621. α_ij is the number of states that species i loses for each particle added to
+species j.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import optimize, special
+
+from fes_core.arrays import Array
+from fes_core.errors import SolveError
+
+_Equations = Callable[[Array], tuple[Array, Array]]
+
+
+@dataclass(frozen=True)
+class GridSolution:
+    chemical_potential: float
+    energy: float
+    cell_particles: Array
+
+
+def exclusion_matrix(dos: Array, interaction: Array, sign: int) -> Array:
+    """α_ξη = σ_ξ V_ξη of the Fermi formulation (Eq. alphas_def1_diag); less δ_ξη for bosons."""
+    return dos[:, None] * interaction - (sign < 0) * np.eye(len(dos))
+
+
+def _solve(
+    equations: Callable[[Array], _Equations], x: Array, start: Callable[[Array], Array]
+) -> Array:
+    """A root for x = (μ − ε)/T, followed from the dilute limit if it cannot be had directly."""
+    for steps in (1, 8, 64):
+        depth = 0.0 if steps == 1 else max(x.max() + 10, 0.0)
+        unknown = start(x - depth)
+        for offset in np.linspace(depth, 0, steps):
+            system = equations(x - offset)
+            with np.errstate(all="ignore"):
+                unknown = optimize.root(system, unknown, jac=True, tol=1e-13).x
+        if np.all(np.abs(system(unknown)[0]) <= 1e-10 * (1 + np.abs(x))):
+            return np.asarray(unknown)
+    raise SolveError("the FES equations have no solution that connects to the dilute limit")
+
+
+def solve_fermi(alpha: Array, states: Array, x: Array) -> Array:
+    """N_i from x_i + ln((1 − n_i)/n_i) + Σ_j α_ji ln(1 − n_j) = 0 (Eq. Eq_d_equil_F).
+
+    The unknown is the logit of n, and N = n (G − α N).
+    """
+
+    def equations(x: Array) -> _Equations:
+        return lambda y: (
+            x - y + alpha.T @ special.log_expit(-y),
+            -np.eye(len(x)) - alpha.T * special.expit(y),
+        )
+
+    n = special.expit(_solve(equations, x, lambda x: np.minimum(x, 0.0)))
+    return np.linalg.solve(np.eye(len(n)) + n[:, None] * alpha, n * states)
+
+
+def solve_bose(alpha: Array, states: Array, x: Array) -> Array:
+    """N_i from x_i + ln((1 + n_i)/n_i) − Σ_j α_ji ln(1 + n_j) = 0 (Eq. Eq_d_equil_B).
+
+    α is that of the Bose formulation. The unknown is ln n, and N = n (G − α N).
+    """
+
+    def equations(x: Array) -> _Equations:
+        def system(log_n: Array) -> tuple[Array, Array]:
+            log_more, slope = np.logaddexp(0, log_n), special.expit(log_n)
+            return x + log_more - log_n - alpha.T @ log_more, np.diag(slope - 1) - alpha.T * slope
+
+        return system
+
+    log_n = _solve(equations, x, lambda x: np.minimum(x, 0.0))
+    return np.linalg.solve(np.diag(np.exp(np.minimum(-log_n, 700))) + alpha, states)
+
+
+def solve_wu(alpha: Array, states: Array, x: Array) -> tuple[Array, Array]:
+    """w_i from (1 + w_i) Π_j (w_j/(1 + w_j))^{α_ji} = e^{−x_i} (Eq. NLS), and N_i (Eq. LS).
+
+    α is that of the Bose formulation: 0 for ideal bosons, the identity for ideal fermions.
+    """
+
+    def equations(x: Array) -> _Equations:
+        return lambda log_w: (
+            np.logaddexp(0, log_w) + alpha.T @ special.log_expit(log_w) + x,
+            np.diag(special.expit(log_w)) + alpha.T * special.expit(-log_w),
+        )
+
+    w = np.exp(np.minimum(_solve(equations, x, lambda x: np.maximum(-x, 0.0)), 700))
+    return w, np.linalg.solve(np.diag(w) + alpha, states)
+
+
+FORMULATIONS: dict[str, Callable[[Array, Array, Array], Array]] = {
+    "fermi": solve_fermi,
+    "bose": lambda alpha, states, x: solve_bose(alpha + np.eye(len(x)), states, x),
+    "wu": lambda alpha, states, x: solve_wu(alpha + np.eye(len(x)), states, x)[1],
+}
+
+
+def solve_on_grid(
+    alpha: Array, dos: Array, particles: float, temperature: float, formulation: str, intervals: int
+) -> GridSolution:
+    """Species (ξ, i) at the midpoints of equal intervals of ε̃; the error falls as 1/intervals².
+
+    α is that of the Fermi formulation. The grid reaches 25 T above μ.
+    """
+    solve = FORMULATIONS[formulation]
+
+    def fill(mu: float) -> tuple[Array, Array]:
+        width = (max(mu, 0.0) + 25 * temperature) / intervals
+        energies = width * (np.arange(intervals) + 0.5)
+        x = np.outer((mu - energies) / temperature, np.ones(len(dos)))
+        return energies, np.array([solve(alpha, dos * width, row) for row in x])
+
+    def surplus(mu: float) -> float:
+        return float(fill(mu)[1].sum() / particles - 1)
+
+    # The homogeneous system with the mean α is near, and the bracket grows from there.
+    level = particles / dos.sum()
+    low = high = level * (1 + dos @ alpha.sum(axis=0) / dos.sum()) + temperature * np.log(
+        -np.expm1(-level / temperature)
+    )
+    for attempt in range(40):
+        reach = 0.01 * (temperature + abs(low)) * 2**attempt
+        if surplus(low) > 0:
+            low, high = low - reach, low
+        elif surplus(high) < 0:
+            low, high = high, high + reach
+        else:
+            break
+    else:
+        raise SolveError("no chemical potential gives this particle number on the grid")
+    mu = low if low == high else optimize.brentq(surplus, low, high, xtol=1e-13 * temperature)
+    energies, numbers = fill(mu)
+    return GridSolution(float(mu), float(energies @ numbers.sum(axis=1)), numbers.sum(axis=0))

@@ -1,0 +1,151 @@
+"""Each cell's ideal gas, as a function of one coordinate u that suits its statistics.
+
+The solver needs a coordinate in which neither the field h nor the particle number N loses
+digits. For fermions that is h itself. For bosons h → 0⁻ exponentially while N still grows.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from fes_core.arrays import Array, pick
+from fes_core.model.band import BOSE, FERMI, Band, Thermal
+from fes_core.model.flat_band import FlatBand
+
+LOG_SMALLEST_GAP = -250.0  # squares of the Bose function still fit a double
+LEAST_SLOPE = 1e-100
+
+
+class Response(NamedTuple):
+    field: Array
+    field_slope: Array | float  # dh/du
+    number: Array
+    number_slope: Array  # dN/du
+
+
+@dataclass(frozen=True)
+class Levels(ABC):
+    """Cells whose h(u) and N(u) never fall with u, and whose free energy obeys dF = h dN."""
+
+    band: Band
+    dos: Array
+    temperature: float
+
+    @abstractmethod
+    def response(self, u: Array) -> Response: ...
+
+    @abstractmethod
+    def free_energy(self, u: Array) -> Array: ...
+
+    def resolution(self, response: Response) -> Array | float:
+        """The energy against which an error in h is judged, apart from rounding."""
+        return self.temperature
+
+    def take(self, samples: Array) -> Self:
+        return replace(self, dos=pick(self.dos, samples))
+
+
+class Gas(Levels):
+    @abstractmethod
+    def thermal(self, u: Array) -> Thermal:
+        """The band's integrals, for a unit density of states."""
+
+    @abstractmethod
+    def coordinate(self, field: Array) -> Array:
+        """u(h)."""
+
+    @abstractmethod
+    def largest_susceptibility(self, particles: Array) -> Array:
+        """A bound on dN_ξ/dh_ξ while N_ξ ≤ `particles`."""
+
+    def condensed(self, u: Array) -> Array:
+        return np.zeros(u.shape, dtype=bool)
+
+    def free_energy(self, u: Array) -> Array:
+        thermal = self.thermal(u)
+        return self.dos * (thermal.energy - self.temperature * thermal.entropy)
+
+
+class FermiGas(Gas):
+    def response(self, u: Array) -> Response:
+        number, susceptibility = self.band.occupation(u, self.temperature, FERMI)
+        return Response(u, 1.0, self.dos * number, self.dos * susceptibility)
+
+    def thermal(self, u: Array) -> Thermal:
+        return self.band.thermal(u, self.temperature, FERMI)
+
+    def coordinate(self, field: Array) -> Array:
+        return field
+
+    def largest_susceptibility(self, particles: Array) -> Array:
+        """χ ≤ max σ, and χ ≤ N/T because f(1 − f) ≤ f."""
+        peak = np.where(self.dos > 0, self.dos * self.band.peak, 0.0)
+        return np.minimum(peak, particles / self.temperature)
+
+
+class BoseGas(Gas):
+    """With v = u/T the gap t = −h/T is 1 − v for v < 0 and (1 − qv)^{1/q} beyond.
+
+    q is the band's edge exponent, at most 1, which makes N linear in v as the gap closes. If
+    q > 0 it closes at v = 1/q, and larger v describe a condensate.
+    """
+
+    @property
+    def _q(self) -> float:
+        return min(self.band.edge_exponent, 1.0)
+
+    @property
+    def _linear_from(self) -> float:
+        """ln t below which N is linear in v, and energy and entropy constant, to rounding."""
+        return max(-40 / (1 + min(self._q, 0.0)), LOG_SMALLEST_GAP)
+
+    def log_gap(self, u: Array) -> Array:
+        v, q = u / self.temperature, self._q
+        closing = np.log1p(np.maximum(-q * v, -1.0)) / q if q else -v
+        return np.where(v < 0, np.log1p(np.abs(v)), closing)
+
+    def _coordinate_of(self, log_gap: Array) -> Array:
+        closing = np.expm1(self._q * log_gap) / self._q if self._q else log_gap
+        return -self.temperature * np.where(log_gap > 0, np.expm1(log_gap), closing)
+
+    def _field_slope(self, log_gap: Array) -> Array:
+        slope = np.exp((1 - self._q) * np.clip(log_gap, -1e300, 0.0))
+        return np.maximum(np.where(log_gap == -math.inf, 0.0, slope), LEAST_SLOPE)
+
+    def response(self, u: Array) -> Response:
+        log_gap = self.log_gap(u)
+        held = np.maximum(log_gap, self._linear_from)
+        field = -self.temperature * np.exp(held)
+        number, susceptibility = self.band.occupation(field, self.temperature, BOSE)
+        slope = susceptibility * np.exp((1 - self._q) * np.minimum(held, 0.0))
+        number = number + slope * np.where(log_gap < held, u - self._coordinate_of(held), 0.0)
+        field = -self.temperature * np.exp(log_gap)
+        return Response(field, self._field_slope(log_gap), self.dos * number, self.dos * slope)
+
+    def thermal(self, u: Array) -> Thermal:
+        gap = np.exp(np.maximum(self.log_gap(u), self._linear_from))
+        return self.band.thermal(-self.temperature * gap, self.temperature, BOSE)
+
+    def coordinate(self, field: Array) -> Array:
+        return self._coordinate_of(np.log(-field / self.temperature))
+
+    def resolution(self, response: Response) -> Array:
+        """N/χ, which falls far below T in a degenerate Bose gas."""
+        stiffness = response.number * response.field_slope / response.number_slope
+        return np.where(stiffness > 0, np.minimum(stiffness, self.temperature), self.temperature)
+
+    def largest_susceptibility(self, particles: Array) -> Array:
+        bound = np.full_like(self.dos, math.inf)
+        if isinstance(self.band, FlatBand):
+            bound = self.dos * np.expm1(particles / (self.dos * self.temperature))
+        return np.where(self.dos > 0, bound, 0.0)
+
+    def condensed(self, u: Array) -> Array:
+        return (self.log_gap(u) == -math.inf) & (self.dos > 0)
+
+
+def make_gas(band: Band, sign: int, dos: Array, temperature: float) -> Gas:
+    return (FermiGas if sign == FERMI else BoseGas)(band, dos, temperature)

@@ -1,0 +1,162 @@
+"""Linear response: solve (diag(1/χ) + V) δN = r + δμ without forming a matrix.
+
+The unknown is δu, with δN = N' δu and δh = h' δu, so χ = N'/h' may be zero or infinite. When
+particles are conserved, δμ is whatever makes Σ δN come out as asked; otherwise δμ = 0.
+"""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from fes_core.arrays import Array, dot, total
+from fes_core.model.interaction import Convolution, Interaction
+from fes_core.solve.gas import Response
+
+_MOST_ITERATIONS = 3000
+_FLAT = 1e-13  # curvature this small, relative to the diagonal's, is rounding
+
+
+class Step(NamedTuple):
+    change: Array  # δu
+    gain: Array  # r·δN for Σ δN = 0; its error is second order in that of δN
+    converged: Array
+    unstable: Array  # the Hessian is not positive ...
+    downhill: Array  # ... along this δu
+
+
+class Hessian:
+    def __init__(self, response: Response, interaction: Interaction, conserving: bool) -> None:
+        self._field_slope, self._number_slope = response.field_slope, response.number_slope
+        self._interaction, self._conserving = interaction, conserving
+        diagonal = np.maximum(interaction.diagonal, 1e-3 * interaction.norm)
+        self._inverse = self._inverse_with(diagonal)
+        self._weights = self._number_slope * self._inverse
+
+    def _inverse_with(self, stiffness: Array | float) -> Array:
+        return 1 / (self._field_slope + stiffness * self._number_slope)
+
+    @cached_property
+    def _total_weight(self) -> Array:
+        return total(self._weights)
+
+    def mean(self, x: Array) -> Array:
+        """The mean over cells, weighted by how readily each takes up particles."""
+        if self._total_weight.all():
+            return dot(self._weights, x) / self._total_weight
+        weighted = dot(self._weights, x) / self._total_weight
+        return np.where(self._total_weight > 0, weighted, total(x) / len(x))
+
+    def solve(
+        self,
+        rhs: Array,
+        accuracy: Array | float,
+        added: Array | None = None,
+        negligible: Array | float = 0.0,
+    ) -> Step:
+        """δu, with Σ δN = `added`, to a relative `accuracy` or until the gain left is tiny."""
+        interaction = self._interaction
+        if isinstance(interaction, Convolution) and interaction.periodic:
+            lowest = interaction.lowest_eigenvalue(self._conserving)
+            if lowest > 1e-6 * interaction.norm and rhs.shape[1] == 1 and self._total_weight > 0:
+                return self._solve_for_potential(interaction, lowest, rhs, accuracy, added)
+        return self._solve_for_particles(rhs, accuracy, added, negligible)
+
+    def _solve_for_particles(
+        self, rhs: Array, accuracy: Array | float, added: Array | None, negligible: Array | float
+    ) -> Step:
+        """Conjugate gradients, projected on Σ δN = const and preconditioned by the diagonal."""
+        samples, slope = rhs.shape[1], self._number_slope
+        change, residual = np.zeros(rhs.shape), rhs.copy()
+        if added is not None:
+            change += self._inverse * np.where(added == 0, 0.0, added / self._total_weight)
+            residual -= self._field_slope * change + self._interaction.apply(slope * change)
+        scaled, moved, spare = (np.empty(rhs.shape) for _ in range(3))
+        direction, downhill = np.zeros(rhs.shape), np.zeros(rhs.shape)
+        gain, size, length = np.zeros(samples), np.ones(samples), np.zeros(samples)
+        active, unstable = np.ones(samples, dtype=bool), np.zeros(samples, dtype=bool)
+        for iteration in range(_MOST_ITERATIONS):
+            if self._conserving:
+                residual -= np.where(active, self.mean(residual), 0.0)
+            np.multiply(residual, self._inverse, out=scaled)
+            previous, size = size, dot(np.multiply(scaled, slope, out=spare), residual)
+            if iteration == 0:
+                enough = np.maximum(np.square(accuracy) * size, negligible)
+            active &= size > enough
+            if not active.any():
+                break
+            momentum = np.where(active, size / previous, 0.0) if iteration else 0.0
+            direction *= momentum
+            direction += scaled
+            length = size + momentum * momentum * length
+            image = self._interaction.apply(np.multiply(slope, direction, out=moved))
+            if isinstance(self._field_slope, float):
+                image += direction
+            else:
+                image += self._field_slope * direction
+            curvature = dot(moved, image)
+            bent = active & ~(curvature > _FLAT * length)
+            if bent.any():
+                unstable |= bent
+                downhill[:, bent] = direction[:, bent]
+                active &= ~bent
+            stride = np.where(active, size / curvature, 0.0)
+            gain += stride * size
+            change += np.multiply(direction, stride, out=spare)
+            image *= stride
+            residual -= image
+        # Nearly empty cells carry no weight above; this gives them their exact response.
+        change += residual * self._inverse_with(self._interaction.norm)
+        return Step(change, gain, ~active & ~unstable, unstable, downhill)
+
+    def _solve_for_potential(
+        self,
+        lattice: Convolution,
+        lowest: float,
+        rhs: Array,
+        accuracy: Array | float,
+        added: Array | None,
+    ) -> Step:
+        """Conjugate gradients on (W⁻¹ + χ̃) φ = χ̃ r, for a periodic lattice with positive V.
+
+        V = c + W, χ̃ = 1/(1/χ + c) and φ = W δN − δμ. The preconditioner (W⁻¹ + ⟨χ̃⟩)⁻¹ is the
+        screened interaction of the average medium. It also yields W⁻¹φ, so an iteration costs
+        one convolution, and their number hardly depends on the range of V.
+        """
+        local = 0.9 * lowest
+        inverse = self._inverse_with(local)
+        response = self._number_slope * inverse
+        capacity = total(response)
+        average = float(capacity[0]) / len(rhs)
+        remote = lattice.spectrum - local
+        screened = remote / (1 + average * remote)
+        if self._conserving:
+            screened.flat[0] = 1 / average
+            rhs = rhs - dot(response, rhs) / capacity
+        surplus = 0.0 if added is None else added
+        residual = response * rhs - surplus / len(rhs)
+        remaining, spare = rhs.copy(), np.empty(rhs.shape)
+        direction, source = np.zeros(rhs.shape), np.zeros(rhs.shape)
+        size, converged = np.full(1, np.inf), False
+        for iteration in range(_MOST_ITERATIONS):
+            scaled = lattice.filter(residual, screened)
+            previous, size = size, dot(scaled, residual)
+            if iteration == 0:
+                enough = np.square(accuracy) * size / (1 + average * remote.flat[1:].max())
+            if converged := not size > enough:
+                break
+            direction *= size / previous
+            direction += scaled
+            source *= size / previous
+            source += residual
+            source -= np.multiply(scaled, average, out=scaled)
+            image = np.multiply(response, direction, out=scaled)
+            image += source
+            stride = size / dot(direction, image)
+            remaining -= np.multiply(direction, stride, out=spare)
+            residual -= np.multiply(image, stride, out=image)
+        if self._conserving:
+            remaining += (surplus - dot(response, remaining)) / capacity
+        gain = dot(rhs, response * remaining)
+        stable = np.zeros(1, dtype=bool)
+        return Step(remaining * inverse, gain, np.full(1, converged), stable, np.zeros((1, 1)))

@@ -1,0 +1,142 @@
+"""Two ways to a solution: Newton's method from nearby, and descent of F from anywhere."""
+
+import numpy as np
+
+from fes_core.arrays import Array, dot, pick, total
+from fes_core.solve.hessian import Step
+from fes_core.solve.problem import TOLERANCE, Point, Problem
+
+_NEWTON_STEPS = 12
+_DESCENT_STEPS = 1000
+_HALVINGS = 40
+
+
+def newton(problem: Problem, u: Array) -> Point:
+    """Full Newton steps for as long as they help. Finds any stationary point, or none."""
+    point = problem.evaluate(u)
+    hopeful, best = np.isfinite(point.residual), np.full(u.shape[1], np.inf)
+    for iteration in range(_NEWTON_STEPS):
+        hopeful &= point.residual > TOLERANCE
+        if not hopeful.any():
+            break
+        step = _newton_step(problem, point, hopeful)
+        hopeful &= ~step.unstable & np.isfinite(total(step.change))
+        point = problem.evaluate(np.where(hopeful, point.u + step.change, point.u))
+        hopeful &= point.residual < (2 * best if iteration > 1 else np.inf)
+        best = np.minimum(best, point.residual)
+    return point
+
+
+def solve_convex(problem: Problem, guess: Array) -> Point:
+    """The only solution: by Newton's method if that works from `guess`, else by descent."""
+    point = newton(problem, guess)
+    lost = np.flatnonzero(~point.solved)
+    if not len(lost):
+        return point
+    u = point.u.copy()
+    u[:, lost] = descend(problem.take(lost), pick(guess, lost), escape=False)[0]
+    return problem.evaluate(u)
+
+
+def descend(problem: Problem, u: Array, escape: bool) -> tuple[Array, Array]:
+    """Lower F until the equations hold; returns u, and which samples arrived.
+
+    With `escape`, a stationary point is left again unless it is a minimum.
+    """
+    u = problem.normalized(u).copy()
+    arrived = np.zeros(u.shape[1], dtype=bool)
+    moving = np.arange(u.shape[1])
+    earlier, ceiling = np.full((2, u.shape[1]), np.inf)
+    for _ in range(_DESCENT_STEPS):
+        part = problem.take(moving)
+        point = part.evaluate(pick(u, moving))
+        stalled = point.solved & (point.residual > 0.5 * earlier[moving])
+        stationary, earlier[moving] = stalled | (point.residual <= TOLERANCE), point.residual
+        change = _descent_direction(part, point, _newton_step(part, point, ~stationary))
+        wanted = ~stationary
+        if escape and stationary.any():
+            probe = probe_stability(point, stationary)
+            change = np.where(stationary, _descent_direction(part, point, probe), change)
+            wanted |= probe.unstable
+        u[:, moving], moved = _line_search(part, point, change, wanted, stationary)
+        if (stuck := ~point.solved & ~moved).any():
+            # A gradient step scaled by ‖V‖ always lowers F.
+            _, field_slope, _, number_slope = point.response
+            change = point.mismatch / (field_slope + problem.interaction.norm * number_slope)
+            rescued, freed = _line_search(part, point, change, stuck, stationary)
+            u[:, moving[freed]], moved = rescued[:, freed], moved | freed
+        arrived[moving] = stationary & ~moved
+        if not problem.conserving:
+            load = problem.interaction.norm * abs(point.response.number).max(axis=0)
+            ceiling[moving] = np.fmin(ceiling[moving], 1e12 * (load + problem.levels.temperature))
+            moved &= load < ceiling[moving]  # beyond it, the system is collapsing
+        moving = moving[moved | point.solved & ~stationary]
+        if not len(moving):
+            break
+    return u, arrived
+
+
+def probe_stability(point: Point, wanted: Array) -> Step:
+    """Look for a direction of negative curvature in the `wanted` samples.
+
+    Conjugate gradients cannot shrink a component along such a direction without meeting it, so
+    a random right-hand side that converges shows that the Hessian is positive.
+    """
+    noise = np.random.default_rng(0).standard_normal((len(point.u), 1))
+    step = point.hessian.solve(noise * wanted, 1e-9)
+    return step._replace(change=np.zeros_like(step.change))
+
+
+def _newton_step(problem: Problem, point: Point, wanted: Array) -> Step:
+    # No more digits than the step can use, and no more than the tolerance needs.
+    accuracy = np.minimum(np.maximum(point.residual, 0.05 * TOLERANCE / point.residual), 0.02)
+    added = None
+    if problem.conserving:
+        added = np.where(wanted, point.particles * np.log(problem.target / point.particles), 0.0)
+    step = point.hessian.solve(np.where(wanted, point.mismatch, 0.0), accuracy, added)
+    return step._replace(change=problem.where_present(step.change))
+
+
+def _descent_direction(problem: Problem, point: Point, step: Step) -> Array:
+    """The Newton step, plus a long stride along negative curvature where there is some."""
+    if not step.unstable.any():
+        return step.change
+    moved = abs(point.response.number_slope * step.downhill)
+    stride = 0.5 * total(abs(point.response.number)) / total(moved)
+    return step.change + problem.where_present(np.where(step.unstable, stride, 0.0) * step.downhill)
+
+
+def _line_search(
+    problem: Problem, point: Point, change: Array, wanted: Array, stationary: Array
+) -> tuple[Array, Array]:
+    """Halve the step until F falls; returns the new u, and which samples moved.
+
+    The path is straight in h + ‖V‖N. There a cell can empty or start to fill without the
+    overshoot that a straight path in h or in N would give it.
+    """
+    u, moved = point.u.copy(), np.zeros_like(wanted)
+    searching = np.flatnonzero(wanted & np.isfinite(total(change)))
+    if not len(searching):
+        return u, moved
+    field, field_slope, number, number_slope = point.response
+    load = field + problem.interaction.norm * number
+    push = (field_slope + problem.interaction.norm * number_slope) * change
+    reach = total(abs(load) + abs(point.mismatch)) + problem.levels.temperature
+    trusted = np.minimum(2 * reach / abs(push).max(axis=0), 1.0)  # soft modes ask for any length
+    push *= trusted
+    value, size = problem.free_energy(point)
+    promised = trusted * np.maximum(dot(point.mismatch, number_slope * change), 0.0)
+    for halving in range(_HALVINGS):
+        part, fraction = problem.take(searching), 0.5**halving
+        goal = pick(load, searching) + fraction * pick(push, searching)
+        trial = part.evaluate(part.projected(goal, pick(point.u, searching)))
+        rise = (part.free_energy(trial)[0] - value[searching]) / size[searching]
+        lower = rise < -1e-14 - 1e-4 * fraction * (promised / size)[searching]
+        # Close to the solution F no longer resolves progress, but the residual does.
+        closer = (rise < 1e-12) & (trial.residual < point.residual[searching])
+        good = np.isfinite(trial.residual) & (lower | closer & ~stationary[searching])
+        u[:, searching[good]], moved[searching[good]] = trial.u[:, good], True
+        searching = searching[~good]
+        if not len(searching):
+            break
+    return u, moved

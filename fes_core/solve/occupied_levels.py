@@ -1,0 +1,108 @@
+"""The levels σ f of an equilibrium, filled from the bottom up to an energy ε(u).
+
+They stand in for a gas in the mean-field problem, with ε for h and M(ε) = ∫₀^ε σ f for N.
+"""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from fes_core.arrays import Array
+from fes_core.model.band import FERMI
+from fes_core.model.flat_band import FlatBand
+from fes_core.solve.equilibrium import Equilibrium
+from fes_core.solve.gas import LOG_SMALLEST_GAP, BoseGas, Gas, Levels, Response
+
+
+class NoSpectrum(Exception):
+    """The state has no quasiparticle picture; its thermodynamics still holds."""
+
+
+@dataclass(frozen=True)
+class OccupiedLevels(Levels):
+    sign: int
+    field: Array  # h of the equilibrium
+    scale: float
+
+    @abstractmethod
+    def level(self, u: Array) -> tuple[Array, Array]:
+        """g(ε) and z = (ε − h)/T."""
+
+    def occupation(self, z: Array) -> Array:
+        return 1 / (np.exp(z) + 1 if self.sign == FERMI else np.expm1(z))
+
+    def resolution(self, response: Response) -> float:
+        return self.scale
+
+
+@dataclass(frozen=True)
+class FlatLevels(OccupiedLevels):
+    """A flat band that goes on below its bottom, as in the paper's equations.
+
+    The particles above ε are the same gas in the field h − ε.
+    """
+
+    gas: Gas
+    full: Array  # the gas's coordinate in equilibrium
+    number: Array
+
+    def level(self, u: Array) -> tuple[Array, Array]:
+        return np.ones_like(u), -self.gas.response(self.full - u).field / self.temperature
+
+    def response(self, u: Array) -> Response:
+        field, field_slope, above, number_slope = self.gas.response(self.full - u)
+        return Response(self.field - field, field_slope, self.number - above, number_slope)
+
+    def free_energy(self, u: Array) -> Array:
+        return self.field * self.response(u).number + self.gas.free_energy(self.full - u)
+
+
+class BandLevels(OccupiedLevels):
+    """Any band, with no states below its bottom. There a cell reports its lowest level."""
+
+    def _energy(self, u: Array) -> tuple[Array, Array]:
+        """ε and dε/du. The scale is stretched where σ f is too steep for M(ε) to be resolved."""
+        v, slope = u / self.temperature, np.ones_like(u)
+        if (exponent := self.band.edge_exponent) < 0:
+            power = 1 / (1 + exponent)
+            held = np.maximum(v, 1e-160 ** (1 / power))
+            damping = (held / (1 + held)) ** (power - 1)
+            v, slope = held * damping, damping * (1 + (power - 1) / (1 + held))
+        if self.sign != FERMI:
+            gap = -np.expm1(self.field / self.temperature)
+            far = v + np.log(gap + (1 - gap) * np.exp(-v))
+            stretched = np.where(v > 300, far, np.log1p(gap * np.expm1(v)))
+            v, slope = stretched, slope * gap * np.exp(v - stretched)
+        return np.where(u >= 0, self.temperature * v, u), np.where(u >= 0, slope, 1.0)
+
+    def level(self, u: Array) -> tuple[Array, Array]:
+        energy = self._energy(u)[0]
+        return self.band.weight(energy), (np.maximum(energy, 0) - self.field) / self.temperature
+
+    def response(self, u: Array) -> Response:
+        (energy, slope), (weight, z) = self._energy(u), self.level(u)
+        number = self.band.number_below(self.field, self.temperature, self.sign, energy)
+        rate = weight * slope * self.occupation(z)
+        return Response(energy, slope, self.dos * number, self.dos * rate)
+
+    def free_energy(self, u: Array) -> Array:
+        energy = self._energy(u)[0]
+        return self.dos * self.band.energy_below(self.field, self.temperature, self.sign, energy)
+
+
+def occupied_levels(state: Equilibrium) -> OccupiedLevels:
+    """The levels of a state that holds one sample."""
+    gas, point = state.gas, state.point
+    empty = gas.dos == 0
+    implied = point.chemical_potential - state.problem.potential - point.hartree
+    if isinstance(gas, BoseGas):
+        if (gas.log_gap(point.u)[~empty] < LOG_SMALLEST_GAP).any():
+            raise NoSpectrum("the Bose population at the band's bottom is too large to represent")
+        implied = np.where(implied < 0, implied, -gas.temperature)
+    field, number = np.where(empty, implied, point.response.field), point.response.number
+    scale = gas.temperature + state.problem.interaction.norm * float(number.max())
+    shared = (gas.band, gas.dos, gas.temperature, state.samples.sign, field, scale)
+    if isinstance(gas.band, FlatBand) and not state.problem.potential.any():
+        return FlatLevels(*shared, gas, np.where(empty, gas.coordinate(field), point.u), number)
+    return BandLevels(*shared)

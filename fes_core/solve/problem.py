@@ -1,0 +1,143 @@
+"""The mean-field equations h_ξ + U_ξ + (V N)_ξ = μ, at fixed μ or with Σ N_ξ fixed."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from fes_core.arrays import Array, dot, pick, total
+from fes_core.model.interaction import Interaction
+from fes_core.solve.gas import Levels, Response
+from fes_core.solve.hessian import Hessian
+from fes_core.solve.roots import rising_root
+
+TOLERANCE = 1e-13  # the residual that the solver aims for ...
+ACCEPTED = 1e-11  # ... and the most that it accepts where rounding stops it sooner
+
+
+@dataclass(frozen=True)
+class Point:
+    """The equations, evaluated at coordinates u."""
+
+    u: Array
+    response: Response
+    hessian: Hessian
+    hartree: Array  # V N
+    particles: Array  # Σ N_ξ
+    chemical_potential: Array
+    mismatch: Array  # μ − h − U − V N
+    residual: Array  # largest error of any equation, relative to the size of its terms
+
+    @property
+    def solved(self) -> Array:
+        return self.residual <= ACCEPTED
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A batch of samples. `target` holds their N if `conserving`, else their μ."""
+
+    levels: Levels
+    interaction: Interaction
+    potential: Array
+    target: Array
+    conserving: bool
+
+    def take(self, samples: Array) -> "Problem":
+        return replace(
+            self,
+            levels=self.levels.take(samples),
+            potential=pick(self.potential, samples),
+            target=self.target[samples],
+        )
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.interaction.cells, len(self.target)
+
+    @cached_property
+    def _has_empty_cells(self) -> bool:
+        return not self.levels.dos.all()
+
+    def where_present(self, x: Array) -> Array:
+        """A cell with no states has no equation."""
+        return np.where(self.levels.dos > 0, x, 0.0) if self._has_empty_cells else x
+
+    def evaluate(self, u: Array) -> Point:
+        response = self.levels.response(u)
+        hessian = Hessian(response, self.interaction, self.conserving)
+        hartree = self.interaction.apply(response.number)
+        particles = total(response.number)
+        local = response.field + hartree
+        local += self.potential
+        mu = hessian.mean(local) if self.conserving else self.target
+        mismatch = self.where_present(mu - local)
+        # The last term allows for rounding where large entries of V cancel.
+        common = abs(mu) + abs(hartree).max(axis=0)
+        common += 0.02 * self.interaction.norm * abs(response.number).max(axis=0)
+        scale = np.abs(response.field)
+        scale += common + self.levels.resolution(response)
+        residual = np.abs(mismatch / scale).max(axis=0)
+        if self.conserving:
+            residual = np.maximum(residual, abs(particles / self.target - 1))
+        residual = np.where(np.isfinite(residual), residual, np.inf)
+        return Point(u, response, hessian, hartree, particles, mu, mismatch, residual)
+
+    def free_energy(self, point: Point) -> tuple[Array, Array]:
+        """F at fixed N or F − μN at fixed μ, and the size of the terms that make it up."""
+        number, mu = point.response.number, point.chemical_potential
+        ideal = self.levels.free_energy(point.u)
+        external = self.potential + 0.5 * point.hartree
+        surplus = point.particles - self.target if self.conserving else point.particles
+        value = total(ideal) + dot(external, number) - mu * surplus
+        size = total(abs(ideal)) + dot(
+            abs(external) + abs(mu) + self.levels.temperature, abs(number)
+        )
+        return value, size
+
+    def normalized(self, u: Array) -> Array:
+        """u plus the common shift that gives each sample its particle number."""
+        if not self.conserving:
+            return u
+
+        def surplus(shift: Array) -> tuple[Array, Array]:
+            response = self.levels.response(u + shift)
+            particles = total(response.number)
+            return np.log(particles / self.target), total(response.number_slope) / particles
+
+        return u + rising_root(surplus, np.zeros(u.shape[1]), self.levels.temperature, 2e-16)
+
+    def loaded(self, load: Array, start: Array) -> Array:
+        """The u with h + ‖V‖ N = `load` in each cell: the answer if V were ‖V‖ on its diagonal."""
+        stiffness = self.interaction.norm
+
+        def surplus(u: Array) -> tuple[Array, Array]:
+            field, field_slope, number, number_slope = self.levels.response(u)
+            value = self.where_present(field + stiffness * number - load)
+            return value, field_slope + stiffness * number_slope
+
+        return rising_root(surplus, start, self.levels.temperature, 4e-16 * abs(load))
+
+    def projected(self, load: Array, start: Array) -> Array:
+        """`loaded`, at the right particle number."""
+        u = self.loaded(load, start)
+        if not self.conserving:
+            return u
+        surplus = np.log(total(self.levels.response(u).number) / self.target)
+        far = np.flatnonzero(~(abs(surplus) < 0.5))
+        if len(far):
+            u[:, far] = self.take(far)._shift_load(pick(load, far), pick(u, far))
+        return self.normalized(u)
+
+    def _shift_load(self, load: Array, u: Array) -> Array:
+        """A large correction of N must be the same shift in every cell's load, not in its u."""
+
+        def surplus(shift: Array) -> tuple[Array, Array]:
+            _, field_slope, number, number_slope = self.levels.response(
+                self.loaded(load + shift, u)
+            )
+            growth = total(number_slope / (field_slope + self.interaction.norm * number_slope))
+            return np.log(total(number) / self.target), growth / total(number)
+
+        shift = rising_root(surplus, np.zeros(u.shape[1]), self.levels.temperature, 1e-3)
+        return self.loaded(load + shift, u)

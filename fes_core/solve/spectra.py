@@ -1,0 +1,132 @@
+"""Quasiparticle spectra in the Fermi, Bose and Wu formulations (arXiv:1208.3621, Sec. 2.1)."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+
+from fes_core.arrays import Array, Columns, stack_rows
+from fes_core.model.band import FERMI
+from fes_core.model.samples import Samples
+from fes_core.solve.equilibrium import Equilibrium, equilibrium
+from fes_core.solve.occupied_levels import NoSpectrum, OccupiedLevels, occupied_levels
+from fes_core.solve.problem import Point
+from fes_core.solve.quasiparticles import solve_branch
+
+CellChoice = Literal["all", "sum"] | Sequence[int]
+SUM_OF_CELLS = -1
+_FORMULATIONS = ("fermi", "bose", "wu")
+_QUANTITIES = ("density", *(f"{q}_{name}" for q in ("population", "dos") for name in _FORMULATIONS))
+
+
+def spectra(
+    samples: Samples,
+    temperatures: Sequence[float],
+    energies: Sequence[float] | None = None,
+    cells: CellChoice = "all",
+) -> tuple[Columns, list[str]]:
+    """One row for each realization, temperature, cell and energy; and the reservations."""
+    parts, notes = [], []
+    for sample in range(len(samples.realizations)):
+        for temperature in sorted(set(temperatures)):
+            state = equilibrium(samples.take(np.array([sample])), temperature)
+            grid = default_energies(state) if energies is None else np.unique(energies)
+            part, note = _spectrum(state, grid.astype(float), cells)
+            parts.append(part)
+            if note:
+                realization = samples.realizations[sample]
+                notes.append(f"realization {realization}, temperature {temperature:g}: {note}")
+    return stack_rows(parts), notes
+
+
+def default_energies(state: Equilibrium) -> Array:
+    """From the lowest level to 20 T above μ, with a second grid across the edge at μ."""
+    temperature, mu = state.gas.temperature, float(state.point.chemical_potential[0])
+    shifted = float((state.problem.potential + np.maximum(state.point.hartree, 0)).max())
+    top = min(max(mu, 0.0) + 20 * temperature, state.gas.band.width + shifted)
+    edge = max(mu, 0.0) + temperature * np.linspace(-8, 8, 81)
+    grid = np.linspace(0, top, 161)
+    edge = edge[(edge > 0) & (edge < top)]
+    if len(edge) > 1 and grid[1] > 0.2 * temperature:
+        margin = 0.1 * temperature
+        grid = np.union1d(grid[(grid < edge[0] - margin) | (grid > edge[-1] + margin)], [0, *edge])
+    return np.asarray(grid + state.origin[0])
+
+
+def _spectrum(state: Equilibrium, energies: Array, cells: CellChoice) -> tuple[Columns, str]:
+    if isinstance(cells, str):
+        labels = np.arange(len(state.gas.dos)) if cells == "all" else np.array([SUM_OF_CELLS])
+    else:
+        labels = np.unique(cells)
+    shape = (len(labels), len(energies))
+    values = {name: np.full(shape, np.nan) for name in _QUANTITIES}
+    status, note = np.full(shape, "ok", dtype="U8"), ""
+    above_bottom = energies - state.origin[0]
+    try:
+        with np.errstate(all="ignore"):
+            levels = occupied_levels(state)
+            for rows, point in solve_branch(state, levels, np.maximum(above_bottom, 0.0)):
+                found = _formulations(state, levels, point, above_bottom[rows])
+                negative = found["density"] < -1e-11 * np.abs(found["density"]).max(axis=0)
+                if negative.any():
+                    note = "the quasiparticle density is negative at some energies"
+                if labels[0] == SUM_OF_CELLS:
+                    found, negative = _summed(found), negative.any(axis=0, keepdims=True)
+                for name in _QUANTITIES:
+                    values[name][:, rows] = found[name][labels]
+                status[:, rows] = np.where(negative[labels], "negative", "ok")
+    except NoSpectrum as reason:
+        values = {name: np.full(shape, np.nan) for name in _QUANTITIES}
+        status[:], note = "missing", f"no spectrum exists: {reason}"
+    columns = {
+        "realization": np.full(status.size, state.samples.realizations[0]),
+        "temperature": np.full(status.size, float(state.gas.temperature)),
+        "cell": np.repeat(labels, len(energies)),
+        "energy": np.tile(energies, len(labels)),
+    }
+    return columns | {name: x.ravel() for name, x in (values | {"status": status}).items()}, note
+
+
+def _formulations(
+    state: Equilibrium, levels: OccupiedLevels, point: Point, energies: Array
+) -> Columns:
+    """ρ̃ from (diag(1/σf) + V) ρ̃ = 1 (Eq. LS_disorder), and its three factorizations.
+
+    The particles' own formulation has population f(ε − h) and density of states σ(ε)(1 − Vρ̃).
+    The other follows from σ̃⁺ − σ̃⁻ = ρ̃, and Wu's has the density of states of the empty system.
+    """
+    step = point.hessian.solve(np.ones_like(point.u), 1e-13)
+    state.refuse(np.array([not step.converged.all()]), "the spectrum did not converge")
+    weight, z = levels.level(point.u)
+    occupation = levels.occupation(z)
+    compression = point.response.field_slope * step.change  # dε/dε̃ = 1 − Vρ̃
+    states = np.where(energies >= 0, weight * compression, 0.0)
+    bare = levels.band.weight(energies - state.problem.potential)
+    if not state.problem.interaction.norm:
+        states = bare
+    density = _times(levels.dos, states * occupation)
+    own = _times(levels.dos, states)
+    if levels.sign == FERMI:
+        bose = np.exp(-z)
+        populations, dos = (occupation, bose), (own, own / (1 + bose))
+    else:
+        populations, dos = (occupation / (1 + occupation), occupation), (own + density, own)
+    ratio = np.where(bare > 0, states / bare, np.where(states == 0, 1.0, np.nan))
+    wu = occupation * np.where(states == bare, 1.0, ratio)
+    found = (density, *populations, wu, *dos, _times(levels.dos, bare))
+    return {
+        name: np.broadcast_to(value, density.shape)
+        for name, value in zip(_QUANTITIES, found, strict=True)
+    }
+
+
+def _times(dos: Array, per_state: Array) -> Array:
+    """A cell with no states has none even where the band's weight is infinite."""
+    return np.where(dos > 0, dos * per_state, 0.0)
+
+
+def _summed(found: Columns) -> Columns:
+    sums = {name: value.sum(axis=0, keepdims=True) for name, value in found.items()}
+    for name in _FORMULATIONS:
+        sums[f"population_{name}"] = sums["density"] / sums[f"dos_{name}"]
+    return sums
