@@ -1,0 +1,1 @@
+"""The microscopic model that FES approximates, by Monte Carlo. Arrays alone."""

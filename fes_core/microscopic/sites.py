@@ -1,0 +1,41 @@
+"""The Hamiltonian E = Σ ε_I n_I + ½ Σ_{I≠J} V_IJ n_I n_J (arXiv:1208.3621, Eq. E_tot).
+
+At scale M a cell has M σ_ξ sites per unit energy, the interaction is V/M, and there are M N
+particles. FES is the limit M → ∞.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fes_core.arrays import Array
+from fes_core.errors import InputError
+from fes_core.model.samples import Samples
+
+MOST_SITES = 20_000_000
+
+
+@dataclass(frozen=True)
+class Sites:
+    energy: Array  # ε_I, with the external potential
+    cell: Array
+    coupling: Array  # V/M between cells
+    particles: int
+    highest: Array  # the last site of each cell whose band was cut off
+
+
+def make_sites(sample: Samples, scale: int, particles: int, cutoff: Array) -> Sites:
+    """Site k of cell ξ lies where M ∫₀^ε σ_ξ = k + ½; those above its cutoff are left out."""
+    band, density = sample.band, scale * sample.dos[:, 0]
+    wanted = np.where(density > 0, np.ceil(density * band.states_below(cutoff)) + 2, 0)
+    with np.errstate(invalid="ignore"):
+        available = np.where(density > 0, np.floor(density * band.capacity + 0.5), 0)
+    if np.minimum(wanted, available).sum() > MOST_SITES:
+        raise InputError(f"scale {scale} needs over {MOST_SITES:,} sites; choose a smaller scale")
+    counts = np.minimum(wanted, available).astype(np.int64)
+    ends = np.cumsum(counts)
+    cell = np.repeat(np.arange(len(counts)), counts)
+    rank = np.arange(len(cell)) - (ends - counts)[cell]
+    energy = band.quantile((rank + 0.5) / density[cell]) + band.bottom + sample.potential[cell, 0]
+    coupling = sample.interaction.matrix() / scale
+    return Sites(energy, cell, coupling, particles, ends[wanted < available] - 1)
