@@ -1,0 +1,1 @@
+"""Tables in, pictures out. Each figure module has draw(tables, parameters), and never solves."""

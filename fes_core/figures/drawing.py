@@ -1,0 +1,46 @@
+"""Small helpers for every figure."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+from fes_core.arrays import Array, Columns
+from fes_core.figures.theme import WIDTH
+
+Tables = dict[str, Columns]
+Parameters = dict[str, Any]
+
+QUANTITY_LABELS = {
+    "chemical_potential": r"$\mu$",
+    "energy": "$U/N$",
+    "entropy": "$S/N$",
+    "heat_capacity": "$C_V/N$",
+}
+
+
+def panels(rows: int, columns: int, height: float, **options: Any) -> tuple[Figure, Array]:
+    figure = Figure((WIDTH, height), layout="constrained")
+    return figure, np.array(figure.subplots(rows, columns, squeeze=False, **options))
+
+
+def letter(axes: Iterable[Axes], *titles: str) -> None:
+    for index, ax in enumerate(axes):
+        title = titles[index] if titles else ""
+        ax.set_title(f"({chr(ord('a') + index)}) {title}", loc="left")
+
+
+def log_axis(axis: Any) -> None:
+    """A logarithmic axis with plain numbers."""
+    axis.axes.set(**{f"{axis.axis_name}scale": "log"})
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def spread_out(values: Array, most: int) -> Array:
+    """At most `most` of the distinct values, with the lowest and the highest."""
+    distinct = np.unique(values)
+    return distinct[np.unique(np.linspace(0, len(distinct) - 1, most).round().astype(int))]

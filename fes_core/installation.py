@@ -1,0 +1,7 @@
+"""Where the workflow's own files are: beside the package in a checkout, inside it in a wheel."""
+
+from pathlib import Path
+
+PACKAGE = Path(__file__).parent
+WORKFLOW = PACKAGE / "bundled" if (PACKAGE / "bundled").is_dir() else PACKAGE.parent
+PAPER_CONFIG = WORKFLOW / "config" / "config.yaml"

@@ -1,0 +1,1 @@
+"""From a config to files: reading, validation, planning, stages and provenance."""

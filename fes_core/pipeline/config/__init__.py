@@ -1,0 +1,1 @@
+"""The config: its schema, its cross-checks and its scans."""

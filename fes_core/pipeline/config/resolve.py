@@ -1,0 +1,65 @@
+"""A system's config, checked against its files and its size before anything is solved."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from fes_core.errors import InputError
+from fes_core.model.disorder import noise_shape
+from fes_core.model.geometry import Geometry
+from fes_core.pipeline.build.fields import cells_table
+from fes_core.pipeline.build.geometry import build_geometry, declared_cells
+from fes_core.pipeline.build.samples import Medium, build_medium
+from fes_core.pipeline.config.checks import check_system
+from fes_core.pipeline.config.system import SystemConfig
+from fes_core.pipeline.reading.user_files import Parameters, UserFiles
+from fes_core.pipeline.sizing import check_memory, solver_bytes, system_bytes
+
+
+@dataclass(frozen=True)
+class ResolvedSystem:
+    parameters: Parameters  # with every default, and files by content
+    geometry: Geometry
+    medium: Medium
+    memory: float  # bytes to solve one batch
+    particles: float  # roughly, for estimates of time
+
+
+@contextmanager
+def located(where: object) -> Iterator[None]:
+    """Put `where` in front of any input error."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+
+
+def resolve_system(
+    config: SystemConfig, folder: Path, files: UserFiles, memory_limit_gb: float
+) -> ResolvedSystem:
+    """File names count from `folder`."""
+    system = config.model_dump(include=set(SystemConfig.model_fields), exclude_none=True)
+    check_system(system)
+    for key, section in system.items():
+        if isinstance(section, dict) and "file" in section:
+            with located(f"{key}.file"):
+                section["file"] = files.register(folder / Path(section["file"]).expanduser())
+    if cells := declared_cells(system["geometry"]):
+        check_memory(solver_bytes(cells), memory_limit_gb, f"{cells:,} cells")
+    geometry = build_geometry(system["geometry"], files)
+    memory = system_bytes(system, geometry, files)
+    check_memory(memory, memory_limit_gb, f"{geometry.count:,} cells with this interaction")
+    medium = build_medium(system, geometry, files)
+    quick = dict(system)
+    for name in ("dos", "potential"):
+        if length := system[name].get("correlation_length"):
+            with located(name):
+                noise_shape(geometry, length)
+            quick[name] = system[name] | {"correlation_length": 0}
+    first = cells_table(quick, geometry, config.ensemble.seed, range(1), files)
+    with located("filling"):
+        # Without its correlations this is not realization 0, and must not be refused for it.
+        particles = medium.samples(first).particles() if quick["dos"] == system["dos"] else None
+    typical = first["dos"].sum() if particles is None else particles[0]
+    return ResolvedSystem(system, geometry, medium, memory, float(typical))

@@ -1,0 +1,47 @@
+"""Run one job: python -m fes_core.pipeline.execute RESULTS/.jobs/DIGEST.json"""
+
+import importlib
+import json
+import sys
+import time
+from pathlib import Path
+
+from fes_core.errors import FesError, InputError
+from fes_core.pipeline.job import TABLE_STAGES, Job
+from fes_core.pipeline.reading.user_files import UserFiles
+from fes_core.pipeline.storage.table_files import write_table
+from fes_core.pipeline.task import Task
+
+
+def execute(job: Job, results: Path, files: UserFiles) -> list[str]:
+    """Write the job's outputs; returns its reservations."""
+    try:
+        task = Task(job, results, files)
+        if job.stage in TABLE_STAGES:
+            rows = importlib.import_module(job.module).run(task)
+            write_table(results / job.outputs[0], rows, task.record)
+        else:
+            importlib.import_module(f"fes_core.pipeline.storage.{job.stage}_files").write(task)
+    except FesError as error:
+        raise type(error)(f"study {job.study}, {error}" if job.study else str(error)) from None
+    return task.notes
+
+
+def main(order: Path) -> None:
+    changed = "the config or the code changed while the workflow ran; run it again"
+    if not order.is_file():
+        raise InputError(f"{order}: {changed}")
+    data = json.loads(order.read_text(encoding="utf-8"))
+    job, start = Job.from_json(data["job"]), time.perf_counter()
+    if job.digest != data["digest"]:
+        raise InputError(f"{job.outputs[0]}: {changed}")
+    for note in execute(job, order.parents[1], UserFiles(data["files"])):
+        print(f"note: {note}")
+    print(f"{job.stage} wrote {', '.join(job.outputs)} in {time.perf_counter() - start:.2f} s")
+
+
+if __name__ == "__main__":
+    try:
+        main(Path(sys.argv[1]))
+    except (FesError, OSError) as failure:
+        sys.exit(f"error: {failure}")

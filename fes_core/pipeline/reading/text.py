@@ -1,0 +1,55 @@
+"""Bytes to text, and text to numbers."""
+
+import codecs
+import difflib
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from fes_core.errors import InputError
+
+UNDECODABLE = "\ufffd"
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eEdD][+-]?[0-9]+)?")
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
+
+
+def decode(data: bytes, name: str) -> str:
+    """Text with plain line ends.
+
+    A legacy code page is not guessed: its letters become UNDECODABLE, which is harmless in a
+    comment or a title and an error anywhere else.
+    """
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError(f"{name}: this is a spreadsheet or an archive; save it as CSV or text")
+    encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and b"\0" in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    text = data.decode(encoding, errors="replace").replace("\ufeff", "").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError(f"{name}: this is not a text file; save it as UTF-8 text")
+    return re.sub(r"\r+\n|\r", "\n", text)
+
+
+def parse_number(text: str) -> float | None:
+    """A decimal number, also with a Fortran exponent or a typeset minus; else None."""
+    text = text.strip().replace("\u2212", "-")
+    return float(text.lower().replace("d", "e")) if _NUMBER.fullmatch(text) else None
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """The fix for a word that is not among the known ones."""
+    known = list(known)
+    close = difflib.get_close_matches(word.strip().lower(), known, n=1)
+    return f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(known)}"

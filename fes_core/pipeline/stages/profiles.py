@@ -1,0 +1,15 @@
+"""Particles in each cell."""
+
+from collections.abc import Iterator
+
+from fes_core.arrays import Columns
+from fes_core.pipeline.stages.sampling import samples_of
+from fes_core.pipeline.task import Task
+from fes_core.solve.thermodynamics import profiles, reservations
+
+
+def run(task: Task) -> Iterator[Columns]:
+    for samples in samples_of(task):
+        table = profiles(samples, task.parameters["temperatures"])
+        task.notes += reservations(table)
+        yield table

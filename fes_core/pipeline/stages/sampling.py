@@ -1,0 +1,17 @@
+"""The samples that a solving stage works on."""
+
+from collections.abc import Iterator
+
+from fes_core.arrays import stack_rows
+from fes_core.model.samples import Samples
+from fes_core.pipeline.build.samples import build_medium
+from fes_core.pipeline.stages.inputs import geometry_of, windows
+from fes_core.pipeline.task import Task
+
+
+def samples_of(task: Task) -> Iterator[Samples]:
+    geometry = geometry_of(task)
+    medium = build_medium(task.parameters, geometry, task.files)
+    task.notes += medium.notes()
+    for parts in windows(task, geometry.count):
+        yield medium.samples(stack_rows(parts))

@@ -1,0 +1,15 @@
+"""The claims as a table, and as a page to read."""
+
+from fes_core.paper.claims import evaluate, markdown
+from fes_core.pipeline.storage.atomic import atomic
+from fes_core.pipeline.storage.record import marked
+from fes_core.pipeline.storage.table_files import write_table
+from fes_core.pipeline.task import Task
+
+
+def write(task: Task) -> None:
+    claims = evaluate({source.role: task.read(source) for source in task.job.inputs})
+    table, page = (task.results / output for output in task.job.outputs)
+    record = write_table(table, [claims], task.record)
+    with atomic(page) as partial:
+        partial.write_text(f"{markdown(claims)}\n<!-- {marked(record)} -->\n", encoding="utf-8")

@@ -1,0 +1,37 @@
+"""Figures as PNG and PDF, with the record in their metadata and no date."""
+
+import contextlib
+import fcntl
+import importlib
+from pathlib import Path
+
+import matplotlib
+
+from fes_core.figures.theme import THEME
+from fes_core.pipeline.storage.atomic import atomic
+from fes_core.pipeline.storage.record import marked
+from fes_core.pipeline.task import Task
+
+
+def write(task: Task) -> None:
+    _build_font_cache()
+    tables = {source.role: task.read(source) for source in task.job.inputs}
+    with matplotlib.rc_context(matplotlib.rcParamsDefault), matplotlib.rc_context(THEME):
+        figure = importlib.import_module(task.job.module).draw(tables, task.job.parameters)
+        keywords = {"Keywords": marked(task.record({}))}
+        for output in task.job.outputs:
+            kind = Path(output).suffix[1:]
+            metadata = keywords | ({"CreationDate": None} if kind == "pdf" else {})
+            with atomic(task.results / output) as partial:
+                figure.savefig(partial, format=kind, metadata=metadata)
+            figure.set_layout_engine("none")  # the second format keeps the first's layout
+
+
+def _build_font_cache() -> None:
+    """Jobs that import matplotlib for the first time together fight over its font cache."""
+    cache = Path(matplotlib.get_cachedir())
+    if not any(cache.glob("fontlist-*.json")):
+        with (cache / "fes.lock").open("w") as lock:
+            with contextlib.suppress(OSError):  # some cluster file systems have no locks
+                fcntl.flock(lock, fcntl.LOCK_EX)
+            importlib.import_module("matplotlib.font_manager")

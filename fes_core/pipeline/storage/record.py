@@ -1,0 +1,90 @@
+"""The provenance record that every result carries; docs/provenance.md gives its format."""
+
+import base64
+import json
+import re
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from fes_core.errors import InputError
+from fes_core.pipeline.job import canonical_json
+
+FORMAT_VERSION = 1
+PARQUET_KEY = "fes_provenance"
+VERSION_KEY = "fes_format_version"
+_MARKED = re.compile(rb"fes-provenance:([A-Za-z0-9+/=]+);")
+_ENTRY_KEYS = {"stage", "parameters", "outputs", "code", "versions", "content", "notes"}
+
+Record = dict[str, Any]
+
+
+def damaged(path: Path, why: str) -> InputError:
+    return InputError(f"{path}: the file is damaged ({why}); delete it and run the workflow again")
+
+
+def pack(data: bytes) -> str:
+    return base64.b64encode(zlib.compress(data)).decode()
+
+
+def unpack(text: str | bytes) -> bytes:
+    return zlib.decompress(base64.b64decode(text))
+
+
+def marked(record: Record) -> str:
+    """The record as one word that survives in the metadata of any format."""
+    return f"fes-provenance:{pack(canonical_json(record).encode())};"
+
+
+def read_record(path: Path) -> Record:
+    """The record inside a table, a PNG, a PDF or a claims page."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    try:
+        with path.open("rb") as file:
+            is_table = file.read(4) == b"PAR1" or path.suffix == ".parquet"
+            file.seek(0)
+            if is_table:
+                data = (pq.read_metadata(file).metadata or {}).get(PARQUET_KEY.encode(), b"")
+            else:
+                data = file.read()
+        found = _MARKED.search(data)
+        record: Record | None = found and json.loads(unpack(found[1]))
+    except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
+    except (OSError, ValueError, zlib.error, pa.ArrowException):
+        raise damaged(path, "its provenance cannot be read") from None
+    if record is None:
+        raise InputError(
+            f"{path}: there is no provenance in this file; "
+            "use the original, since editors and messengers strip it"
+        )
+    try:
+        if record["format_version"] > FORMAT_VERSION:
+            raise InputError(f"{path}: it has a newer format than this release reads; upgrade")
+        if any(_ENTRY_KEYS - entry.keys() for _, entry in jobs_in_order(record)):
+            raise KeyError
+    except (KeyError, TypeError, RecursionError):
+        raise damaged(path, "its provenance is incomplete") from None
+    return record
+
+
+def own_entry(record: Record) -> dict[str, Any]:
+    """The entry of the job that wrote the file itself."""
+    return dict(record["jobs"][record["job"]])
+
+
+def jobs_in_order(record: Record) -> Iterator[tuple[str, dict[str, Any]]]:
+    """The digest and entry of each job that the file depends on, after those of its inputs."""
+    seen = set()
+
+    def visit(digest: str) -> Iterator[tuple[str, dict[str, Any]]]:
+        if digest not in seen:
+            seen.add(digest)
+            for _, _, source in record["jobs"][digest]["inputs"]:
+                yield from visit(source)
+            yield digest, record["jobs"][digest]
+
+    return visit(record["job"])

@@ -1,0 +1,65 @@
+"""A job while it runs: its checked inputs, and the record that it will leave."""
+
+import platform
+import sys
+from pathlib import Path
+from typing import Any
+
+from fes_core import __version__
+from fes_core.arrays import Columns
+from fes_core.errors import InputError
+from fes_core.pipeline.job import Input, Job
+from fes_core.pipeline.reading.user_files import UserFiles, file_references
+from fes_core.pipeline.storage.record import FORMAT_VERSION, Record, pack, read_record
+from fes_core.pipeline.storage.table_files import read_columns
+
+EMBEDDED_BYTES = 256 * 1024
+_PACKAGES = ("numpy", "scipy", "pyarrow", "matplotlib", "seaborn", "numba", "mpmath")
+
+
+class Task:
+    def __init__(self, job: Job, results: Path, files: UserFiles) -> None:
+        self.job, self.results, self.files = job, results, files
+        self.parameters = job.parameters
+        self.notes: list[str] = []
+        self._jobs: dict[str, Any] = {}
+        self._embedded: dict[str, str] = {}
+        for source in job.inputs:
+            record = read_record(results / source.path)
+            if record["job"] != source.digest:
+                raise InputError(
+                    f"{results / source.path}: it belongs to another config or code; "
+                    "delete it and run the workflow again"
+                )
+            self._jobs |= record["jobs"]
+            self._embedded |= record["files"]
+
+    def inputs(self, role: str) -> list[Input]:
+        return [source for source in self.job.inputs if source.role == role]
+
+    def read(self, source: Input) -> Columns:
+        return read_columns(self.results / source.path)
+
+    def parameters_of(self, source: Input) -> dict[str, Any]:
+        return dict(self._jobs[source.digest]["parameters"])
+
+    def record(self, content: dict[str, Any]) -> Record:
+        for reference in file_references(self.parameters):
+            if len(data := self.files.content(reference)) <= EMBEDDED_BYTES:
+                self._embedded[reference["sha256"]] = pack(data)
+        versions = {"python": platform.python_version(), "fes_core": __version__}
+        versions |= {
+            name: sys.modules[name].__version__ for name in _PACKAGES if name in sys.modules
+        }
+        entry = self.job.to_json() | {
+            "code": self.job.code,
+            "versions": versions,
+            "content": content,
+            "notes": self.notes,
+        }
+        return {
+            "format_version": FORMAT_VERSION,
+            "job": self.job.digest,
+            "jobs": self._jobs | {self.job.digest: entry},
+            "files": self._embedded,
+        }

@@ -1,0 +1,5 @@
+# Snakemake loads this by itself, also beside --profile.
+scheduler: greedy       # the default scheduler stalls at about 1,000 jobs
+nolock: true            # the workflow locks its results folder, and that lock dies with a killed run
+rerun-incomplete: true
+show-failed-logs: true

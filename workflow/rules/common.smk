@@ -1,0 +1,99 @@
+"""The plan, and the helpers that look a rule's jobs up in it."""
+
+import os
+import sys
+import time
+from pathlib import Path
+
+# A checkout runs its own package, whichever one is installed.
+CHECKOUT = Path(workflow.basedir)
+if (CHECKOUT / "fes_core").is_dir():
+    sys.path.insert(0, str(CHECKOUT))
+    os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [str(CHECKOUT), os.getenv("PYTHONPATH")])))
+
+from fes_core.errors import FesError
+from fes_core.pipeline import launch, summaries
+from fes_core.pipeline.report import report_context
+
+
+EXECUTE = '"$FES_PYTHON" -P -m fes_core.pipeline.execute {params.order:q} >{log:q} 2>&1'
+
+
+def or_stop(action, *arguments):
+    """End with one line; Snakemake would wrap an exception in a traceback."""
+    try:
+        return action(*arguments)
+    except (FesError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr, flush=True)
+        os._exit(2)
+
+
+STARTED = time.perf_counter()
+SETTINGS = dict(workflow.config_settings.config or {})
+PLAN = or_stop(launch.plan_for, list(workflow.overwrite_configfiles), SETTINGS)
+ENVIRONMENT = str(CHECKOUT / "environment.yml")
+
+# Passed by the environment, so that moving the installation makes nothing out of date.
+methods = {method.name for method in workflow.deployment_settings.deployment_method}
+os.environ.update(FES_PYTHON="python" if "CONDA" in methods else sys.executable)
+
+if workflow.dag_settings is not None and workflow.is_main_process:
+    outdated = or_stop(launch.outdated, PLAN)
+    workflow.dag_settings.forcerun = {*workflow.dag_settings.forcerun, *(str(path) for path, _ in outdated)}
+    for damage in filter(None, (damage for _, damage in outdated)):
+        logger.warning(damage)
+    config.update(report_context(PLAN))
+
+
+wildcard_constraints:
+    study="[^/]+(/points/[^/]+)?",
+    block="[^/]+",
+
+
+def result(name):
+    return str(PLAN.results / name)
+
+
+def all_outputs():
+    return [result(output) for job, *_ in PLAN.jobs.values() for output in job.outputs]
+
+
+def planned(output, wildcards):
+    name = output.format(**wildcards)
+    if name not in PLAN.jobs:
+        raise WorkflowError(f"{result(name)} is no result of this config")
+    return PLAN.jobs[name]
+
+
+def inputs_of(output):
+    return lambda wildcards: [result(source.path) for source in planned(output, wildcards).job.inputs]
+
+
+def order_of(output):
+    """The job's description. Its name is a hash of code, parameters and inputs."""
+    return lambda wildcards: str(launch.order_path(PLAN, planned(output, wildcards).job))
+
+
+def memory_of(output):
+    return lambda wildcards, attempt: launch.memory_mb(planned(output, wildcards), attempt)
+
+
+def runtime_of(output):
+    return lambda wildcards, attempt: launch.runtime_minutes(planned(output, wildcards), attempt)
+
+
+def log_of(output):
+    return result(Path("logs", output).with_suffix(".log"))
+
+
+def is_small(stage):
+    return launch.is_small(PLAN, stage)
+
+
+def start_run():
+    or_stop(launch.prepare, PLAN)
+
+
+def finish_run():
+    if launch.CONFIG_KEY not in SETTINGS:  # `fes run` says it itself
+        print(summaries.closing_summary(PLAN, time.perf_counter() - STARTED))
