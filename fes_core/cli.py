@@ -12,6 +12,7 @@ from urllib.parse import quote
 from fes_core import __version__
 from fes_core.errors import FesError, InputError
 from fes_core.installation import PAPER_CONFIG, WORKFLOW
+from fes_core.progress import run_quietly
 
 
 def _run(arguments: argparse.Namespace) -> int:
@@ -23,11 +24,12 @@ def _run(arguments: argparse.Namespace) -> int:
     command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(WORKFLOW / "Snakefile")]
     # Snakemake would read a --configfile itself, and it reads only UTF-8.
     command += ["--config", f"{CONFIG_KEY}={quote(str(arguments.config.absolute()))}"]
-    command += ["--quiet", "rules", "host"]
     if not any(word.startswith(("--profile", "--executor")) for word in arguments.passed_on):
         command += ["--cores", arguments.cores]
-    status = subprocess.run([*command, "--nolock", *arguments.passed_on], check=False).returncode
-    if status == 0 and not arguments.passed_on:
+    if arguments.passed_on:
+        return subprocess.run([*command, "--nolock", *arguments.passed_on]).returncode
+    print(f"Bringing the {len(plan.jobs):,} jobs of {arguments.config} up to date.", flush=True)
+    if (status := run_quietly(command)) == 0:
         print(closing_summary(plan, time.perf_counter() - start))
     return status
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from fes_core.arrays import Array, Columns
 from fes_core.figures.theme import WIDTH
@@ -34,8 +34,11 @@ def letter(axes: Iterable[Axes], *titles: str) -> None:
 
 
 def log_axis(axis: Any) -> None:
-    """A logarithmic axis with plain numbers."""
+    """A logarithmic axis with plain numbers, and enough of them; call it after plotting."""
     axis.axes.set(**{f"{axis.axis_name}scale": "log"})
+    low, high = axis.get_view_interval()
+    if high < 200 * low:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())
 

@@ -33,7 +33,7 @@ def _lines(positions: Columns, fields: Columns, numbers: Columns) -> Figure:
     ((name, x),) = positions.items()
     order, marker = np.argsort(x), "o" if len(x) <= 60 else ""
     heights = [1] * len(fields) + [2]
-    figure, axes = panels(len(heights), 1, 1.4 * sum(heights), sharex=True, height_ratios=heights)
+    figure, axes = panels(len(heights), 1, 1.7 * sum(heights), sharex=True, height_ratios=heights)
     for ax, (label, values) in zip(axes.flat, fields.items(), strict=False):
         ax.plot(x[order], values[order], marker=marker, color=BLACK)
         ax.set_ylabel(label)
@@ -52,7 +52,7 @@ def _slices(positions: Columns, lattice: bool) -> list[tuple[Columns, Array, str
     if len(positions) == 2:
         return [(positions, np.ones(len(positions[min(positions)]), dtype=bool), "")]
     planes = []
-    for normal in ("z", "x"):
+    for normal in ("z", "y"):
         depth = positions[normal]
         middle = np.sort(depth)[len(depth) // 2]
         half = 0.0 if lattice else np.quantile(np.abs(depth - middle), 0.2)

@@ -3,8 +3,9 @@
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
+from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from fes_core.arrays import select
 from fes_core.figures.drawing import Parameters, Tables, panels, spread_out
@@ -24,7 +25,8 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
     summed, by_dos = cells[0] < 0, np.ptp(dos[cells]) > 0
     shade = dos[cells] if by_dos else cells
     shown = np.argsort(shade, kind="stable")[spread_out(np.arange(len(cells)), _MOST_LINES)]
-    mapping = ScalarMappable(Normalize(shade.min(), shade.max()), colormaps["viridis"])
+    without_yellow = ListedColormap(colormaps["viridis"](np.linspace(0, 0.85, 256)))
+    mapping = ScalarMappable(Normalize(shade.min(), shade.max()), without_yellow)
     temperatures = spread_out(table["temperature"], 3)
     figure, axes = panels(len(temperatures), 3, 0.5 + 2.1 * len(temperatures))
     for row, temperature in zip(axes, temperatures, strict=True):
@@ -46,8 +48,13 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
             for ax, name in zip(row, _COLUMNS, strict=True):
                 ax.plot(line["energy"], line[name], color=colour, marker=marker, lw=1)
     if len(cells) > 1:
-        figure.colorbar(mapping, ax=axes, label=r"$\sigma_\xi$" if by_dos else "cell")
-    some = f"{len(shown)} of {len(cells):,} cells" if len(shown) < len(cells) else "A line a cell"
+        label, ticks = r"$\sigma_\xi$" if by_dos else "cell", MaxNLocator(6, integer=not by_dos)
+        figure.colorbar(mapping, ax=axes, label=label, ticks=ticks)
+    some = (
+        f"{len(shown)} of {len(cells):,} cells"
+        if len(shown) < len(cells)
+        else "Each line is a cell"
+    )
     figure.suptitle(
         "Sum over all cells" if summed else f"Cell {cells[0]}" if len(cells) == 1 else some
     )

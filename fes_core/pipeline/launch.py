@@ -5,6 +5,8 @@ import fcntl
 import json
 import math
 import os
+import uuid
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -15,7 +17,7 @@ from fes_core.pipeline.job import Job, digest_of
 from fes_core.pipeline.plan import Plan, load_plan
 from fes_core.pipeline.reading.user_files import file_references
 from fes_core.pipeline.storage.atomic import PARTIAL_SUFFIX, atomic
-from fes_core.pipeline.storage.record import read_record
+from fes_core.pipeline.storage.record import NewerFormat, read_record
 from fes_core.pipeline.study_jobs import Planned
 
 CONFIG_KEY = "fes_config_file"  # how `fes run` names the config, percent-encoded
@@ -32,22 +34,31 @@ def plan_for(configfiles: list[Path], settings: dict[str, Any]) -> Plan:
     return load_plan(Path(configfiles[0]) if configfiles else PAPER_CONFIG, overrides)
 
 
-def outdated(plan: Plan) -> list[tuple[Path, str]]:
-    """Files whose own record shows that they are not what the plan asks for, and any damage.
+def mark_outdated(plan: Plan, warn: Callable[[str], None]) -> dict[str, list[str]]:
+    """An extra, brand-new input for each job whose outputs are not what the plan asks for.
 
-    Snakemake's own notes would miss these once .snakemake is lost or the folder is moved.
+    The record inside a file decides that. Snakemake's own notes would miss a change once
+    .snakemake is lost, or when the same results are reached from another folder.
     """
-    found = []
-    for job, *_ in plan.jobs.values():
-        for path in (plan.results / output for output in job.outputs):
-            try:
-                if path.exists() and read_record(path)["job"] != job.digest:
-                    found.append((path, ""))
-            except InputError as error:
-                if "newer format" in str(error):
-                    raise
-                found.append((path, f"{path} is damaged or has no provenance; making it again"))
-    return found
+    jobs = [job for job, *_ in plan.jobs.values() if _is_outdated(job, plan.results, warn)]
+    marker = Path(".snakemake", f"outdated-{digest_of(str(plan.results))}")
+    if jobs:
+        with atomic(marker) as partial:
+            partial.write_text(uuid.uuid4().hex)
+    return {job.outputs[0]: [str(marker)] for job in jobs}
+
+
+def _is_outdated(job: Job, results: Path, warn: Callable[[str], None]) -> bool:
+    for path in filter(Path.exists, (results / output for output in job.outputs)):
+        try:
+            if read_record(path)["job"] != job.digest:
+                return True
+        except NewerFormat:
+            raise
+        except InputError:
+            warn(f"warning: {path} is damaged or has no provenance; making it again")
+            return True
+    return False
 
 
 def order_path(plan: Plan, job: Job) -> Path:

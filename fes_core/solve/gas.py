@@ -81,7 +81,9 @@ class FermiGas(Gas):
         return field
 
     def largest_susceptibility(self, particles: Array) -> Array:
-        """χ ≤ max σ, and χ ≤ N/T because f(1 − f) ≤ f."""
+        """χ ≤ max σ, and χ ≤ N/T because f(1 − f) ≤ f. A flat band has χ = σ(1 − e^{−N/σT})."""
+        if isinstance(self.band, FlatBand):
+            return -self.dos * np.expm1(-particles / (self.dos * self.temperature))
         peak = np.where(self.dos > 0, self.dos * self.band.peak, 0.0)
         return np.minimum(peak, particles / self.temperature)
 

@@ -37,11 +37,9 @@ ENVIRONMENT = str(CHECKOUT / "environment.yml")
 methods = {method.name for method in workflow.deployment_settings.deployment_method}
 os.environ.update(FES_PYTHON="python" if "CONDA" in methods else sys.executable)
 
-if workflow.dag_settings is not None and workflow.is_main_process:
-    outdated = or_stop(launch.outdated, PLAN)
-    workflow.dag_settings.forcerun = {*workflow.dag_settings.forcerun, *(str(path) for path, _ in outdated)}
-    for damage in filter(None, (damage for _, damage in outdated)):
-        logger.warning(damage)
+OUTDATED = {}
+if workflow.is_main_process:
+    OUTDATED = or_stop(launch.mark_outdated, PLAN, logger.warning)
     config.update(report_context(PLAN))
 
 
@@ -66,7 +64,11 @@ def planned(output, wildcards):
 
 
 def inputs_of(output):
-    return lambda wildcards: [result(source.path) for source in planned(output, wildcards).job.inputs]
+    def paths(wildcards):
+        job = planned(output, wildcards).job
+        return [result(source.path) for source in job.inputs] + OUTDATED.get(job.outputs[0], [])
+
+    return paths
 
 
 def order_of(output):
@@ -95,5 +97,4 @@ def start_run():
 
 
 def finish_run():
-    if launch.CONFIG_KEY not in SETTINGS:  # `fes run` says it itself
-        print(summaries.closing_summary(PLAN, time.perf_counter() - STARTED))
+    print(summaries.closing_summary(PLAN, time.perf_counter() - STARTED))

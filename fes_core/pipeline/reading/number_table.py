@@ -142,7 +142,9 @@ def _find_header(
                 continue
             if len(names) == 1 and (plain or delimiter == ",") and separator not in line:
                 return names, _WHITESPACE if delimiter == "," else delimiter
-            if plain or len(names) == len(_cells(body[0][1], delimiter)):
+            width = len(_cells(body[0][1], delimiter))
+            is_sentence = separator == _WHITESPACE and len(names) > width + 1
+            if len(names) == width or (plain and not is_sentence):
                 return names, delimiter
     return [], delimiter
 

@@ -20,6 +20,10 @@ _ENTRY_KEYS = {"stage", "parameters", "outputs", "code", "versions", "content", 
 Record = dict[str, Any]
 
 
+class NewerFormat(InputError):
+    """Such a file is sound, and must not be replaced."""
+
+
 def damaged(path: Path, why: str) -> InputError:
     return InputError(f"{path}: the file is damaged ({why}); delete it and run the workflow again")
 
@@ -63,7 +67,7 @@ def read_record(path: Path) -> Record:
         )
     try:
         if record["format_version"] > FORMAT_VERSION:
-            raise InputError(f"{path}: it has a newer format than this release reads; upgrade")
+            raise NewerFormat(f"{path}: it has a newer format than this release reads; upgrade")
         if any(_ENTRY_KEYS - entry.keys() for _, entry in jobs_in_order(record)):
             raise KeyError
     except (KeyError, TypeError, RecursionError):

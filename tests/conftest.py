@@ -1,0 +1,4 @@
+import os
+
+# Tests run side by side, a core each.
+os.environ["OMP_NUM_THREADS"] = "1"

@@ -1,0 +1,76 @@
+"""Running the workflow as a user does."""
+
+import contextlib
+import copy
+import re
+import shutil
+import subprocess
+import sys
+from collections import Counter
+from pathlib import Path
+
+import yaml
+from systems import ROOT
+
+from fes_core.pipeline.execute import execute
+from fes_core.pipeline.plan import load_plan
+
+BIN = Path(sys.executable).parent
+_RING = {
+    "geometry": {"kind": "lattice", "shape": [6]},
+    "interaction": {"kind": "screened", "screening_length": 3, "onsite": 2},
+    "dos": {"kind": "uniform", "mean": 2, "width": 4},
+    "temperatures": [1],
+    "ensemble": {"realizations": 5, "seed": 1},
+}
+
+
+def ring(**changes):
+    return copy.deepcopy(_RING) | changes
+
+
+def write_config(folder, name="my.yaml", top=None, **studies):
+    path = folder / name
+    path.write_text(yaml.safe_dump((top or {}) | {"studies": studies}, sort_keys=False))
+    return path
+
+
+def run(folder, *command, succeeds=True, **options):
+    """The command's output."""
+    arguments = [str(word) for word in command]
+    done = subprocess.run(arguments, cwd=folder, capture_output=True, text=True, **options)
+    output = done.stdout + done.stderr
+    assert (done.returncode == 0) == succeeds, output
+    return output
+
+
+def snakemake_command(*arguments, checkout=ROOT):
+    return [BIN / "snakemake", "-s", checkout / "Snakefile", "--cores", "2", *arguments]
+
+
+def snakemake(folder, *arguments, checkout=ROOT, succeeds=True):
+    return run(folder, *snakemake_command(*arguments, checkout=checkout), succeeds=succeeds)
+
+
+def rules_run(output):
+    """How many jobs of each rule finished."""
+    found = re.findall(r"Finished jobid: \d+ \(Rule: (\w+)\)", output)
+    return dict(Counter(rule for rule in found if rule != "all"))
+
+
+def run_directly(config):
+    """Every job of a config in this process, for tests that are not about Snakemake."""
+    with contextlib.chdir(config.parent):
+        plan = load_plan(config)
+        for job, *_ in plan.jobs.values():
+            execute(job, plan.results, plan.files)
+    return config.parent / plan.results
+
+
+def copy_checkout(target):
+    target.mkdir()
+    for name in ("fes_core", "workflow", "profiles", "config"):
+        shutil.copytree(ROOT / name, target / name)
+    for name in ("Snakefile", "pyproject.toml", "environment.yml", "README.md", ".gitignore"):
+        shutil.copy(ROOT / name, target)
+    return target

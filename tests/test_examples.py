@@ -1,0 +1,73 @@
+"""The shipped examples at small size, and the code in the docs."""
+
+import re
+import shutil
+
+import numpy as np
+import pytest
+import yaml
+from running import run_directly
+from systems import ROOT
+
+import fes_core as fes
+from fes_core.pipeline.plan import load_plan
+
+EXAMPLES = sorted((ROOT / "config" / "examples").glob("*.yaml"))
+PAGES = [ROOT / "README.md", ROOT / "config" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(language):
+    pattern = re.compile(rf"```{language}\n(.*?)```", re.DOTALL)
+    found = {str(page.relative_to(ROOT)): pattern.findall(page.read_text()) for page in PAGES}
+    return {name: code for name, code in found.items() if code}
+
+
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
+def test_examples_run_at_small_size(path, tmp_path):
+    load_plan(path)
+    config = yaml.safe_load(path.read_text())
+    for study in config["studies"].values():
+        if len(study["geometry"].get("shape", [])) > 1:
+            study["geometry"]["shape"] = [min(size, 6) for size in study["geometry"]["shape"]]
+        study.get("ensemble", {}).update(realizations=2)
+        study.get("monte_carlo", {}).update(scales=[2, 4], sweeps=1000)
+    shutil.copy(path.with_name("measured_dos.csv"), tmp_path)
+    (tmp_path / path.name).write_text(yaml.safe_dump(config))
+    results = run_directly(tmp_path / path.name)
+    for name in config["studies"]:
+        tables = [fes.read_table(p) for p in (results / name).rglob("thermodynamics.parquet")]
+        assert tables and list((results / name).glob("figures/*.png"))
+        for table in tables:
+            assert table["residual"].max() < 1e-11 and (table["heat_capacity"] > 0).all()
+            # dF/dT = −S, so each step of F lies between the slopes at its ends.
+            first = table[table["realization"] == 0]
+            slope, entropy = (
+                -np.diff(first["free_energy"]) / np.diff(first["temperature"]),
+                first["entropy"].to_numpy(),
+            )
+            assert (entropy[:-1] < slope).all() and (slope < entropy[1:]).all()
+
+
+@pytest.mark.parametrize("page", blocks("python"))
+def test_python_in_the_docs_runs_and_prints_what_it_says(page, capsys):
+    names = {}
+    for code in blocks("python")[page]:
+        exec(code, names)
+        printed = capsys.readouterr().out
+        assert printed
+        for promised in re.findall(r"# prints (.*)", code):
+            assert promised in printed
+
+
+def test_configs_in_the_docs_are_valid(tmp_path):
+    configs = [text for texts in blocks("yaml").values() for text in texts if "studies:" in text]
+    assert configs
+    for text in configs:
+        (tmp_path / "my.yaml").write_text(text)
+        assert load_plan(tmp_path / "my.yaml").jobs
+
+
+def test_links_in_the_docs_lead_somewhere():
+    for page in PAGES:
+        for target in re.findall(r"\]\(([^)#:]+)[#)]", page.read_text()):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"

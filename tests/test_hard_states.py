@@ -1,0 +1,66 @@
+"""Kernels that are not semidefinite: the result is a minimum, flagged if maybe not unique."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy.special import spence
+from systems import TYPE2, cells, lattice, state, values
+
+import fes_core as fes
+
+pytestmark = pytest.mark.filterwarnings("ignore:rows with unique")
+
+
+def free_energy(numbers, dos, matrix, temperature):
+    """F(N_ξ) of flat-band fermions, for rows of particle numbers."""
+    fugacity = np.expm1(numbers / (dos * temperature))
+    ideal = temperature * numbers * np.log(fugacity) + temperature**2 * dos * spence(1 + fugacity)
+    return ideal.sum(axis=-1) + 0.5 * np.einsum("...i,ij,...j", numbers, matrix, numbers)
+
+
+def test_the_symmetric_saddle_is_left():
+    system = cells([[0, 3], [3, 0]], [1, 1])
+    with pytest.warns(fes.FesWarning, match="unique"):
+        found = state(system, 0.2)
+    assert found["free_energy"] == pytest.approx(1.9342, abs=5e-5)
+    assert not found["unique"]
+    assert system.profiles(0.2)["particles"].max() > 1.99
+
+
+def test_uniqueness_is_shown_for_type_2_and_at_high_temperature():
+    assert cells(TYPE2, [0.5, 1]).thermodynamics([1e-4, 0.4, 100])["unique"].all()
+    assert state(cells([[0, 3], [3, 0]], [1, 1]), 6)["unique"]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_three_cells_reach_the_lowest_free_energy_of_a_grid(seed):
+    rng = np.random.default_rng(seed)
+    dos, half, temperature = rng.uniform(0.5, 2, 3), rng.normal(size=(3, 3)), rng.uniform(0.1, 1)
+    grid = np.random.default_rng(0).dirichlet([0.4] * 3, 40_000).clip(1e-12) * dos.sum()
+    lowest = free_energy(grid, dos, half + half.T, temperature).min()
+    assert (
+        lowest - 0.02 < state(cells(half + half.T, dos), temperature)["free_energy"] < lowest + 1e-9
+    )
+
+
+@pytest.mark.parametrize("shape", [[12], [24, 24]])
+def test_a_uniform_lattice_orders_into_a_stable_pattern(shape):
+    neighbours = {"kind": "table", "r": [0, 1, 1.1], "v": [0, 1, 0]}
+    system = lattice(shape, {"kind": "constant", "value": 1}, interaction=neighbours)
+    numbers = system.profiles(0.5)["particles"].to_numpy()
+    root = np.sqrt(-np.expm1(-numbers / 0.5))
+    projector = np.eye(len(root)) - np.outer(root, root) / (root @ root)
+    hessian = np.eye(len(root)) + np.outer(root, root) * system.exclusion_matrix()
+    assert np.linalg.eigvalsh(projector @ hessian @ projector)[0] > -1e-9
+    assert numbers.max() > 3 * numbers.min()
+
+
+def test_other_temperatures_do_not_choose_the_minimum():
+    system = cells([[0, 3], [3, 0]], [1, 1.2], potential=values([0, 0.15]))
+    swept = system.thermodynamics(np.linspace(0.1, 3, 8))["free_energy"]
+    assert_allclose(swept[0], state(system, 0.1)["free_energy"], 1e-12)
+
+
+def test_collapse_at_fixed_chemical_potential_is_an_error():
+    with pytest.raises(fes.SolveError, match="collapse"):
+        cells([[-3]], [1], filling={"chemical_potential": 1}).thermodynamics(1)

@@ -1,0 +1,120 @@
+"""The package as a whole: its layers, its public names, its dependencies and its installation."""
+
+import os
+import re
+import sys
+import tomllib
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from running import BIN, copy_checkout, ring, run, write_config
+from systems import CASES, ROOT
+
+import fes_core as fes
+from fes_core.pipeline.config import study, system
+from fes_core.pipeline.config.values import Section
+from fes_core.pipeline.fingerprint import reachable
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
+MAY_IMPORT = {
+    "model": set(),
+    "solve": {"model"},
+    "microscopic": {"model", "solve"},
+    "figures": set(),
+    "paper": {"figures"},
+}
+
+
+@pytest.mark.parametrize("layer", MAY_IMPORT)
+def test_imports_point_one_way(layer):
+    modules = [f"fes_core.{layer}.{path.stem}" for path in (ROOT / "fes_core" / layer).glob("*.py")]
+    reached = {module.split(".")[1] for module in reachable(*modules)}
+    assert reached - {layer, "arrays", "errors"} == MAY_IMPORT[layer]
+
+
+def test_fingerprints_can_see_every_import():
+    for path in (ROOT / "fes_core").glob("*/**/*.py"):
+        assert not re.search(r"^\s*(import fes_core|from \.)", path.read_text(), re.MULTILINE), path
+
+
+def test_a_solve_job_imports_nothing_heavy():
+    code = (
+        "import sys, fes_core.pipeline.execute, fes_core.pipeline.stages.solve; print(*sys.modules)"
+    )
+    loaded = set(run(ROOT, sys.executable, "-c", code).split())
+    assert not loaded & {"pandas", "scipy", "pydantic", "matplotlib", "numba"}
+
+
+def test_public_names():
+    released = (
+        "FesError FesWarning InputError SolveError System interaction_integral read_table solve_wu"
+    )
+    assert set(released.split()) <= set(fes.__all__)
+    assert all(getattr(fes, name).__doc__ for name in fes.__all__)
+
+
+def test_every_config_key_is_documented():
+    page = (ROOT / "config" / "README.md").read_text()
+    sections = [
+        s
+        for m in (study, system)
+        for s in vars(m).values()
+        if isinstance(s, type) and issubclass(s, Section)
+    ]
+    assert [
+        key for section in sections for key in section.model_fields if f"`{key}`" not in page
+    ] == []
+
+
+def test_conda_and_the_lock_file_follow_pyproject():
+    def bare(lines):
+        return {(r.name, r.specifier) for r in map(Requirement, lines)}
+
+    wanted = bare(PROJECT["project"]["dependencies"])
+    conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert bare(conda) == wanted | bare(["pip", "python" + PROJECT["project"]["requires-python"]])
+    locked = dict(
+        re.findall(r"^([\w-]+)==(\S+)", (ROOT / "requirements.lock").read_text(), re.MULTILINE)
+    )
+    assert all(
+        locked[name] in versions
+        for name, versions in wanted | bare(PROJECT["dependency-groups"]["dev"])
+    )
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == fes.__version__
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_installed_outside_the_checkout(source, tmp_path):
+    checkout, site, work = (
+        copy_checkout(tmp_path / "checkout"),
+        tmp_path / "site",
+        tmp_path / "my work",
+    )
+    offline = ["--offline", "--no-cache", "--no-build-isolation", "--python", sys.executable]
+    if source == "wheel":
+        run(checkout, BIN / "uv", "build", "--wheel", *offline)
+        (package,) = checkout.glob("dist/*.whl")
+    else:
+        identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+        for command in (["init"], ["add", "."], [*identity, "commit", "-m", "copy"]):
+            run(checkout, "git", *command)
+        package = f"git+{checkout.as_uri()}"
+    run(tmp_path, BIN / "uv", "pip", "install", "--no-deps", "--target", site, *offline, package)
+    checkout.rename(tmp_path / "gone")
+    options, command = {"env": os.environ | {"PYTHONPATH": str(site)}}, site / "bin" / "fes"
+    run(tmp_path, command, "init", work, **options)
+    assert "exists already" in run(tmp_path, command, "init", work, succeeds=False, **options)
+    assert "is valid" in run(work, command, "check", "my.yaml", **options)
+    if source == "wheel":
+        output = run(
+            work, command, "run", "examples/paper.yaml", "results/figures/figure4.png", **options
+        )
+        profile = fes.read_table(work / "results" / "step" / "profiles.parquet")["particles"]
+        assert list(profile) == pytest.approx(CASES["step"]["cell_particles"])
+    else:
+        write_config(work, top={"standard_figures": False}, a=ring())
+        output = run(work, command, "run", "my.yaml", **options)
+        assert "Results are in" in output
+    (log,) = work.glob(".snakemake/log/*")
+    assert str(site / "fes_core" / "bundled") in log.read_text()
