@@ -13,7 +13,7 @@ Array = NDArray[Any]
 Columns = dict[str, Array]
 
 BATCHED_CELLS = 512  # larger systems are solved one sample at a time
-_BATCH_VALUES = 12_000  # keeps the solver's working arrays in the processor's cache
+_BATCH_VALUES = 40_960  # shorter rows pay NumPy's overhead; longer ones gain little
 
 
 def batch_width(cells: int) -> int:

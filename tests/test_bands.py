@@ -83,6 +83,13 @@ def test_a_wide_flat_table_is_the_flat_band(statistics, rows):
     assert_allclose(found, flat, 1e-10)
 
 
+def test_a_narrow_band_keeps_the_digits_of_its_tiny_heat_capacity():
+    box = {"kind": "table", "energy": [0, 1], "weight": [1, 1]}
+    found = state(cells(None, [1], band=box, filling={"particles": 1e-14}), 1e4)
+    # Classical particles on [0, 1]: C/N = 1 − (x/sinh x)² with x = 1/2T.
+    assert found["heat_capacity"] / 1e-14 == pytest.approx(1e-8 / 12 - 1e-16 / 240, rel=1e-9, abs=0)
+
+
 def test_a_band_that_starts_higher_is_a_potential():
     raised = BUMPY_BAND | {"energy": np.add(BUMPY_BAND["energy"], 2)}
     potential = {"kind": "constant", "value": 2}

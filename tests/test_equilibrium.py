@@ -162,6 +162,14 @@ def test_cold_ideal_bosons_share_the_lowest_cells_by_their_states():
     )
 
 
+def test_a_singular_interaction_among_cold_trapped_bosons():
+    """With all V_ξη equal, V N is the same everywhere and the profile is the ideal gas's."""
+    keys = {"statistics": "bose", "potential": values([0.3, 0.1, 0.2, 0.6, 0.15, 0.4])}
+    dos, temperatures = np.linspace(0.3, 2, 6), np.geomspace(2e-4, 8e-4, 5)
+    found, ideal = (totals(cells(v, dos, **keys), temperatures) for v in (np.full((6, 6), 5), None))
+    assert_allclose(found, ideal + [5 * dos.sum(), 2.5 * dos.sum() ** 2, 0, 0], 1e-10)
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_random_systems_satisfy_the_equations(seed):
     rng = np.random.default_rng(seed)

@@ -59,7 +59,7 @@ def test_a_single_column(text):
         ("energy,weight\n0,1,5\n", "line 2: 3 values for 2 columns"),
         ("energy;weight\n0;1,234\n1;2\n", "decimal or a thousands comma"),
         ("energy;weight\n0,5;1.234\n", "one decimal mark"),
-        ("energy,wieght\n0,1\n", "no column named 'weight'; did you mean 'wieght'"),
+        ("energy,wieght\n0,1\n", "no column named 'weight' among 'energy', 'wieght'"),
         ("energy,weight,weight\n0,1,2\n", "two columns are named"),
         ("0,1,2\n1,2,3\n", "add a header"),
         ("energy,weight\n", "no rows"),
@@ -87,6 +87,11 @@ def test_the_decimal_key_settles_a_doubt():
 )
 def test_matrices(text):
     assert read_matrix(text.encode(), "v.txt").tolist() == [[1.5, -2], [-2, 3]]
+
+
+def test_a_bad_first_row_of_a_matrix_is_no_title():
+    with pytest.raises(fes.InputError, match="line 1: 'n/a'"):
+        read_matrix(b"n/a,1,0\n1,2,0\n0,0,1\n", "v.csv")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])

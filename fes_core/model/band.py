@@ -17,7 +17,7 @@ class Thermal(NamedTuple):
     energy: Array  # ∫ ε g f
     entropy: Array
     first_moment: Array  # a = ∫ w z
-    second_moment: Array  # b = ∫ w z²
+    spread: Array  # ∫ w (z − a/χ)² = b − a²/χ, with b = ∫ w z²
 
 
 class Band(ABC):

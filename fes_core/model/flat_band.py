@@ -67,8 +67,9 @@ class FlatBand(Band):
             above = (y > 0).astype(float)
             flip, whole = 1 - 2 * above, math.pi**2 / 3 * above
             energy = 0.5 * (whole + above * y * y) + flip * energy
-            entropy, second = whole + flip * entropy, whole + flip * second
-        return Thermal(temperature**2 * energy, temperature * entropy, first, second)
+            entropy, second, f = whole + flip * entropy, whole + flip * second, above + flip * f
+        spread = second - first * (first / np.maximum(f, 1e-308))
+        return Thermal(temperature**2 * energy, temperature * entropy, first, spread)
 
     def number_below(self, field: Array, temperature: float, sign: int, limit: Array) -> Array:
         limit = np.maximum(limit, 0.0)

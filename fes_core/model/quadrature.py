@@ -24,7 +24,7 @@ class _Nodes(NamedTuple):
     states: Array  # quadrature weight × g(ε)
     z: Array
     excess: Array  # f above the sea's surface, f − 1 below it
-    spread: Array  # −∂f/∂z
+    slope: Array  # −∂f/∂z
     minority: Array  # the lesser of f and 1 − f for fermions, f for bosons
     surface: Array  # the sea is counted as full up to here
 
@@ -69,7 +69,7 @@ class QuadratureBand(Band):
 
     def occupation(self, field: Array, temperature: float, sign: int) -> tuple[Array, Array]:
         def integrals(at: _Nodes) -> list[Array]:
-            return [self._number(at), _add_up(at.states * at.spread) / temperature]
+            return [self._number(at), _add_up(at.states * at.slope) / temperature]
 
         number, susceptibility = self._integrate(integrals, field, temperature, sign)
         return number, susceptibility
@@ -77,8 +77,11 @@ class QuadratureBand(Band):
     def thermal(self, field: Array, temperature: float, sign: int) -> Thermal:
         def integrals(at: _Nodes) -> list[Array]:
             entropy = np.abs(at.z) * at.minority - sign * np.log1p(-sign * at.minority)
-            wz = at.states * at.spread * at.z / temperature
-            moments = [_add_up(wz), _add_up(wz * at.z)]
+            w = at.states * at.slope / temperature
+            first = _add_up(w * at.z)
+            # About the mean: in a narrow band at high T, b and a²/χ agree to many digits.
+            centred = at.z - first / np.maximum(_add_up(w), 1e-308)
+            moments = [first, _add_up(w * centred * centred)]
             return [self._energy(at), _add_up(at.states * entropy), *moments]
 
         return Thermal(*self._integrate(integrals, field, temperature, sign))

@@ -19,8 +19,8 @@ from fes_core.solve.gas import Gas, make_gas
 from fes_core.solve.minimize import descend, newton, solve_convex
 from fes_core.solve.problem import Point, Problem
 from fes_core.solve.roots import rising_root
+from fes_core.solve.trail import Trail
 
-_MEMORY = 8  # earlier temperatures from which the next state is extrapolated
 _SCATTERED_CELLS, _SCATTERED_STARTS = 64, 6
 _RUNAWAY = (
     "with no on-site repulsion the bosons condense without bound; "
@@ -38,6 +38,7 @@ class Equilibrium:
     point: Point
     origin: Array
     unique: Array
+    flow: Array | None  # a guess at dN_ξ/dT
 
     @property
     def chemical_potential(self) -> Array:
@@ -59,7 +60,7 @@ def sweep(samples: Samples, temperatures: Sequence[float]) -> Iterator[Equilibri
     lowest = np.where(samples.dos > 0, samples.potential, np.inf).min(axis=0)
     origin, potential = lowest + samples.band.bottom, samples.potential - lowest
     target = samples.filling.value - origin if particles is None else particles
-    history: list[tuple[float, Array]] = []
+    coordinates, numbers = Trail(), Trail()
     for temperature in temperatures:
         gas = make_gas(samples.band, samples.sign, samples.dos, temperature)
         problem = Problem(gas, samples.interaction, potential, target, particles is not None)
@@ -69,10 +70,12 @@ def sweep(samples: Samples, temperatures: Sequence[float]) -> Iterator[Equilibri
                 unopposed = (samples.interaction.diagonal <= 0) & (samples.dos > 0)
                 runaway = (unopposed & (potential <= target)).any(axis=0)
                 _refuse(samples, temperature, runaway, _RUNAWAY)
-            point, unique, found = _solve(problem, gas, _extrapolate(history, temperature))
-            state = Equilibrium(samples, gas, problem, point, origin, unique)
+            point, unique, found = _solve(problem, gas, coordinates.extrapolate(temperature))
+            coordinates.add(temperature, point.u)
+            numbers.add(temperature, point.response.number)
+            flow = numbers.slope() if problem.conserving else None
+            state = Equilibrium(samples, gas, problem, point, origin, unique, flow)
             _check(state, found)
-        history = [*history[1 - _MEMORY :], (math.log(temperature), point.u)]
         yield state
 
 
@@ -157,20 +160,6 @@ def _starts(problem: Problem, gas: Gas, cold: Array) -> Iterator[Array]:
         for noise in np.random.default_rng(0).normal(size=(_SCATTERED_STARTS // 2, len(cold), 1)):
             yield cold + spread * noise
             yield cold - spread * noise
-
-
-def _extrapolate(history: list[tuple[float, Array]], temperature: float) -> Array | None:
-    """u at this temperature, from a polynomial in ln T through the nearby earlier states."""
-    here = math.log(temperature)
-    if not history or abs(history[-1][0] - here) > 1.5:
-        return None
-    near = [entry for entry in history[:-1] if abs(entry[0] - here) < 1.5] + history[-1:]
-    while True:
-        nodes = [node for node, _ in near]
-        weights = [math.prod((here - b) / (a - b) for b in nodes if b != a) for a in nodes]
-        if max(map(abs, weights)) < 100 and len(set(nodes)) == len(nodes):
-            return np.asarray(sum(weight * u for weight, (_, u) in zip(weights, near, strict=True)))
-        near = near[1:]
 
 
 def _check(state: Equilibrium, found: Array) -> None:

@@ -53,27 +53,53 @@ class Hessian:
         accuracy: Array | float,
         added: Array | None = None,
         negligible: Array | float = 0.0,
+        guess: Array | None = None,
     ) -> Step:
-        """δu, with Σ δN = `added`, to a relative `accuracy` or until the gain left is tiny."""
+        """δu, with Σ δN = `added`, to a relative `accuracy` or until the gain left is negligible.
+
+        `guess` is a δN to start from, where nothing is added.
+        """
         interaction = self._interaction
         if isinstance(interaction, Convolution) and interaction.periodic:
             lowest = interaction.lowest_eigenvalue(self._conserving)
             if lowest > 1e-6 * interaction.norm and rhs.shape[1] == 1 and self._total_weight > 0:
                 return self._solve_for_potential(interaction, lowest, rhs, accuracy, added)
-        return self._solve_for_particles(rhs, accuracy, added, negligible)
+        return self._solve_for_particles(self._start(rhs, added, guess), accuracy, negligible)
+
+    def _apply(self, change: Array) -> Array:
+        return self._field_slope * change + self._interaction.apply(self._number_slope * change)
+
+    def _start(
+        self, rhs: Array, added: Array | None, guess: Array | None
+    ) -> tuple[Array, Array, Array]:
+        """A first δu that keeps the constraint, with its residual and gain."""
+        gain = np.zeros(rhs.shape[1])
+        if added is not None:
+            change = self._inverse * np.where(added == 0, 0.0, added / self._total_weight)
+            return change, rhs - self._apply(change), gain
+        if guess is None:
+            return np.zeros(rhs.shape), rhs.copy(), gain
+        change = np.where(self._number_slope > 0, guess / self._number_slope, 0.0)
+        change -= self._inverse * (dot(self._number_slope, change) / self._total_weight)
+        residual = rhs - self._apply(change)
+        gain = dot(self._number_slope * change, rhs + residual - 2 * self.mean(rhs))
+        if (useful := gain > 0).all():
+            return change, residual, gain
+        return (
+            np.where(useful, change, 0.0),
+            np.where(useful, residual, rhs),
+            np.where(useful, gain, 0.0),
+        )
 
     def _solve_for_particles(
-        self, rhs: Array, accuracy: Array | float, added: Array | None, negligible: Array | float
+        self, start: tuple[Array, Array, Array], accuracy: Array | float, negligible: Array | float
     ) -> Step:
         """Conjugate gradients, projected on Σ δN = const and preconditioned by the diagonal."""
-        samples, slope = rhs.shape[1], self._number_slope
-        change, residual = np.zeros(rhs.shape), rhs.copy()
-        if added is not None:
-            change += self._inverse * np.where(added == 0, 0.0, added / self._total_weight)
-            residual -= self._field_slope * change + self._interaction.apply(slope * change)
-        scaled, moved, spare = (np.empty(rhs.shape) for _ in range(3))
-        direction, downhill = np.zeros(rhs.shape), np.zeros(rhs.shape)
-        gain, size, length = np.zeros(samples), np.ones(samples), np.zeros(samples)
+        (change, residual, gain), slope = start, self._number_slope
+        shape, samples = change.shape, len(gain)
+        scaled, moved, spare = (np.empty(shape) for _ in range(3))
+        direction, downhill = np.zeros(shape), np.zeros(shape)
+        size, length = np.ones(samples), np.zeros(samples)
         active, unstable = np.ones(samples, dtype=bool), np.zeros(samples, dtype=bool)
         for iteration in range(_MOST_ITERATIONS):
             if self._conserving:

@@ -1,9 +1,11 @@
 """Two ways to a solution: Newton's method from nearby, and descent of F from anywhere."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fes_core.arrays import Array, dot, pick, total
-from fes_core.solve.hessian import Step
+from fes_core.solve.hessian import Hessian, Step
 from fes_core.solve.problem import TOLERANCE, Point, Problem
 
 _NEWTON_STEPS = 12
@@ -52,7 +54,9 @@ def descend(problem: Problem, u: Array, escape: bool) -> tuple[Array, Array]:
         point = part.evaluate(pick(u, moving))
         stalled = point.solved & (point.residual > 0.5 * earlier[moving])
         stationary, earlier[moving] = stalled | (point.residual <= TOLERANCE), point.residual
-        change = _descent_direction(part, point, _newton_step(part, point, ~stationary))
+        change = _descent_direction(
+            part, point, _newton_step(part, _damped(part, point), ~stationary)
+        )
         wanted = ~stationary
         if escape and stationary.any():
             probe = probe_stability(point, stationary)
@@ -95,6 +99,17 @@ def _newton_step(problem: Problem, point: Point, wanted: Array) -> Step:
         added = np.where(wanted, point.particles * np.log(problem.target / point.particles), 0.0)
     step = point.hessian.solve(np.where(wanted, point.mismatch, 0.0), accuracy, added)
     return step._replace(change=problem.where_present(step.change))
+
+
+def _damped(problem: Problem, point: Point) -> Point:
+    """Extra stiffness, which vanishes at the solution, keeps steps in flat valleys finite."""
+    response, interaction = point.response, problem.interaction
+    force = np.sqrt(point.hessian.mean(point.mismatch**2))
+    stiffness = np.fmin(0.3 * force / abs(response.number).max(axis=0), 0.01 * interaction.norm)
+    stiffer = response._replace(
+        field_slope=response.field_slope + stiffness * response.number_slope
+    )
+    return replace(point, hessian=Hessian(stiffer, interaction, problem.conserving))
 
 
 def _descent_direction(problem: Problem, point: Point, step: Step) -> Array:

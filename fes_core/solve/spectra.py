@@ -33,9 +33,10 @@ def spectra(
             grid = default_energies(state) if energies is None else np.unique(energies)
             part, note = _spectrum(state, grid.astype(float), cells)
             parts.append(part)
-            if note:
+            doubt = "" if state.unique[0] else "this minimum of F may not be the only one"
+            if said := "; ".join(filter(None, (note, doubt))):
                 realization = samples.realizations[sample]
-                notes.append(f"realization {realization}, temperature {temperature:g}: {note}")
+                notes.append(f"realization {realization}, temperature {temperature:g}: {said}")
     return stack_rows(parts), notes
 
 

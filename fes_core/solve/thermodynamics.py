@@ -82,10 +82,10 @@ def _heat_capacity(state: Equilibrium, thermal: Thermal) -> Array:
     """
     dos, (_, field_slope, _, number_slope) = state.gas.dos, state.point.response
     drift = np.where(number_slope > 0, dos * thermal.first_moment / number_slope * field_slope, 0.0)
-    frozen = dot(dos, thermal.second_moment - drift * thermal.first_moment)
+    frozen = dot(dos, thermal.spread)
     hessian = state.point.hessian
     if not state.problem.conserving:
         hessian = Hessian(state.point.response, state.problem.interaction, conserving=True)
-    step = hessian.solve(drift, 1e-7, negligible=1e-14 * frozen)
+    step = hessian.solve(drift, 1e-7, negligible=1e-14 * frozen, guess=state.flow)
     state.refuse(~step.converged, "the heat capacity did not converge; the state is critical")
     return state.gas.temperature * (frozen + step.gain)

@@ -12,7 +12,7 @@ import numpy as np
 
 from fes_core.arrays import Array, Columns
 from fes_core.errors import InputError
-from fes_core.pipeline.reading.text import decode, parse_number, suggest
+from fes_core.pipeline.reading.text import decode, parse_number
 
 _COMMENT = re.compile(r"""^[\s"']*(#|%|!|//)+""")
 _TRAILING_COMMENT = re.compile(r"\s+(#|!|//)(?!(N/A|DIV|VALUE|REF|NUM|NAME)).*$")
@@ -46,8 +46,8 @@ def read_columns(
         width = len(rows[0][1])
         if titles and len(titles[-1]) == width:
             missing = next(column for column in required if column not in titles[-1])
-            hint = suggest(missing, titles[-1]).replace("choose from", "it has")
-            raise InputError(f"{name}: no column named {missing!r}; {hint}")
+            found = ", ".join(map(repr, titles[-1]))
+            raise InputError(f"{name}: no column named {missing!r} among {found}; rename one")
         if not positional or width != len(required):
             raise InputError(f"{name}: add a header row that names {', '.join(required)}")
         names = list(required)
@@ -69,8 +69,13 @@ def read_columns(
 
 def read_matrix(data: bytes, name: str, decimal: str | None = None) -> Array:
     """Rows of numbers; any text above them is a title."""
-    _, body = _split_off_preamble(decode(data, name), name, ())
+    preamble, body = _split_off_preamble(decode(data, name), name, ())
     delimiter = _delimiter(body)
+    for number, line in preamble[-1:]:
+        cells = _cells(line, delimiter)
+        numbers = sum(parse_number(cell) is not None for cell in cells)
+        if len(cells) == len(_cells(body[0][1], delimiter)) < 2 * numbers:
+            body.insert(0, (number, line))  # a first row with a slip in it is no title
     rows = [(number, _cells(line, delimiter)) for number, line in body]
     margin = min(next(i for i, cell in enumerate(cells) if cell) for _, cells in rows)
     for number, cells in rows:

@@ -1,0 +1,54 @@
+"""Clocks, memory gauges and the systems that the benchmarks share."""
+
+import math
+import multiprocessing
+import re
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+T = TypeVar("T")
+Results = dict[str, Any]
+
+TEMPERATURES = np.geomspace(0.05, 10, 60)
+DISORDER = {"kind": "uniform", "mean": 2, "width": 4}
+RING: dict[str, Any] = {
+    "geometry": {"kind": "lattice", "shape": [20]},
+    "interaction": {
+        "kind": "screened",
+        "kappa": math.exp(1 / 3),
+        "screening_length": 3,
+        "onsite": 2,
+    },
+    "dos": DISORDER,
+}
+
+
+def seconds(work: Callable[[], object], repeats: int = 1) -> float:
+    """The median time."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return float(np.median(times))
+
+
+def peak_mb() -> float:
+    """This process's peak resident memory; unlike getrusage's, it is not inherited."""
+    found = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
+    assert found
+    return int(found[1]) * 1024 / 1e6
+
+
+def pool(workers: int) -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
+
+
+def in_new_process(function: Callable[..., T], *arguments: Any) -> T:
+    with pool(1) as worker:
+        return worker.submit(function, *arguments).result()

@@ -1,0 +1,27 @@
+"""Run the named benchmarks, or all, and print their results as JSON."""
+
+import json
+import os
+import sys
+from pathlib import Path
+
+
+def main(names: list[str]) -> None:
+    os.environ["OMP_NUM_THREADS"] = "1"  # before NumPy loads
+    from benchmarks import plot, solver, workflow
+
+    suite = (solver.ring, solver.lattices, solver.monte_carlo, workflow.paper, workflow.ensembles)
+    known = {benchmark.__name__: benchmark for benchmark in suite}
+    if set(names) - known.keys():
+        sys.exit(f"choose from {', '.join(known)}")
+    results = {}
+    for name in names or known:
+        results[name] = known[name]()
+        print(json.dumps({name: results[name]}, indent=1), flush=True)
+    if {"lattices", "ensembles"} <= results.keys():
+        picture = Path(__file__).parents[1] / "docs" / "images" / "scaling.png"
+        plot.draw_scaling(results["lattices"], results["ensembles"], picture)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
