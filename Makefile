@@ -17,6 +17,7 @@ $(READY): requirements.lock pyproject.toml
 	{ $(PYTHON) -m venv --without-pip .venv && $(PYTHON) -m pip --python $(BIN)/python install --quiet $(UV); }
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --require-hashes -r requirements.lock
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --no-deps --no-build-isolation -e .
+	$(BIN)/python -m compileall -q fes_core
 	touch $@
 
 UV = $(shell grep -o '^uv==[^ ]*' requirements.lock)

@@ -72,7 +72,8 @@ def lattices() -> Results:
 def monte_carlo() -> Results:
     """Measured moves only; the time also holds the warm-up's further quarter."""
     dos = {"kind": "values", "values": [1] * 10 + [0.5] + [1] * 10}
-    system = System(**RING | {"geometry": {"kind": "lattice", "shape": [21]}, "dos": dos})
+    geometry = {"kind": "lattice", "shape": [21]}
+    system = System(geometry=geometry, interaction=RING["interaction"], dos=dos)
     system.monte_carlo(1, 2, 2500)
 
     def rate(scale: int) -> float:

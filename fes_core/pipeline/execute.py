@@ -1,8 +1,7 @@
-"""Run one job: python -m fes_core.pipeline.execute RESULTS/.jobs/DIGEST.json"""
+"""Running one job."""
 
 import importlib
 import json
-import sys
 import time
 from pathlib import Path
 
@@ -27,7 +26,8 @@ def execute(job: Job, results: Path, files: UserFiles) -> list[str]:
     return task.notes
 
 
-def main(order: Path) -> None:
+def execute_order(order: Path) -> str:
+    """Run the job that a file describes; returns the text for its log."""
     changed = "the config or the code changed while the workflow ran; run it again"
     if not order.is_file():
         raise InputError(f"{order}: {changed}")
@@ -35,13 +35,6 @@ def main(order: Path) -> None:
     job, start = Job.from_json(data["job"]), time.perf_counter()
     if job.digest != data["digest"]:
         raise InputError(f"{job.outputs[0]}: {changed}")
-    for note in execute(job, order.parents[1], UserFiles(data["files"])):
-        print(f"note: {note}")
-    print(f"{job.stage} wrote {', '.join(job.outputs)} in {time.perf_counter() - start:.2f} s")
-
-
-if __name__ == "__main__":
-    try:
-        main(Path(sys.argv[1]))
-    except (FesError, OSError) as failure:
-        sys.exit(f"error: {failure}")
+    notes = execute(job, order.parents[1], UserFiles(data["files"]))
+    done = f"{job.stage} wrote {', '.join(job.outputs)} in {time.perf_counter() - start:.2f} s"
+    return "\n".join([*(f"note: {note}" for note in notes), done])

@@ -16,7 +16,7 @@ from fes_core.pipeline import launch, summaries
 from fes_core.pipeline.report import report_context
 
 
-EXECUTE = '"$FES_PYTHON" -P -m fes_core.pipeline.execute {params.order:q} >{log:q} 2>&1'
+EXECUTE = '"$FES_PYTHON" -P -m fes_core.pipeline {params.order:q} >{log:q} 2>&1'
 
 
 def or_stop(action, *arguments):

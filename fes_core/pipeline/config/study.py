@@ -91,7 +91,7 @@ class Config(Section):
     studies: Annotated[dict[str, StudyConfig], Field(min_length=1)]
     paper: bool = False
     standard_figures: bool = True
-    block_seconds: Positive = 8.0
+    block_seconds: Positive = 15.0
     memory_limit_gb: Positive = 16.0
 
     @field_validator("results")

@@ -16,7 +16,11 @@ from fes_core.pipeline.task import Task
 def write(task: Task) -> None:
     _build_font_cache()
     tables = {source.role: task.read(source) for source in task.job.inputs}
-    with matplotlib.rc_context(matplotlib.rcParamsDefault), matplotlib.rc_context(THEME):
+    # A user's matplotlibrc must not change a figure; setting the backend would import pyplot.
+    defaults = {
+        key: value for key, value in dict.items(matplotlib.rcParamsDefault) if key != "backend"
+    }
+    with matplotlib.rc_context(defaults | THEME):
         figure = importlib.import_module(task.job.module).draw(tables, task.job.parameters)
         keywords = {"Keywords": marked(task.record({}))}
         for output in task.job.outputs:
@@ -24,7 +28,7 @@ def write(task: Task) -> None:
             metadata = keywords | ({"CreationDate": None} if kind == "pdf" else {})
             with atomic(task.results / output) as partial:
                 figure.savefig(partial, format=kind, metadata=metadata)
-            figure.set_layout_engine("none")  # the second format keeps the first's layout
+            figure.set_layout_engine(None)  # the second format keeps the first's layout
 
 
 def _build_font_cache() -> None:

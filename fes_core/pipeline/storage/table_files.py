@@ -26,7 +26,7 @@ from fes_core.pipeline.storage.record import (
     read_record,
 )
 
-_REPETITIVE = ("realization", "temperature", "cell", "status")
+_REPETITIVE = ("realization", "temperature", "cell", "status")  # the others do not compress
 
 
 class Content:
@@ -74,7 +74,12 @@ def write_table(
                 table = pa.Table.from_arrays(list(map(_to_arrow, columns.values())), list(columns))
                 repetitive = [name for name in columns if name in _REPETITIVE]
                 writer = writer or pq.ParquetWriter(
-                    file, table.schema, use_dictionary=repetitive, store_schema=False
+                    file,
+                    table.schema,
+                    use_dictionary=repetitive,
+                    compression="none",
+                    write_statistics=repetitive,
+                    store_schema=False,
                 )
                 writer.write_table(table)
                 content.add(columns, summed=True)
