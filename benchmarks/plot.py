@@ -5,7 +5,7 @@ from pathlib import Path
 import matplotlib
 
 from benchmarks.measuring import Results
-from fes_core.figures.drawing import letter, panels
+from fes_core.figures.drawing import letter, log_axis, panels
 from fes_core.figures.theme import THEME
 
 
@@ -27,6 +27,7 @@ def draw_scaling(lattices: Results, ensembles: Results, path: Path) -> None:
             )
         cube_time.set_ylabel("seconds")
         cube_memory.set(xlabel="cells", ylabel="peak memory (MB)")
+        log_axis(cube_memory.yaxis)
         ring_time.set(ylabel="seconds", yscale="log")
         ring_memory.set(xlabel="realizations", ylabel="peak memory (MB)", ylim=(0, 1000))
         for ax in axes.flat:

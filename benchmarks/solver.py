@@ -49,7 +49,10 @@ def _cube(side: int, boundary: str) -> Results:
     keys = {"kind": "screened", "kappa": 1, "screening_length": 3, "cutoff": 0.5}
     geometry = {"kind": "lattice", "shape": [side] * 3, "boundary": boundary}
     system, tables = System(geometry=geometry, interaction=keys, dos=DISORDER), []
-    solving = seconds(lambda: tables.append(system.thermodynamics(1)), 3 if side < 60 else 1)
+    solving = seconds(
+        lambda: tables.append(system.thermodynamics(1)),
+        3 if side < 60 or (side, boundary) == (100, "periodic") else 1,
+    )
     memory = peak_mb()
     box = [side if boundary == "periodic" else fft.next_fast_len(2 * side - 1, real=True)] * 3
     values = np.random.default_rng(0).random([side] * 3)

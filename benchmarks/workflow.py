@@ -5,6 +5,7 @@ import resource
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 from benchmarks.measuring import RING, TEMPERATURES, Results, in_new_process, pool, seconds
@@ -32,20 +33,24 @@ def _library(realizations: int, seed: int) -> float:
     return seconds(lambda: system.ensemble(TEMPERATURES))
 
 
+def _ensemble(count: int) -> Results:
+    """Against two processes of the library; `ratio_to_solving` leaves out their start-up."""
+    sweep = {"start": 0.05, "stop": 10, "count": 60, "spacing": "log"}
+    study = RING | {"temperatures": [sweep], "ensemble": {"realizations": count, "seed": 1}}
+    took, memory = in_new_process(_snakemake, WORKFLOW / "Snakefile", {"studies": {"ring": study}})
+    start = time.perf_counter()
+    with pool(2) as workers:
+        solving = max(workers.map(_library, [count // 2] * 2, (1, 2)))
+        alone = time.perf_counter() - start
+    row = {"realizations": count, "seconds": took, "library_seconds": alone, "peak_mb": memory}
+    return row | {"ratio": took / alone, "ratio_to_solving": took / solving}
+
+
 def ensembles() -> Results:
-    """The library's time is that of the slower of two processes, without their start-up."""
-    rows = []
-    for count in (10_000, 100_000, 1_000_000):
-        sweep = {"start": 0.05, "stop": 10, "count": 60, "spacing": "log"}
-        study = RING | {"temperatures": [sweep], "ensemble": {"realizations": count, "seed": 1}}
-        took, memory = in_new_process(
-            _snakemake, WORKFLOW / "Snakefile", {"studies": {"ring": study}}
-        )
-        with pool(2) as workers:
-            alone = max(workers.map(_library, [count // 2] * 2, (1, 2)))
-        row = {"realizations": count, "seconds": took, "library_seconds": alone}
-        rows.append(row | {"ratio": took / alone, "peak_mb": memory})
-    return {"runs": rows}
+    """Of three runs of 100,000 realizations, the one with the middle ratio counts."""
+    repeated = sorted((_ensemble(100_000) for _ in range(3)), key=lambda row: row["ratio"])
+    runs = [_ensemble(10_000), repeated[1], _ensemble(1_000_000)]
+    return {"runs": runs, "repeated_ratios": [row["ratio"] for row in repeated]}
 
 
 def paper() -> Results:

@@ -17,6 +17,7 @@ from fes_core.model.flat_band import FlatBand
 from fes_core.model.kernel import Screened
 from fes_core.model.samples import Samples
 from fes_core.pipeline.build.fields import cells_table
+from fes_core.pipeline.build.samples import build_medium
 from fes_core.pipeline.config import study as schema
 from fes_core.pipeline.config.checks import check_kept, check_monte_carlo
 from fes_core.pipeline.config.resolve import resolve_system
@@ -47,7 +48,8 @@ class System:
         self._files = UserFiles()
         limit = validate(Positive, memory_limit_gb, "memory_limit_gb")
         self._system = resolve_system(self._config, Path.cwd(), self._files, limit)
-        _warn(self._system.medium.notes())
+        self._medium = build_medium(self._system.parameters, self._system.geometry, self._files)
+        _warn(self._system.notes)
 
     def cells(self) -> pd.DataFrame:
         """Each cell's density of states and potential, in every realization."""
@@ -152,7 +154,7 @@ class System:
             yield cells_table(system.parameters, system.geometry, seed, block, self._files)
 
     def _samples(self, count: int) -> Iterator[Samples]:
-        return map(self._system.medium.samples, self._cells(count))
+        return map(self._medium.samples, self._cells(count))
 
     def _states(self, temperatures: Any) -> Iterator[Columns]:
         rising = schema.expand(

@@ -13,12 +13,17 @@ Array = NDArray[Any]
 Columns = dict[str, Array]
 
 BATCHED_CELLS = 512  # larger systems are solved one sample at a time
-_BATCH_VALUES = 40_960  # shorter rows pay NumPy's overhead; longer ones gain little
+_BATCH_VALUES = 60_000  # shorter rows pay NumPy's overhead; longer ones gain little
+
+
+def power_of_two(at_most: float) -> int:
+    """A count of samples, at least 1. Blocks, windows and batches of such sizes nest."""
+    return 1 << max(int(at_most).bit_length() - 1, 0)
 
 
 def batch_width(cells: int) -> int:
     """How many samples to solve at once."""
-    return 1 if cells > BATCHED_CELLS else max(16, _BATCH_VALUES // cells // 16 * 16)
+    return 1 if cells > BATCHED_CELLS else power_of_two(_BATCH_VALUES / cells)
 
 
 def _is_lone(x: Array) -> bool:
@@ -46,6 +51,8 @@ def pick(x: Array, samples: Array) -> Array:
 
 def stack_rows(parts: list[Columns]) -> Columns:
     """Tables with the same columns, one below the other."""
+    if len(parts) == 1:
+        return dict(parts[0])
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 

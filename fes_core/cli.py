@@ -20,6 +20,8 @@ def _run(arguments: argparse.Namespace) -> int:
     from fes_core.pipeline.plan import load_plan
     from fes_core.pipeline.summaries import closing_summary
 
+    if arguments.passed_on and not arguments.config.is_file():
+        raise InputError(f"{arguments.config} is no config file; put the config before any option")
     plan, start = load_plan(arguments.config), time.perf_counter()
     command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(WORKFLOW / "Snakefile")]
     # Snakemake would read a --configfile itself, and it reads only UTF-8.

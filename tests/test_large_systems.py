@@ -80,6 +80,12 @@ def test_sparse_points_keep_their_stated_truncation_error(monkeypatch):
     assert_allclose(truncated, totals(system(), 1), 1e-9)
 
 
+def test_one_close_pair_among_far_points_keeps_its_interaction():
+    positions = np.append(100.0 * np.arange(3000), 1.0)[:, None]
+    sparse = couple(Points(positions), Screened(1, 0, 1))
+    assert sparse.apply(np.ones((3001, 1)))[0, 0] == pytest.approx(1 + np.exp(-1))
+
+
 def test_a_tabulated_kernel():
     kernel = Tabulated(np.array([0.5, 1.0, 2.0]), np.array([4.0, 2.0, 1.0]))
     assert_allclose(kernel(np.array([0, 0.75, 2, 2.01])), [4, 3, 1, 0])

@@ -111,8 +111,8 @@ def test_a_figure_of_several_studies_rebuilds(results, tmp_path, capsys):
 
 
 def test_the_report_has_captions_and_claims(results):
-    snakemake(results.parent, "--report", "report.html")
+    assert "ERROR" not in snakemake(results.parent, "--report", "report.html")
     page = (results.parent / "report.html").read_text()
     assert page.count("data:image/png") >= 7
     assert "Depletion reaches complete segregation" in page and "A ring of 21 cells" in page
-    assert 'src="http' not in page and 'system-message\\"' not in page
+    assert 'src="http' not in page and "System Message" not in page

@@ -149,6 +149,16 @@ def test_chosen_cells_sums_and_empty_cells():
     assert not by_cell(whole, "density")[1].any() and np.isfinite(whole[COLUMNS]).all().all()
 
 
+@pytest.mark.parametrize(
+    "keys", [{}, {"band": power(0.5)}, {"potential": values([0, 0.5, 0.2])}], ids=str
+)
+def test_an_empty_cell_reports_the_limit_of_few_states(keys):
+    empty, few = (
+        lattice([3], values([1, dos, 2]), **keys).spectra(1, [0.7, 4, 9]) for dos in (0, 1e-13)
+    )
+    assert_allclose(empty[COLUMNS], few[COLUMNS], 1e-9, 1e-12)
+
+
 @pytest.mark.parametrize("temperature", [0.01, 1, 100])
 def test_the_default_grid_holds_the_particles(temperature):
     found = cells(TYPE2, DOS).spectra(temperature, cells="sum")

@@ -8,7 +8,7 @@ from fes_core.arrays import BATCHED_CELLS, Array
 from fes_core.errors import InputError
 from fes_core.model.geometry import Geometry, Lattice, Points
 from fes_core.model.interaction import Convolution, Dense, Interaction, Sparse
-from fes_core.model.kernel import Kernel
+from fes_core.model.kernel import Kernel, Tabulated
 
 DENSE_POINTS = 2000
 DEFAULT_TRUNCATION = 1e-10
@@ -75,10 +75,15 @@ def _truncate(points: Points, kernel: Kernel, truncation: float) -> Storage:
         r = distances(row)
         from_here_on = np.cumsum(np.abs(kernel(r))[::-1])[::-1]
         radius = max(radius, r[from_here_on > truncation * largest].max(initial=0.0))
-    if isinstance(rows_of_table := getattr(kernel, "r", None), np.ndarray):
-        radius = float(rows_of_table[-1])  # a table ends by itself, and nothing need be lost
+    # A close pair may be too rare to be in the sample; no single pair above the bound is lost.
+    ladder = np.geomspace(1e-9, 1, 2000) * (np.linalg.norm(np.ptp(points.positions, axis=0)) or 1)
+    strength = np.abs(kernel(ladder))
+    beyond = np.flatnonzero(strength > truncation * largest).max(initial=0) + 1
+    radius = max(radius, ladder[min(beyond, len(ladder) - 1)])
+    if isinstance(kernel, Tabulated):
+        radius = float(kernel.r[-1])  # a table ends by itself, and nothing need be lost
     radius *= 1 + 1e-9
-    kept, dropped = 0, 0.0
+    kept, dropped = 0, float(np.abs(kernel(np.array([radius])))[0])
     for row in rows:
         r = distances(row)
         kept += int((r <= radius).sum())

@@ -31,6 +31,9 @@ class Interaction(ABC):
     def lowest_eigenvalue(self, conserving: bool) -> float:
         """A lower bound on xᵀVx / xᵀx; over x with Σx = 0 if `conserving`."""
 
+    def is_semidefinite(self, conserving: bool) -> bool:
+        return self.lowest_eigenvalue(conserving) >= -1e-13 * self.norm
+
     def matrix(self) -> Array:
         return self.apply(np.eye(self.cells))
 
@@ -58,17 +61,18 @@ class Dense(Interaction):
         if self.cells > BATCHED_CELLS:
             return self._values @ x
         # BLAS rounds differently for each matrix shape, so it only ever sees one shape.
-        samples = x.shape[1]
-        if samples % _TILE:
-            padded = np.zeros((self.cells, samples + -samples % _TILE))
-            padded[:, :samples] = x
-            return self.apply(padded)[:, :samples].copy()
-        result = np.empty(x.shape)
-        tiles, out = (
-            a.reshape(self.cells, -1, _TILE).transpose(1, 0, 2)
-            for a in (np.ascontiguousarray(x), result)
-        )
-        np.matmul(self._values, tiles, out=out)
+        x, result = np.ascontiguousarray(x), np.empty(x.shape)
+        whole, rest = divmod(x.shape[1], _TILE)
+        if whole:
+            tiles, out = (
+                a[:, : whole * _TILE].reshape(self.cells, whole, _TILE).transpose(1, 0, 2)
+                for a in (x, result)
+            )
+            np.matmul(self._values, tiles, out=out)
+        if rest:
+            padded = np.zeros((self.cells, _TILE))
+            padded[:, :rest] = x[:, -rest:]
+            result[:, -rest:] = (self._values @ padded)[:, :rest]
         return result
 
     def lowest_eigenvalue(self, conserving: bool) -> float:

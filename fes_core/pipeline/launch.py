@@ -22,6 +22,7 @@ from fes_core.pipeline.study_jobs import Planned
 
 CONFIG_KEY = "fes_config_file"  # how `fes run` names the config, percent-encoded
 _SMALL_SECONDS, _SMALL_BYTES = 20, 2e9
+_SNAKEMAKE_MB = 500  # on a cluster, two Snakemake processes run inside each job's allowance
 
 
 def plan_for(configfiles: list[Path], settings: dict[str, Any]) -> Plan:
@@ -95,7 +96,7 @@ def _lock(results: Path) -> None:
 
 
 def memory_mb(planned: Planned, attempt: int) -> int:
-    return math.ceil(planned.memory / 1e6) << (attempt - 1)
+    return math.ceil(planned.memory / 1e6 + _SNAKEMAKE_MB) << (attempt - 1)
 
 
 def runtime_minutes(planned: Planned, attempt: int) -> int:

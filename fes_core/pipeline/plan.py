@@ -113,7 +113,9 @@ def _plan_paper(plan: Plan) -> None:
                 )
             inputs.append(plan.studies[name].tables[table].as_input(role))
         if product == "claims":
-            job = Job("claims", "", {}, tuple(inputs), ("claims.parquet", "claims.md"))
+            job = Job(
+                "claims", "", {}, tuple(inputs), ("claims.parquet", "claims.md", "claims.html")
+            )
             plan.add(Planned(job, 2.0, 2 * sizing.PROCESS_BYTES))
         else:
             _plan_figure(plan, "", product, inputs, {})

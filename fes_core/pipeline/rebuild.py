@@ -17,7 +17,7 @@ from fes_core.pipeline.storage.table_files import read_columns
 from fes_core.pipeline.summaries import printable
 
 ROUNDING = 1e-9
-_SAFE_OUTPUT = re.compile(r"(\w[\w.=+-]*/)*\w[\w.=+-]*\.(parquet|png|pdf|md)", re.ASCII)
+_SAFE_OUTPUT = re.compile(r"(\w[\w.=+-]*/)*\w[\w.=+-]*\.(parquet|png|pdf|md|html)", re.ASCII)
 
 
 def rebuild(file: Path, into: Path, given: list[Path], say: Callable[[str], None]) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+from fes_core.arrays import power_of_two
 from fes_core.errors import InputError
 from fes_core.pipeline import sizing
 from fes_core.pipeline.blocks import finished_blocks, tile
@@ -41,7 +42,6 @@ class StudyJobs:
         self.tables: dict[str, Job] = {}
         self.cells, self.realizations = self.system.geometry.count, self.study.ensemble.realizations
         self.temperatures = len(expand(self.study.temperatures))
-        self._state_seconds = sizing.state_seconds(self.system.medium, self.system.memory)
         self._finished = finished_blocks(self.results / self.name / "blocks")
         self._disorder: list[Job] = []
         if (rows := self.realizations * max(self.temperatures, self.cells)) > sizing.MOST_ROWS:
@@ -111,10 +111,10 @@ class StudyJobs:
         wanted = []
         for sweep in self._sweeps():
             family = self._family("solve", self._keys(*_MEDIUM) | {"temperatures": sweep}, disorder)
-            most = self.block_seconds / self._state_seconds, sizing.BLOCK_ROWS
-            size = _power_of_two(min(most) / len(sweep))
+            most = self.block_seconds / self.system.state_seconds, sizing.BLOCK_ROWS
+            size = power_of_two(min(most) / len(sweep))
             wanted += [(family, sweep, b) for b in self._tile(family, self.realizations, size)]
-        size = _power_of_two(sizing.BLOCK_ROWS / 2 / self.cells)
+        size = power_of_two(sizing.BLOCK_ROWS / self.cells)
         for block in self._tile(disorder, max(block.stop for *_, block in wanted), size):
             parameters, rows = fields | {"realizations": _span(block)}, len(block) * self.cells
             name = _block_name(disorder, block)
@@ -124,7 +124,7 @@ class StudyJobs:
         for family, sweep, block in wanted:
             (parameters, inputs), rows = self._sampled(block), len(block) * len(sweep)
             parameters["temperatures"] = sweep
-            name, seconds = _block_name(family, block), rows * self._state_seconds
+            name, seconds = _block_name(family, block), rows * self.system.state_seconds
             solved.append(self._add("solve", name, parameters, inputs, rows, seconds))
         self._stream("collect", "cells", self._disorder, self.cells)
         self._stream("collect", "thermodynamics", solved, self.temperatures)
@@ -160,7 +160,9 @@ class StudyJobs:
             count = len(energies) if energies else _DEFAULT_ENERGIES
             kept = {"all": self.cells, "sum": 1}.get(str(request.cells), len(request.cells))
             rows, work = states * count * kept, work * count
-        self._add(key, key, parameters, inputs, rows, 0.03 * states + work * self._state_seconds)
+        self._add(
+            key, key, parameters, inputs, rows, 0.03 * states + work * self.system.state_seconds
+        )
 
     def _monte_carlo(self) -> None:
         if not (request := self.study.monte_carlo):
@@ -172,7 +174,7 @@ class StudyJobs:
         for temperature in expand(request.temperatures):
             for scale in sorted(set(request.scales)):
                 moves = 5 * request.sweeps * scale * self.system.particles
-                seconds = 5 + moves * (5e-8 + 2e-10 * self.cells)
+                seconds = 5 + moves * (9e-8 + 2e-10 * self.cells)
                 name = f"blocks/monte_carlo-T{temperature!r}-M{scale}"
                 parameters = shared | {"temperature": temperature, "scale": scale}
                 job = self._add("monte_carlo", name, parameters, inputs, 250 * self.cells, seconds)
@@ -187,8 +189,3 @@ def _span(block: range) -> list[int]:
 
 def _block_name(family: str, block: range) -> str:
     return f"blocks/{family}-{block.start}-{block.stop}"
-
-
-def _power_of_two(at_most: float) -> int:
-    """Blocks of different sizes then nest."""
-    return 1 << max(int(at_most).bit_length() - 1, 0)

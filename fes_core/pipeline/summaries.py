@@ -26,7 +26,7 @@ def needs_summary(plan: "Plan") -> str:
         counts = (f"{n:,}" for n in (max(study.cells for study in studies), states, len(jobs)))
         memory, seconds = max(p.memory for p in jobs), sum(p.seconds for p in jobs)
         rows.append((name or "(all)", *counts, f"{memory / 1e9:.1f} GB", _duration(seconds)))
-        notes += [f"note: {s.name}: {n}" for s in studies if name for n in s.system.medium.notes()]
+        notes += [f"note: {s.name}: {n}" for s in studies if name for n in s.system.notes]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     table = [
         "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows

@@ -18,11 +18,10 @@ def is_convex(
 
     False means only that it could not be shown.
     """
-    lowest = interaction.lowest_eigenvalue(conserving)
-    if lowest >= -_SLACK * interaction.norm:
+    if interaction.is_semidefinite(conserving):
         return np.ones(samples, dtype=bool)
     largest = np.broadcast_to(bound(), (interaction.cells, samples))
-    convex = lowest * largest.max(axis=0) > -1
+    convex = interaction.lowest_eigenvalue(conserving) * largest.max(axis=0) > -1
     if interaction.cells > _EXACT_CELLS:
         return convex
     for sample in np.flatnonzero(~convex):

@@ -29,8 +29,12 @@ class OccupiedLevels(Levels):
     def level(self, u: Array) -> tuple[Array, Array]:
         """g(ε) and z = (ε − h)/T."""
 
+    def level_at(self, energy: Array, field: Array) -> tuple[Array, Array]:
+        """g and z at ε. A cell whose band has not begun reports its lowest level."""
+        return self.band.weight(energy), (np.maximum(energy, 0) - field) / self.temperature
+
     def occupation(self, z: Array) -> Array:
-        return 1 / (np.exp(z) + 1 if self.sign == FERMI else np.expm1(z))
+        return 1 / (np.exp(z) + 1 if self.sign == FERMI else np.where(z > 0, np.expm1(z), np.nan))
 
     def resolution(self, response: Response) -> float:
         return self.scale
@@ -50,6 +54,9 @@ class FlatLevels(OccupiedLevels):
     def level(self, u: Array) -> tuple[Array, Array]:
         return np.ones_like(u), -self.gas.response(self.full - u).field / self.temperature
 
+    def level_at(self, energy: Array, field: Array) -> tuple[Array, Array]:
+        return np.ones_like(energy), (energy - field) / self.temperature
+
     def response(self, u: Array) -> Response:
         field, field_slope, above, number_slope = self.gas.response(self.full - u)
         return Response(self.field - field, field_slope, self.number - above, number_slope)
@@ -59,7 +66,7 @@ class FlatLevels(OccupiedLevels):
 
 
 class BandLevels(OccupiedLevels):
-    """Any band, with no states below its bottom. There a cell reports its lowest level."""
+    """Any band, with no states below its bottom."""
 
     def _energy(self, u: Array) -> tuple[Array, Array]:
         """ε and dε/du. The scale is stretched where σ f is too steep for M(ε) to be resolved."""
@@ -77,8 +84,7 @@ class BandLevels(OccupiedLevels):
         return np.where(u >= 0, self.temperature * v, u), np.where(u >= 0, slope, 1.0)
 
     def level(self, u: Array) -> tuple[Array, Array]:
-        energy = self._energy(u)[0]
-        return self.band.weight(energy), (np.maximum(energy, 0) - self.field) / self.temperature
+        return self.level_at(self._energy(u)[0], self.field)
 
     def response(self, u: Array) -> Response:
         (energy, slope), (weight, z) = self._energy(u), self.level(u)
@@ -94,15 +100,12 @@ class BandLevels(OccupiedLevels):
 def occupied_levels(state: Equilibrium) -> OccupiedLevels:
     """The levels of a state that holds one sample."""
     gas, point = state.gas, state.point
-    empty = gas.dos == 0
-    implied = point.chemical_potential - state.problem.potential - point.hartree
-    if isinstance(gas, BoseGas):
-        if (gas.log_gap(point.u)[~empty] < LOG_SMALLEST_GAP).any():
-            raise NoSpectrum("the Bose population at the band's bottom is too large to represent")
-        implied = np.where(implied < 0, implied, -gas.temperature)
-    field, number = np.where(empty, implied, point.response.field), point.response.number
+    if isinstance(gas, BoseGas) and (gas.log_gap(point.u)[gas.dos > 0] < LOG_SMALLEST_GAP).any():
+        raise NoSpectrum("the Bose population at the band's bottom is too large to represent")
+    full = np.where(gas.dos > 0, point.u, 0.0)  # an empty cell's u is arbitrary
+    field, _, number, _ = gas.response(full)
     scale = gas.temperature + state.problem.interaction.norm * float(number.max())
     shared = (gas.band, gas.dos, gas.temperature, state.samples.sign, field, scale)
     if isinstance(gas.band, FlatBand) and not state.problem.potential.any():
-        return FlatLevels(*shared, gas, np.where(empty, gas.coordinate(field), point.u), number)
+        return FlatLevels(*shared, gas, full, number)
     return BandLevels(*shared)

@@ -99,8 +99,20 @@ def _formulations(
     step = point.hessian.solve(np.ones_like(point.u), 1e-13)
     state.refuse(np.array([not step.converged.all()]), "the spectrum did not converge")
     weight, z = levels.level(point.u)
-    occupation = levels.occupation(z)
     compression = point.response.field_slope * step.change  # dε/dε̃ = 1 − Vρ̃
+    if (empty := levels.dos == 0).any():
+        # These cells have no equation. They report the limit σ → 0, in the field of the others.
+        potential, screening = state.problem.potential, state.problem.interaction.apply
+        energy = point.chemical_potential - potential - point.hartree
+        field = state.point.chemical_potential - potential - state.point.hartree
+        limits = (
+            *levels.level_at(energy, field),
+            1 - screening(point.response.number_slope * step.change),
+        )
+        weight, z, compression = (
+            np.where(empty, *pair) for pair in zip(limits, (weight, z, compression), strict=True)
+        )
+    occupation = levels.occupation(z)
     states = np.where(energies >= 0, weight * compression, 0.0)
     bare = levels.band.weight(energies - state.problem.potential)
     if not state.problem.interaction.norm:

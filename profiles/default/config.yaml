@@ -4,3 +4,4 @@ nolock: true            # the workflow locks its results folder, and that lock d
 rerun-triggers: [mtime] # changes of code and parameters show in the record inside each result
 rerun-incomplete: true
 show-failed-logs: true
+report-stylesheet: report.css

@@ -61,8 +61,9 @@ rule claims:
         inputs_of(CLAIMS),
     output:
         table=result(CLAIMS),
+        text=result("claims.md"),
         page=report(
-            result("claims.md"),
+            result("claims.html"),
             caption="../report/claims.rst",
             category="Claims",
             labels={"table": "claims"},

@@ -36,9 +36,9 @@ class Medium:
         shared = (self.interaction, self.band, self.sign, self.filling)
         return Samples(*shared, dos, potential, realizations)
 
-    def notes(self) -> list[str]:
-        error = self.interaction.truncation_error
-        return [f"V leaves out distant pairs, about {error:.1e} of Σ|V|"] if error else []
+
+def truncation_notes(error: float) -> list[str]:
+    return [f"V leaves out distant pairs, about {error:.1e} of Σ|V|"] if error else []
 
 
 def build_medium(system: Parameters, geometry: Geometry, files: UserFiles) -> Medium:

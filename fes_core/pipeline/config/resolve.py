@@ -5,25 +5,27 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from fes_core.arrays import BATCHED_CELLS
 from fes_core.errors import InputError
 from fes_core.model.disorder import noise_shape
 from fes_core.model.geometry import Geometry
 from fes_core.pipeline.build.fields import cells_table
 from fes_core.pipeline.build.geometry import build_geometry, declared_cells
-from fes_core.pipeline.build.samples import Medium, build_medium
+from fes_core.pipeline.build.samples import build_medium, truncation_notes
 from fes_core.pipeline.config.checks import check_system
 from fes_core.pipeline.config.system import SystemConfig
 from fes_core.pipeline.reading.user_files import Parameters, UserFiles
-from fes_core.pipeline.sizing import check_memory, solver_bytes, system_bytes
+from fes_core.pipeline.sizing import check_memory, solver_bytes, state_seconds, storage_of
 
 
 @dataclass(frozen=True)
 class ResolvedSystem:
     parameters: Parameters  # with every default, and files by content
     geometry: Geometry
-    medium: Medium
     memory: float  # bytes to solve one batch
+    state_seconds: float
     particles: float  # roughly, for estimates of time
+    notes: list[str]
 
 
 @contextmanager
@@ -48,18 +50,29 @@ def resolve_system(
     if cells := declared_cells(system["geometry"]):
         check_memory(solver_bytes(cells), memory_limit_gb, f"{cells:,} cells")
     geometry = build_geometry(system["geometry"], files)
-    memory = system_bytes(system, geometry, files)
+    storage = storage_of(system, geometry, files)
+    memory = solver_bytes(geometry.count, storage)
     check_memory(memory, memory_limit_gb, f"{geometry.count:,} cells with this interaction")
-    medium = build_medium(system, geometry, files)
-    quick = dict(system)
+
+    # A trial build finds what is wrong in the files. It leaves out what is slow to make.
+    trial, quick = (
+        dict(system),
+        storage.method in ("fft", "none") or geometry.count <= BATCHED_CELLS,
+    )
+    if not quick and storage.method != "matrix":
+        trial["interaction"] = {"kind": "none"}
     for name in ("dos", "potential"):
         if length := system[name].get("correlation_length"):
             with located(name):
                 noise_shape(geometry, length)
-            quick[name] = system[name] | {"correlation_length": 0}
-    first = cells_table(quick, geometry, config.ensemble.seed, range(1), files)
+            trial[name] = system[name] | {"correlation_length": 0}
+    medium = build_medium(trial, geometry, files)
+    first = cells_table(trial, geometry, config.ensemble.seed, range(1), files)
     with located("filling"):
         # Without its correlations this is not realization 0, and must not be refused for it.
-        particles = medium.samples(first).particles() if quick["dos"] == system["dos"] else None
-    typical = first["dos"].sum() if particles is None else particles[0]
-    return ResolvedSystem(system, geometry, medium, memory, float(typical))
+        particles = medium.samples(first).particles() if trial["dos"] == system["dos"] else None
+    typical = float(first["dos"].sum() if particles is None else particles[0])
+    semidefinite = quick and medium.interaction.is_semidefinite(conserving=True)
+    seconds = state_seconds(system, geometry.count, storage, semidefinite)
+    notes = truncation_notes(storage.truncation_error)
+    return ResolvedSystem(system, geometry, memory, seconds, typical, notes)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fes_core.arrays import Columns, stack_rows
+from fes_core.arrays import Columns, power_of_two, stack_rows
 from fes_core.model.geometry import Geometry
 from fes_core.pipeline.build.geometry import restore_geometry
 from fes_core.pipeline.job import Input
@@ -24,7 +24,7 @@ def windows(task: Task, rows_per_realization: int) -> Iterator[list[Columns]]:
     Windows do not depend on how the blocks are cut, and only blocks in use are in memory.
     """
     first, last = task.parameters["realizations"]
-    step = max(1, _WINDOW_ROWS // rows_per_realization)
+    step = power_of_two(_WINDOW_ROWS / rows_per_realization)
     spans = {block: task.parameters_of(block)["realizations"] for block in task.inputs("block")}
     loaded: dict[Input, Columns] = {}
     for start in range(first, last, step):

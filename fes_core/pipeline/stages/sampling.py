@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from fes_core.arrays import stack_rows
 from fes_core.model.samples import Samples
-from fes_core.pipeline.build.samples import build_medium
+from fes_core.pipeline.build.samples import build_medium, truncation_notes
 from fes_core.pipeline.stages.inputs import geometry_of, windows
 from fes_core.pipeline.task import Task
 
@@ -12,6 +12,6 @@ from fes_core.pipeline.task import Task
 def samples_of(task: Task) -> Iterator[Samples]:
     geometry = geometry_of(task)
     medium = build_medium(task.parameters, geometry, task.files)
-    task.notes += medium.notes()
+    task.notes += truncation_notes(medium.interaction.truncation_error)
     for parts in windows(task, geometry.count):
         yield medium.samples(stack_rows(parts))

@@ -1,6 +1,7 @@
-"""The claims as a table, and as a page to read."""
+"""The claims as a table, and as pages to read."""
 
-from fes_core.paper.claims import evaluate, markdown
+from fes_core.paper.claims import evaluate
+from fes_core.paper.claims_pages import html, markdown
 from fes_core.pipeline.storage.atomic import atomic
 from fes_core.pipeline.storage.record import marked
 from fes_core.pipeline.storage.table_files import write_table
@@ -9,7 +10,8 @@ from fes_core.pipeline.task import Task
 
 def write(task: Task) -> None:
     claims = evaluate({source.role: task.read(source) for source in task.job.inputs})
-    table, page = (task.results / output for output in task.job.outputs)
+    table, *pages = (task.results / output for output in task.job.outputs)
     record = write_table(table, [claims], task.record)
-    with atomic(page) as partial:
-        partial.write_text(f"{markdown(claims)}\n<!-- {marked(record)} -->\n", encoding="utf-8")
+    for page, render in zip(pages, (markdown, html), strict=True):
+        with atomic(page) as partial:
+            partial.write_text(f"{render(claims)}\n<!-- {marked(record)} -->\n", encoding="utf-8")
