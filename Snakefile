@@ -1,4 +1,4 @@
-"""Fractional exclusion statistics. With no --configfile, this reproduces arXiv:1208.3621."""
+# Fractional exclusion statistics. With no --configfile, this reproduces arXiv:1208.3621.
 
 
 include: "workflow/rules/common.smk"
@@ -8,9 +8,9 @@ report: "workflow/report/workflow.rst"
 
 
 rule all:
+    default_target: True
     input:
         all_outputs(),
-    default_target: True
 
 
 include: "workflow/rules/geometry.smk"

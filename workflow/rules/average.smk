@@ -11,11 +11,11 @@ rule collect:
         result(COLLECTED),
     log:
         log_of(COLLECTED),
+    wildcard_constraints:
+        table="cells|thermodynamics",
     localrule: is_small("collect")
     conda:
         ENVIRONMENT
-    wildcard_constraints:
-        table="cells|thermodynamics",
     resources:
         mem_mb=memory_of(COLLECTED),
         runtime=runtime_of(COLLECTED),

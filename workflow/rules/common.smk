@@ -1,4 +1,4 @@
-"""The plan, and the helpers that look a rule's jobs up in it."""
+# The plan, and the helpers that look a rule's jobs up in it.
 
 import os
 import sys
@@ -9,12 +9,13 @@ from pathlib import Path
 CHECKOUT = Path(workflow.basedir)
 if (CHECKOUT / "fes_core").is_dir():
     sys.path.insert(0, str(CHECKOUT))
-    os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [str(CHECKOUT), os.getenv("PYTHONPATH")])))
+    os.environ.update(
+        PYTHONPATH=os.pathsep.join(filter(None, [str(CHECKOUT), os.getenv("PYTHONPATH")]))
+    )
 
 from fes_core.errors import FesError
 from fes_core.pipeline import launch, summaries
 from fes_core.pipeline.report import report_context
-
 
 EXECUTE = '"$FES_PYTHON" -P -m fes_core.pipeline {params.order:q} >{log:q} 2>&1'
 
