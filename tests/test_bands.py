@@ -83,6 +83,16 @@ def test_a_wide_flat_table_is_the_flat_band(statistics, rows):
     assert_allclose(found, flat, 1e-10)
 
 
+@pytest.mark.parametrize(
+    "band, weight",
+    [(power(0.5), 1), (power(-0.5), 1), (BUMPY_BAND | {"energy": [0, 0.4, 0.8, 1.2, 3]}, 1.1)],
+)
+@pytest.mark.parametrize("temperature", [1e-8, 1e-13, 1e-30])
+def test_sommerfelds_law_at_any_low_temperature(band, weight, temperature):
+    found = state(cells(None, [1], band=band), temperature)[["entropy", "heat_capacity"]]
+    assert_allclose(found.astype(float), np.pi**2 / 3 * weight * temperature, 1e-10)
+
+
 def test_a_narrow_band_keeps_the_digits_of_its_tiny_heat_capacity():
     box = {"kind": "table", "energy": [0, 1], "weight": [1, 1]}
     found = state(cells(None, [1], band=box, filling={"particles": 1e-14}), 1e4)

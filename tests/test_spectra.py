@@ -117,6 +117,11 @@ def test_bosons_are_fermions_with_less_repulsion_in_every_formulation():
     assert_allclose(bosons[COLUMNS], fermions[COLUMNS], 1e-9)
 
 
+def test_at_a_singular_band_bottom_only_the_interaction_limits_the_density():
+    found = cells(TYPE1, DOS, band=power(-0.5)).spectra(0.4, 0)
+    assert_allclose(found["density"], np.linalg.solve(TYPE1, [1, 1]), 1e-10)
+
+
 def test_negative_density_is_reported_and_not_clipped():
     with pytest.warns(fes.FesWarning, match="negative"):
         found = cells([[1, 1.5], [1.5, 3]], [10, 10]).spectra(1, [0, 25])

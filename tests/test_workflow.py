@@ -136,10 +136,13 @@ def test_a_killed_run_resumes_while_another_config_runs_undisturbed(tmp_path):
         killed.wait()
     assert not (tmp_path / "a" / "s" / "ensemble.parquet").exists()
     (tmp_path / "a" / "s" / ".cells.parquet.1.fes-partial").write_text("half")
+    nested = tmp_path / "a" / "other results" / ".cells.parquet.2.fes-partial"
+    nested.parent.mkdir()
+    nested.write_text("another run is writing this")
     assert "geometry" not in rules_run(snakemake(tmp_path, "--configfile", "a.yaml"))
     for table in (tmp_path / "b" / "s").glob("*.parquet"):
         assert table.read_bytes() == (tmp_path / "a" / "s" / table.name).read_bytes()
-    assert not list(tmp_path.rglob("*.fes-partial"))
+    assert list(tmp_path.rglob("*.fes-partial")) == [nested]
 
 
 def test_a_damaged_block_is_named_and_never_averaged(tmp_path):

@@ -25,6 +25,8 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
             ax.fill_between(temperature, mean - error, mean + error, color=BLUE, alpha=0.3, lw=0)
         ax.plot(temperature[doubtful], mean[doubtful], "x", color=RED)
         ax.set_ylabel(label)
+        if len(temperature) == 1:
+            ax.set_xticks(temperature)
         if temperature[-1] > 15 * temperature[0]:
             log_axis(ax.xaxis)
     for ax in axes[-1]:

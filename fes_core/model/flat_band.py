@@ -69,7 +69,7 @@ class FlatBand(Band):
             energy = 0.5 * (whole + above * y * y) + flip * energy
             entropy, second, f = whole + flip * entropy, whole + flip * second, above + flip * f
         spread = second - first * (first / np.maximum(f, 1e-308))
-        return Thermal(temperature**2 * energy, temperature * entropy, first, spread)
+        return Thermal(temperature * energy * temperature, temperature * entropy, first, spread)
 
     def number_below(self, field: Array, temperature: float, sign: int, limit: Array) -> Array:
         limit = np.maximum(limit, 0.0)

@@ -120,7 +120,9 @@ class QuadratureBand(Band):
         return [values.reshape(field.shape) for values in np.concatenate(parts, axis=1)]
 
     def _nodes(self, field: Array, limit: Array, temperature: float, sign: int) -> _Nodes:
-        edges, surface = self._edges(field, limit, temperature, sign)
+        # Far above the bottom, nodes count from h: ε itself could not resolve a small T.
+        origin = np.where(field > 1000 * temperature, field, 0.0)
+        edges, surface = self._edges(field, origin, limit, temperature, sign)
         order = self.order(temperature, sign)
         widths = np.diff(edges, axis=0)[:, None]
         x, w = _gauss(order, 0.0)
@@ -128,12 +130,13 @@ class QuadratureBand(Band):
         x, w = _gauss(order, self.singular_exponent)
         energy[0], states[0] = edges[0] + widths[0] * x, widths[0] * w
         energy, states = energy.reshape(-1, len(field)), states.reshape(-1, len(field))
+        z = (energy - (field - origin)) / temperature
+        energy += origin
         states *= self.weight(np.maximum(energy, 1e-300))
-        z = (energy - field) / temperature
         decay = np.exp(-np.abs(z))
         if sign == FERMI:
             minority = decay / (1 + decay)
-            excess = np.where(z > 0, minority, np.where(energy < surface, -minority, 1 - minority))
+            excess = np.where(z > 0, minority, np.where(surface > 0, -minority, 1 - minority))
         else:
             excess = minority = decay / -np.expm1(-z)
         return _Nodes(
@@ -141,14 +144,15 @@ class QuadratureBand(Band):
         )
 
     def _edges(
-        self, field: Array, limit: Array, temperature: float, sign: int
+        self, field: Array, origin: Array, limit: Array, temperature: float, sign: int
     ) -> tuple[Array, Array]:
-        below, above = self.nearest_states(field)
+        """Sorted panel edges, counted from `origin`; and the surface of the sea."""
+        below, above = (energy - origin for energy in self.nearest_states(field))
         rungs = temperature * np.array([0, 3, 8, 16, *np.arange(30, self.reach + 15, 16)])[:, None]
-        lowest = np.maximum(below - rungs[-1], 0.0)
-        parts = [above + rungs, self.corners(lowest, temperature)]
+        lowest = np.maximum(below - rungs[-1], -origin)
+        parts = [above + rungs, self.corners(lowest + origin, temperature) - origin]
         if sign == FERMI:
-            first_panel = np.full_like(field, temperature)
+            first_panel = temperature - origin
             surface = np.where(field > temperature, field, 0.0)
             parts.append(below - rungs)
         else:
@@ -159,8 +163,9 @@ class QuadratureBand(Band):
             parts.append(np.minimum(first_panel * growth, temperature))
         edges = np.concatenate(parts)
         if self.singular_exponent:
-            edges = np.vstack([np.zeros_like(field), np.maximum(edges, first_panel)])
+            bottom = np.where(origin > 0, lowest, 0.0)
+            edges = np.vstack([bottom, np.maximum(edges, np.maximum(first_panel, bottom))])
         else:
             edges = np.maximum(edges, lowest)
-        edges = np.minimum(edges, np.minimum(limit, above + rungs[-1]))
+        edges = np.minimum(edges, np.minimum(limit - origin, above + rungs[-1]))
         return np.sort(edges, axis=0), np.minimum(surface, limit)

@@ -70,8 +70,10 @@ def order_path(plan: Plan, job: Job) -> Path:
 def prepare(plan: Plan) -> None:
     """Claim the results folder, clear what a killed run left, and write each job's order."""
     _lock(plan.results)
-    for partial in plan.results.rglob(f".*{PARTIAL_SUFFIX}"):
-        partial.unlink(missing_ok=True)
+    # Only this plan's folders: another config may be writing to one inside `results`.
+    for folder in {(plan.results / output).parent for output in plan.jobs}:
+        for partial in folder.glob(f".*{PARTIAL_SUFFIX}"):
+            partial.unlink(missing_ok=True)
     for job, *_ in plan.jobs.values():
         hashes = [reference["sha256"] for reference in file_references(job.parameters)]
         files = {sha256: plan.files.paths[sha256] for sha256 in hashes}

@@ -1,20 +1,17 @@
 """A job while it runs: its checked inputs, and the record that it will leave."""
 
-import platform
-import sys
 from pathlib import Path
 from typing import Any
 
-from fes_core import __version__
 from fes_core.arrays import Columns
 from fes_core.errors import InputError
 from fes_core.pipeline.job import Input, Job
 from fes_core.pipeline.reading.user_files import UserFiles, file_references
 from fes_core.pipeline.storage.record import FORMAT_VERSION, Record, pack, read_record
 from fes_core.pipeline.storage.table_files import read_columns
+from fes_core.pipeline.versions import package_versions
 
 EMBEDDED_BYTES = 256 * 1024
-_PACKAGES = ("numpy", "scipy", "pyarrow", "matplotlib", "seaborn", "numba", "mpmath")
 
 
 class Task:
@@ -47,13 +44,9 @@ class Task:
         for reference in file_references(self.parameters):
             if len(data := self.files.content(reference)) <= EMBEDDED_BYTES:
                 self._embedded[reference["sha256"]] = pack(data)
-        versions = {"python": platform.python_version(), "fes_core": __version__}
-        versions |= {
-            name: sys.modules[name].__version__ for name in _PACKAGES if name in sys.modules
-        }
         entry = self.job.to_json() | {
             "code": self.job.code,
-            "versions": versions,
+            "versions": package_versions(),
             "content": content,
             "notes": self.notes,
         }

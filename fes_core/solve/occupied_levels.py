@@ -90,6 +90,8 @@ class BandLevels(OccupiedLevels):
         (energy, slope), (weight, z) = self._energy(u), self.level(u)
         number = self.band.number_below(self.field, self.temperature, self.sign, energy)
         rate = weight * slope * self.occupation(z)
+        # At u = 0, ε is held just above a singular bottom; the level is still empty.
+        energy, number = np.where(u > 0, energy, u), np.where(u > 0, number, 0.0)
         return Response(energy, slope, self.dos * number, self.dos * rate)
 
     def free_energy(self, u: Array) -> Array:

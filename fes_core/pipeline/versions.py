@@ -1,0 +1,29 @@
+"""Versions of the packages that can change a result."""
+
+import platform
+import sys
+from functools import cache
+from pathlib import Path
+
+from fes_core import __version__
+
+_PACKAGES = ("numpy", "scipy", "pyarrow", "pandas", "matplotlib", "seaborn", "numba", "mpmath")
+
+
+@cache
+def package_versions() -> dict[str, str]:
+    """Read from the names of dist-info folders; importlib.metadata costs a third of a small job."""
+    folders = [Path(folder) for folder in reversed(sys.path) if Path(folder).is_dir()]
+    names = (path.stem.partition("-") for folder in folders for path in folder.glob("*.dist-info"))
+    found = {name.lower(): version for name, _, version in names}
+    versions = {name: found.get(name) or _from_metadata(name) for name in _PACKAGES}
+    return {"python": platform.python_version(), "fes_core": __version__} | versions
+
+
+def _from_metadata(name: str) -> str:
+    from importlib import metadata
+
+    try:
+        return metadata.version(name)
+    except metadata.PackageNotFoundError:
+        return "not installed"
