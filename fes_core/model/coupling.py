@@ -78,7 +78,7 @@ def _truncate(points: Points, kernel: Kernel, truncation: float) -> Storage:
     # A close pair may be too rare to be in the sample; no single pair above the bound is lost.
     ladder = np.geomspace(1e-9, 1, 2000) * (np.linalg.norm(np.ptp(points.positions, axis=0)) or 1)
     strength = np.abs(kernel(ladder))
-    beyond = np.flatnonzero(strength > truncation * largest).max(initial=0) + 1
+    beyond = int(np.flatnonzero(strength > truncation * largest).max(initial=0)) + 1
     radius = max(radius, ladder[min(beyond, len(ladder) - 1)])
     if isinstance(kernel, Tabulated):
         radius = float(kernel.r[-1])  # a table ends by itself, and nothing need be lost
