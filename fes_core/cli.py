@@ -24,8 +24,14 @@ def _run(arguments: argparse.Namespace) -> int:
         raise InputError(f"{arguments.config} is no config file; put the config before any option")
     plan, start = load_plan(arguments.config), time.perf_counter()
     command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(WORKFLOW / "Snakefile")]
-    # Snakemake would read a --configfile itself, and it reads only UTF-8.
-    command += ["--config", f"{CONFIG_KEY}={quote(str(arguments.config.absolute()))}"]
+    # Snakemake would read a --configfile itself, and it reads only UTF-8. It also keeps only its
+    # last --config, so ours joins the user's.
+    setting = f"{CONFIG_KEY}={quote(str(arguments.config.absolute()))}"
+    command += ["--config", setting]
+    for index, word in reversed(list(enumerate(arguments.passed_on))):
+        option, _, value = word.partition("=")
+        if option in ("--config", "-C"):
+            arguments.passed_on[index : index + 1] = filter(None, (option, setting, value))
     if not any(word.startswith(("--profile", "--executor")) for word in arguments.passed_on):
         command += ["--cores", arguments.cores]
     if arguments.passed_on:

@@ -27,6 +27,13 @@ def test_the_symmetric_saddle_is_left():
     assert system.profiles(0.2)["particles"].max() > 1.99
 
 
+@pytest.mark.parametrize("unit", [1.602e-19, 1e12])
+def test_the_saddle_is_left_in_any_unit(unit):
+    matrix, dos = unit * np.array([[0, 3], [3, 0]]), [1 / unit] * 2
+    found = state(cells(matrix, dos, filling={"particles": 2}), 0.2 * unit)
+    assert found["free_energy"] / unit == pytest.approx(1.9342, abs=5e-5)
+
+
 def test_uniqueness_is_shown_for_type_2_and_at_high_temperature():
     assert cells(TYPE2, [0.5, 1]).thermodynamics([1e-4, 0.4, 100])["unique"].all()
     assert state(cells([[0, 3], [3, 0]], [1, 1]), 6)["unique"]

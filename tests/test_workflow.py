@@ -166,6 +166,14 @@ def test_a_failed_state_is_named_and_leaves_no_table(tmp_path):
     assert "Traceback" not in output and not list(tmp_path.rglob("*solve*parquet*"))
 
 
+@pytest.mark.parametrize("option", [["--config", "results=other"], ["--config=results=other"]])
+def test_fes_run_keeps_its_config_beside_the_users_settings(tmp_path, option):
+    write_config(tmp_path, mine=ring())
+    assert "other/mine/ensemble.parquet" in run(
+        tmp_path, BIN / "fes", "run", "my.yaml", "-n", *option
+    )
+
+
 def test_a_bad_config_starts_no_job(tmp_path):
     write_config(tmp_path, a=ring(temperature=1))
     output = snakemake(tmp_path, "--configfile", "my.yaml", succeeds=False)

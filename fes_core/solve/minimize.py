@@ -57,11 +57,11 @@ def descend(problem: Problem, u: Array, escape: bool) -> tuple[Array, Array]:
         change = _descent_direction(
             part, point, _newton_step(part, _damped(part, point), ~stationary)
         )
-        wanted = ~stationary
+        wanted, judged = ~stationary, np.ones_like(stationary)
         if escape and stationary.any():
             probe = probe_stability(point, stationary)
             change = np.where(stationary, _descent_direction(part, point, probe), change)
-            wanted |= probe.unstable
+            wanted, judged = wanted | probe.unstable, probe.converged | probe.unstable
         u[:, moving], moved = _line_search(part, point, change, wanted, stationary)
         if (stuck := ~point.solved & ~moved).any():
             # A gradient step scaled by ‖V‖ always lowers F.
@@ -69,7 +69,7 @@ def descend(problem: Problem, u: Array, escape: bool) -> tuple[Array, Array]:
             change = point.mismatch / (field_slope + problem.interaction.norm * number_slope)
             rescued, freed = _line_search(part, point, change, stuck, stationary)
             u[:, moving[freed]], moved = rescued[:, freed], moved | freed
-        arrived[moving] = stationary & ~moved
+        arrived[moving] = stationary & judged & ~moved
         if not problem.conserving:
             load = problem.interaction.norm * abs(point.response.number).max(axis=0)
             ceiling[moving] = np.fmin(ceiling[moving], 1e12 * (load + problem.levels.temperature))

@@ -3,7 +3,9 @@
 import os
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 # A checkout runs its own package, whichever one is installed.
 CHECKOUT = Path(workflow.basedir)
@@ -16,11 +18,12 @@ if (CHECKOUT / "fes_core").is_dir():
 from fes_core.errors import FesError
 from fes_core.pipeline import launch, summaries
 from fes_core.pipeline.report import report_context
+from fes_core.pipeline.study_jobs import Planned
 
 EXECUTE = '"$FES_PYTHON" -P -m fes_core.pipeline {params.order:q} >{log:q} 2>&1'
 
 
-def or_stop(action, *arguments):
+def or_stop(action: Callable[..., Any], *arguments: Any) -> Any:
     """End with one line; Snakemake would wrap an exception in a traceback."""
     try:
         return action(*arguments)
@@ -49,53 +52,53 @@ wildcard_constraints:
     block="[^/]+",
 
 
-def result(name):
+def result(name: str | Path) -> str:
     return str(PLAN.results / name)
 
 
-def all_outputs():
+def all_outputs() -> list[str]:
     return [result(output) for job, *_ in PLAN.jobs.values() for output in job.outputs]
 
 
-def planned(output, wildcards):
+def planned(output: str, wildcards: Any) -> Planned:
     name = output.format(**wildcards)
     if name not in PLAN.jobs:
         raise WorkflowError(f"{result(name)} is no result of this config")
     return PLAN.jobs[name]
 
 
-def inputs_of(output):
-    def paths(wildcards):
+def inputs_of(output: str) -> Callable[..., list[str]]:
+    def paths(wildcards: Any) -> list[str]:
         job = planned(output, wildcards).job
         return [result(source.path) for source in job.inputs] + OUTDATED.get(job.outputs[0], [])
 
     return paths
 
 
-def order_of(output):
+def order_of(output: str) -> Callable[..., str]:
     """The job's description. Its name is a hash of code, parameters and inputs."""
     return lambda wildcards: str(launch.order_path(PLAN, planned(output, wildcards).job))
 
 
-def memory_of(output):
+def memory_of(output: str) -> Callable[..., int]:
     return lambda wildcards, attempt: launch.memory_mb(planned(output, wildcards), attempt)
 
 
-def runtime_of(output):
+def runtime_of(output: str) -> Callable[..., int]:
     return lambda wildcards, attempt: launch.runtime_minutes(planned(output, wildcards), attempt)
 
 
-def log_of(output):
+def log_of(output: str) -> str:
     return result(Path("logs", output).with_suffix(".log"))
 
 
-def is_small(stage):
+def is_small(stage: str) -> bool:
     return launch.is_small(PLAN, stage)
 
 
-def start_run():
+def start_run() -> None:
     or_stop(launch.prepare, PLAN)
 
 
-def finish_run():
+def finish_run() -> None:
     print(summaries.closing_summary(PLAN, time.perf_counter() - STARTED))
