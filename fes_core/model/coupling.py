@@ -18,7 +18,7 @@ _ROWS_AT_ONCE = 256
 
 @dataclass(frozen=True)
 class Storage:
-    """How V is held: `method` is dense, fft or sparse."""
+    """How V is held: dense, fft or sparse; or, where no kernel gives it, matrix or none."""
 
     method: str
     entries: float

@@ -16,7 +16,7 @@ from fes_core.model.band import BOSE
 from fes_core.model.samples import Samples
 from fes_core.solve.convexity import is_convex
 from fes_core.solve.gas import Gas, make_gas
-from fes_core.solve.minimize import descend, newton, solve_convex
+from fes_core.solve.minimize import descend, newton_or, solve_convex
 from fes_core.solve.problem import Point, Problem
 from fes_core.solve.roots import rising_root
 from fes_core.solve.trail import Trail
@@ -101,13 +101,11 @@ def _solve(problem: Problem, gas: Gas, guess: Array | None) -> tuple[Point, Arra
 def _only_minimum(problem: Problem, gas: Gas, guess: Array | None) -> Point:
     if guess is None or not problem.interaction.norm:
         return solve_convex(problem, _cold_start(problem, gas))
-    point = newton(problem, guess)
-    lost = np.flatnonzero(~point.solved)
-    if not len(lost):
-        return point
-    u = point.u.copy()
-    u[:, lost] = _only_minimum(problem.take(lost), gas.take(lost), None).u
-    return problem.evaluate(u)
+
+    def from_cold(lost: Array) -> Array:
+        return _only_minimum(problem.take(lost), gas.take(lost), None).u
+
+    return newton_or(problem, guess, from_cold)
 
 
 def _cold_start(problem: Problem, gas: Gas) -> Array:

@@ -1,5 +1,6 @@
 """Two ways to a solution: Newton's method from nearby, and descent of F from anywhere."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -29,15 +30,24 @@ def newton(problem: Problem, u: Array) -> Point:
     return point
 
 
-def solve_convex(problem: Problem, guess: Array) -> Point:
-    """The only solution: by Newton's method if that works from `guess`, else by descent."""
+def newton_or(problem: Problem, guess: Array, rescue: Callable[[Array], Array]) -> Point:
+    """Newton's method from `guess`; `rescue` gives u for the sample indices where it fails."""
     point = newton(problem, guess)
     lost = np.flatnonzero(~point.solved)
     if not len(lost):
         return point
     u = point.u.copy()
-    u[:, lost] = descend(problem.take(lost), pick(guess, lost), escape=False)[0]
+    u[:, lost] = rescue(lost)
     return problem.evaluate(u)
+
+
+def solve_convex(problem: Problem, guess: Array) -> Point:
+    """The only solution: by Newton's method if that works from `guess`, else by descent."""
+
+    def by_descent(lost: Array) -> Array:
+        return descend(problem.take(lost), pick(guess, lost), escape=False)[0]
+
+    return newton_or(problem, guess, by_descent)
 
 
 def descend(problem: Problem, u: Array, escape: bool) -> tuple[Array, Array]:

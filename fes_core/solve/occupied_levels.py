@@ -87,7 +87,8 @@ class BandLevels(OccupiedLevels):
         return self.level_at(self._energy(u)[0], self.field)
 
     def response(self, u: Array) -> Response:
-        (energy, slope), (weight, z) = self._energy(u), self.level(u)
+        energy, slope = self._energy(u)
+        weight, z = self.level_at(energy, self.field)
         number = self.band.number_below(self.field, self.temperature, self.sign, energy)
         rate = weight * slope * self.occupation(z)
         # At u = 0, ε is held just above a singular bottom; the level is still empty.

@@ -15,7 +15,8 @@ from fes_core.errors import InputError
 from fes_core.pipeline.reading.text import decode, parse_number
 
 _COMMENT = re.compile(r"""^[\s"']*(#|%|!|//)+""")
-_TRAILING_COMMENT = re.compile(r"\s+(#|!|//)(?!(N/A|DIV|VALUE|REF|NUM|NAME)).*$")
+_SPREADSHEET_ERROR = "(N/A|DIV|VALUE|REF|NUM|NAME)"  # after '#', a bad value and no comment
+_TRAILING_COMMENT = re.compile(rf"\s+(#|!|//)(?!{_SPREADSHEET_ERROR}).*$")
 _UNIT = re.compile(r"\s*(\(.*?\)|\[.*?\])")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 _WHITESPACE = " "
@@ -95,9 +96,7 @@ def _split_off_preamble(
     body: list[tuple[int, str]] = []
     named = maybe_named = False
     for number, line in enumerate(text.split("\n"), 1):
-        is_comment = _COMMENT.match(line) and not re.match(
-            r"\s*#(N/A|DIV|VALUE|REF|NUM|NAME)", line
-        )
+        is_comment = _COMMENT.match(line) and not re.match(rf"\s*#{_SPREADSHEET_ERROR}", line)
         if not is_comment:
             line = _TRAILING_COMMENT.sub("", line)
         if not re.search(r"[^\s,;|\"]", line):
