@@ -37,9 +37,11 @@ class Plan:
 
     def add(self, planned: Planned) -> None:
         job = planned.job
-        hint = " (for spectra, choose fewer 'cells' or 'sum')" if job.stage == "spectra" else ""
-        what = f"the {job.stage} stage would{hint}"
-        sizing.check_memory(planned.memory, self.config.memory_limit_gb, what)
+        needs = (planned.memory, self.config.memory_limit_gb, f"the {job.stage} stage")
+        if job.stage == "spectra":
+            sizing.check_memory(*needs, fix="set spectra.cells to a short list or to 'sum'")
+        else:
+            sizing.check_memory(*needs)
         self.jobs[job.outputs[0]] = planned
         if len(self.jobs) > sizing.MOST_JOBS:
             raise sizing.too_many_jobs(len(self.jobs))

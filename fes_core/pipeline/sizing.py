@@ -35,11 +35,13 @@ def solver_bytes(cells: int, storage: Storage | None = None) -> float:
     return PROCESS_BYTES + 500.0 * cells * batch_width(cells) + stored
 
 
-def check_memory(needed: float, limit_gb: float, what: str) -> None:
+def check_memory(
+    needed: float, limit_gb: float, what: str, fix: str = "make the study smaller"
+) -> None:
     if needed > limit_gb * 1e9:
         raise InputError(
-            f"{what} need about {needed / 1e9:,.1f} GB of memory in one job, over the limit of "
-            f"{limit_gb:g} GB; make the study smaller, or raise memory_limit_gb"
+            f"{what} would need about {needed / 1e9:,.1f} GB of memory in one job, "
+            f"over the limit of {limit_gb:g} GB; {fix}, or raise memory_limit_gb"
         )
 
 
