@@ -1,11 +1,16 @@
 # The plan, and the helpers that look a rule's jobs up in it.
 
+import gc
 import os
 import sys
+import threading
 import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+
+# Snakemake's imports live to the end; searching them for garbage would add a second.
+gc.freeze()
 
 # A checkout runs its own package, whichever one is installed.
 CHECKOUT = Path(workflow.basedir)
@@ -101,4 +106,8 @@ def start_run() -> None:
 
 
 def finish_run() -> None:
+    # The scheduler leaves a timer for its next look at the queue, which holds up the exit.
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer):
+            thread.cancel()
     print(summaries.closing_summary(PLAN, time.perf_counter() - STARTED))

@@ -46,7 +46,8 @@ class Content:
             )
             self._hashes.setdefault(name, hashlib.sha256()).update(data)
             if summed and column.dtype.kind != "U" and name != "residual":
-                finite = np.where(np.isfinite(column), column, 0.0)
+                is_finite = np.isfinite(column)
+                finite = column if is_finite.all() else np.where(is_finite, column, 0.0)
                 sums = self.sums.setdefault(name, [0.0, 0.0, 0.0])
                 sums[0] += float(np.abs(finite).sum())
                 sums[1] += float(finite.sum())
@@ -98,7 +99,7 @@ def read_columns(path: Path) -> Columns:
     expected = own_entry(read_record(path))["content"]["sha256"]
     try:
         with path.open("rb") as file:
-            table = pq.ParquetFile(file).read(use_threads=False)
+            table = pq.ParquetFile(file, pre_buffer=False).read(use_threads=False)
         columns = {name: _to_numpy(table[name]) for name in table.column_names}
     except (OSError, ValueError, KeyError, IndexError, pa.ArrowException):
         raise damaged(path, "its data cannot be read") from None
