@@ -1,14 +1,18 @@
-"""Proof that a problem has only one solution."""
+"""Whether a problem has only one solution: in exact arithmetic, and in doubles."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 
 from fes_core.arrays import Array
 from fes_core.model.interaction import Interaction
+from fes_core.solve.problem import Point
 
 _EXACT_CELLS = 128
 _SLACK = 1e-13
+_SOFT = 1e-5  # curvature below this part of ‖V‖ calls for a closer look
+_RESOLVED = 1e-8
 
 
 def is_convex(
@@ -36,3 +40,25 @@ def is_convex(
             hessian = projector @ hessian @ projector + np.eye(len(root)) - projector
         convex[sample] = np.linalg.eigvalsh(hessian)[0] > _SLACK
     return convex
+
+
+def is_resolved(
+    interaction: Interaction, point: Point, numbers: Array, scale: float = math.inf
+) -> Array:
+    """Whether the error left in the equations moves each N_ξ by under 1e-8 of the largest of the
+    equilibrium's `numbers`, and of `scale`.
+
+    Where V has a null vector, only the stiffness 1/χ decides how cells share their particles.
+    For cold bosons that is e^{−N/σT}/σ, which soon drowns in the rounding of V N.
+    """
+    _, field_slope, _, number_slope = point.response
+    soft = _SOFT * interaction.norm
+    suspect = soft * (number_slope / field_slope).max(axis=0) > 1
+    if not suspect.any() or interaction.lowest_eigenvalue(conserving=False) > soft:
+        return np.ones_like(suspect)
+    largest = numbers.max(axis=0)
+    rounding = 1e-15 * (abs(point.chemical_potential) + interaction.norm * largest)
+    noise = np.random.default_rng(0).standard_normal((interaction.cells, 1))
+    step = point.hessian.solve(np.where(suspect, point.mismatch + rounding * noise, 0.0), 1e-6)
+    error = abs(number_slope * step.change).max(axis=0)
+    return ~suspect | step.converged & (error <= _RESOLVED * np.minimum(largest, scale))

@@ -14,7 +14,7 @@ from fes_core.arrays import Array, pick, total
 from fes_core.errors import SolveError
 from fes_core.model.band import BOSE
 from fes_core.model.samples import Samples
-from fes_core.solve.convexity import is_convex
+from fes_core.solve.convexity import is_convex, is_resolved
 from fes_core.solve.gas import Gas, make_gas
 from fes_core.solve.minimize import descend, newton_or, solve_convex
 from fes_core.solve.problem import Point, Problem
@@ -71,6 +71,7 @@ def sweep(samples: Samples, temperatures: Sequence[float]) -> Iterator[Equilibri
                 runaway = (unopposed & (potential <= target)).any(axis=0)
                 _refuse(samples, temperature, runaway, _RUNAWAY)
             point, unique, found = _solve(problem, gas, coordinates.extrapolate(temperature))
+            unique &= is_resolved(samples.interaction, point, point.response.number)
             coordinates.add(temperature, point.u)
             numbers.add(temperature, point.response.number)
             flow = numbers.slope() if problem.conserving else None

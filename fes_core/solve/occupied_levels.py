@@ -34,7 +34,8 @@ class OccupiedLevels(Levels):
         return self.band.weight(energy), (np.maximum(energy, 0) - field) / self.temperature
 
     def occupation(self, z: Array) -> Array:
-        return 1 / (np.exp(z) + 1 if self.sign == FERMI else np.where(z > 0, np.expm1(z), np.nan))
+        """Infinite for bosons whose z has underflowed."""
+        return 1 / (np.exp(z) + 1 if self.sign == FERMI else np.where(z < 0, np.nan, np.expm1(z)))
 
     def resolution(self, response: Response) -> float:
         return self.scale
@@ -63,6 +64,26 @@ class FlatLevels(OccupiedLevels):
 
     def free_energy(self, u: Array) -> Array:
         return self.field * self.response(u).number + self.gas.free_energy(self.full - u)
+
+
+class BoundedFlatLevels(FlatLevels):
+    """A flat band with no states below its bottom."""
+
+    def level(self, u: Array) -> tuple[Array, Array]:
+        return (u >= 0).astype(float), super().level(np.maximum(u, 0.0))[1]
+
+    def level_at(self, energy: Array, field: Array) -> tuple[Array, Array]:
+        return OccupiedLevels.level_at(self, energy, field)
+
+    def response(self, u: Array) -> Response:
+        energy, slope, number, rate = super().response(np.maximum(u, 0.0))
+        begun = u >= 0
+        return Response(
+            np.where(begun, energy, u), np.where(begun, slope, 1.0), number, rate * begun
+        )
+
+    def free_energy(self, u: Array) -> Array:
+        return super().free_energy(np.maximum(u, 0.0))
 
 
 class BandLevels(OccupiedLevels):
@@ -100,15 +121,16 @@ class BandLevels(OccupiedLevels):
         return self.dos * self.band.energy_below(self.field, self.temperature, self.sign, energy)
 
 
-def occupied_levels(state: Equilibrium) -> OccupiedLevels:
-    """The levels of a state that holds one sample."""
+def occupied_levels(state: Equilibrium) -> OccupiedLevels | None:
+    """The levels of a state that holds one sample; None if they are beyond the range of doubles."""
     gas, point = state.gas, state.point
-    if isinstance(gas, BoseGas) and (gas.log_gap(point.u)[gas.dos > 0] < LOG_SMALLEST_GAP).any():
-        raise NoSpectrum("the Bose population at the band's bottom is too large to represent")
     full = np.where(gas.dos > 0, point.u, 0.0)  # an empty cell's u is arbitrary
     field, _, number, _ = gas.response(full)
     scale = gas.temperature + state.problem.interaction.norm * float(number.max())
     shared = (gas.band, gas.dos, gas.temperature, state.samples.sign, field, scale)
-    if isinstance(gas.band, FlatBand) and not state.problem.potential.any():
-        return FlatLevels(*shared, gas, full, number)
+    if isinstance(gas.band, FlatBand):
+        kind = BoundedFlatLevels if state.problem.potential.any() else FlatLevels
+        return kind(*shared, gas, full, number)
+    if isinstance(gas, BoseGas) and (gas.log_gap(point.u)[gas.dos > 0] < LOG_SMALLEST_GAP).any():
+        return None
     return BandLevels(*shared)

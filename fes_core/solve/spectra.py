@@ -1,6 +1,6 @@
 """Quasiparticle spectra in the Fermi, Bose and Wu formulations (arXiv:1208.3621, Sec. 2.1)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Literal
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from fes_core.arrays import Array, Columns, stack_rows
 from fes_core.model.band import FERMI
 from fes_core.model.samples import Samples
+from fes_core.solve.convexity import is_resolved
 from fes_core.solve.equilibrium import Equilibrium, equilibrium
 from fes_core.solve.occupied_levels import NoSpectrum, OccupiedLevels, occupied_levels
 from fes_core.solve.problem import Point
@@ -33,10 +34,9 @@ def spectra(
             grid = default_energies(state) if energies is None else np.unique(energies)
             part, note = _spectrum(state, grid.astype(float), cells)
             parts.append(part)
-            doubt = "" if state.unique[0] else "this minimum of F may not be the only one"
-            if said := "; ".join(filter(None, (note, doubt))):
+            if note:
                 realization = samples.realizations[sample]
-                notes.append(f"realization {realization}, temperature {temperature:g}: {said}")
+                notes.append(f"realization {realization}, temperature {temperature:g}: {note}")
     return stack_rows(parts), notes
 
 
@@ -61,16 +61,13 @@ def _spectrum(state: Equilibrium, energies: Array, cells: CellChoice) -> tuple[C
         labels = np.unique(cells)
     shape = (len(labels), len(energies))
     values = {name: np.full(shape, np.nan) for name in _QUANTITIES}
-    status, note = np.full(shape, "ok", dtype="U8"), ""
-    above_bottom = energies - state.origin[0]
+    status, notes = np.full(shape, "unresolved"), []
     try:
         with np.errstate(all="ignore"):
-            levels = occupied_levels(state)
-            for rows, point in solve_branch(state, levels, np.maximum(above_bottom, 0.0)):
-                found = _formulations(state, levels, point, above_bottom[rows])
+            for rows, found in _resolved_parts(state, energies - state.origin[0]):
                 negative = found["density"] < -1e-11 * np.abs(found["density"]).max(axis=0)
                 if negative.any():
-                    note = "the quasiparticle density is negative at some energies"
+                    notes = ["the quasiparticle density is negative at some energies"]
                 if labels[0] == SUM_OF_CELLS:
                     found, negative = _summed(found), negative.any(axis=0, keepdims=True)
                 for name in _QUANTITIES:
@@ -78,28 +75,51 @@ def _spectrum(state: Equilibrium, energies: Array, cells: CellChoice) -> tuple[C
                 status[:, rows] = np.where(negative[labels], "negative", "ok")
     except NoSpectrum as reason:
         values = {name: np.full(shape, np.nan) for name in _QUANTITIES}
-        status[:], note = "missing", f"no spectrum exists: {reason}"
+        status[:], notes = "missing", [f"no spectrum exists: {reason}"]
+    if (status == "unresolved").any():
+        notes.append("rounding hides the spectrum at some energies, which are marked unresolved")
+    if not state.unique[0]:
+        notes.append("this minimum of F may not be the only one")
     columns = {
         "realization": np.full(status.size, state.samples.realizations[0]),
         "temperature": np.full(status.size, float(state.gas.temperature)),
         "cell": np.repeat(labels, len(energies)),
         "energy": np.tile(energies, len(labels)),
     }
-    return columns | {name: x.ravel() for name, x in (values | {"status": status}).items()}, note
+    values |= {"status": status, "unique": np.full(shape, state.unique[0])}
+    return columns | {name: x.ravel() for name, x in values.items()}, "; ".join(notes)
+
+
+def _resolved_parts(state: Equilibrium, energies: Array) -> Iterator[tuple[Array, Columns]]:
+    """Indices into `energies`, and all cells' quantities there.
+
+    ρ̃ solves (diag(1/σf) + V) ρ̃ = 1 (Eq. LS_disorder).
+    """
+    if (levels := occupied_levels(state)) is None:
+        return
+    # ρ̃ feels an error in the particle numbers once that nears the number of states within T.
+    thermal = float(levels.dos.max() * levels.band.states_below(np.array(levels.temperature)))
+    interaction, numbers = state.problem.interaction, state.point.response.number
+    for rows, point in solve_branch(state, levels, np.maximum(energies, 0.0)):
+        resolved = is_resolved(interaction, point, numbers, thermal)
+        step = point.hessian.solve(np.ones_like(point.u), 1e-13)
+        state.refuse(
+            np.array([(resolved & ~step.converged).any()]), "the spectrum did not converge"
+        )
+        found = _formulations(state, levels, point, step.change, energies[rows])
+        yield rows[resolved], {name: value[:, resolved] for name, value in found.items()}
 
 
 def _formulations(
-    state: Equilibrium, levels: OccupiedLevels, point: Point, energies: Array
+    state: Equilibrium, levels: OccupiedLevels, point: Point, change: Array, energies: Array
 ) -> Columns:
-    """ρ̃ from (diag(1/σf) + V) ρ̃ = 1 (Eq. LS_disorder), and its three factorizations.
+    """ρ̃ and its three factorizations, from `change` = du/dε̃.
 
     The particles' own formulation has population f(ε − h) and density of states σ(ε)(1 − Vρ̃).
     The other follows from σ̃⁺ − σ̃⁻ = ρ̃, and Wu's has the density of states of the empty system.
     """
-    step = point.hessian.solve(np.ones_like(point.u), 1e-13)
-    state.refuse(np.array([not step.converged.all()]), "the spectrum did not converge")
     weight, z = levels.level(point.u)
-    compression = point.response.field_slope * step.change  # dε/dε̃ = 1 − Vρ̃
+    compression = point.response.field_slope * change  # dε/dε̃ = 1 − Vρ̃
     if (empty := levels.dos == 0).any():
         # These cells have no equation. They report the limit σ → 0, in the field of the others.
         potential, screening = state.problem.potential, state.problem.interaction.apply
@@ -107,7 +127,7 @@ def _formulations(
         field = state.point.chemical_potential - potential - state.point.hartree
         limits = (
             *levels.level_at(energy, field),
-            1 - screening(point.response.number_slope * step.change),
+            1 - screening(point.response.number_slope * change),
         )
         weight, z, compression = (
             np.where(empty, *pair) for pair in zip(limits, (weight, z, compression), strict=True)
@@ -117,15 +137,20 @@ def _formulations(
     bare = levels.band.weight(energies - state.problem.potential)
     if not state.problem.interaction.norm:
         states = bare
-    density = _times(levels.dos, states * occupation)
+    filled = states * occupation
+    if levels.sign != FERMI and state.problem.interaction.norm:
+        # In a cold Bose gas f overflows and dε/dε̃ underflows; only their product is of order one.
+        rate = np.where(energies >= 0, point.response.number_slope * change, 0.0)
+        filled = np.where(empty, filled, rate / levels.dos)
+        states = np.where(empty, states, filled * np.expm1(z))
+    density = _times(levels.dos, filled)
     own = _times(levels.dos, states)
     if levels.sign == FERMI:
         bose = np.exp(-z)
         populations, dos = (occupation, bose), (own, own / (1 + bose))
     else:
-        populations, dos = (occupation / (1 + occupation), occupation), (own + density, own)
-    ratio = np.where(bare > 0, states / bare, np.where(states == 0, 1.0, np.nan))
-    wu = occupation * np.where(states == bare, 1.0, ratio)
+        populations, dos = (np.where(z < 0, np.nan, np.exp(-z)), occupation), (own + density, own)
+    wu = np.where(states == bare, occupation, np.where(bare > 0, filled / bare, np.nan))
     found = (density, *populations, wu, *dos, _times(levels.dos, bare))
     return {
         name: np.broadcast_to(value, density.shape)

@@ -39,7 +39,7 @@ def profiles(samples: Samples, temperatures: Sequence[float]) -> Columns:
 
 
 def reservations(table: Columns) -> list[str]:
-    doubt = "rows with unique = False are minima of F, but there may be other, lower ones"
+    doubt = "rows with unique = False are minima of F, but there may be others, as low or lower"
     return [] if table["unique"].all() else [doubt]
 
 
