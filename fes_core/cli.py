@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -78,6 +79,8 @@ def _provenance(arguments: argparse.Namespace) -> int:
 
 
 def _rebuild(arguments: argparse.Namespace) -> int:
+    # As in a workflow job, and before NumPy loads: threads change how BLAS rounds.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
     from fes_core.pipeline.rebuild import rebuild
 
     return 0 if rebuild(arguments.file, arguments.into, arguments.input, print) else 1

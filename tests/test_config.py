@@ -66,6 +66,7 @@ def refusal(path, capsys):
         ),
         ({"scan": {"dos.widht": [1]}}, "did you mean 'dos.width'?"),
         ({"scan": {"dos.width": [1, 9]}}, "at dos.width=9: dos.width"),
+        ({"scan": {"dos.mean": [2, ".inf"]}}, "dos.mean: should be a finite number"),
         ({"scan": {"geometry.shape.0": [2.5]}}, "integer"),
         ({"geometry": {"kind": "lattice", "shape": [2000, 2000, 2000]}}, "GB of memory"),
         ({"ensemble": {"realizations": 10**12}}, "over the limit"),
@@ -128,6 +129,19 @@ def test_numbers_as_people_write_them(tmp_path):
 def test_check_prints_states_jobs_and_memory(tmp_path, capsys):
     assert main(["check", str(write_config(tmp_path, a=ring(temperatures=[1, 2, 2])))]) == 0
     assert capsys.readouterr().out.splitlines()[2].split()[:6] == ["a", "6", "10", "8", "0.6", "GB"]
+
+
+def test_correlated_disorder_is_sized_by_its_padded_noise(tmp_path):
+    """A small open box with ℓ = 25 is cut from 185³ values: 0.45 GB and 1.5 s a realization."""
+    study = ring(
+        geometry={"kind": "lattice", "shape": [10, 10, 10], "boundary": "open"},
+        dos={"kind": "uniform", "mean": 2, "width": 4, "correlation_length": 25},
+        ensemble={"realizations": 100},
+    )
+    jobs = load_plan(write_config(tmp_path, a=study)).jobs.values()
+    blocks = [planned for planned in jobs if planned.job.stage == "disorder"]
+    assert all(block.memory > 0.7e9 and block.seconds < 20 for block in blocks)
+    assert sum(block.seconds for block in blocks) > 150
 
 
 def test_blocks_fit_around_finished_ones_and_then_stay():

@@ -86,8 +86,10 @@ def test_chains_that_disagree_are_flagged():
     noise = np.random.default_rng(0).standard_normal((4, 250))
     assert not estimate(noise + [[0], [0], [0], [1]]).settled
     system = cells(3 * (1 - np.eye(6)), np.ones(6))  # six deep wells of equal energy
-    with pytest.warns(fes.FesWarning, match="not equilibrated"):
-        assert not system.monte_carlo(0.3, 8, 1000)["equilibrated"][0]
+    with pytest.warns(fes.FesWarning) as said:
+        found = system.monte_carlo(0.3, 8, 1000)
+    assert not found["equilibrated"][0] and "not equilibrated" in str(said[0].message)
+    assert not found["unique"][0] and "may not be the only one" in str(said[1].message)
 
 
 def test_bosons_are_refused():

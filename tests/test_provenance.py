@@ -1,12 +1,13 @@
 """One file is enough to see how it was made, and to make it again."""
 
 import json
+import os
 import shutil
 
 import numpy as np
 import pyarrow.parquet as pq
 import pytest
-from running import ring, run_directly, write_config
+from running import BIN, ring, run, run_directly, snakemake, write_config
 from systems import CASES, ROOT
 
 import fes_core as fes
@@ -76,6 +77,16 @@ def test_a_file_alone_rebuilds_to_the_same_bytes(results, tmp_path, capsys, name
     assert (tmp_path / "new" / "glass" / name).read_bytes() == (results / name).read_bytes()
     assert not (tmp_path / "new" / "glass" / "spectra.parquet").exists()
     assert "exists already" in rebuild(sent, tmp_path / "new", capsys)[1]
+
+
+def test_a_rebuild_rounds_as_the_workflow_does(tmp_path):
+    x, y = np.random.default_rng(0).uniform(0, 20, (2, 400)).tolist()
+    dos = {"kind": "uniform", "mean": 2, "width": 4, "correlation_length": 3}
+    write_config(tmp_path, a=ring(geometry={"kind": "points", "x": x, "y": y}, dos=dos))
+    snakemake(tmp_path, "results/a/cells.parquet", "--configfile", "my.yaml")
+    unset = {name: value for name, value in os.environ.items() if "NUM_THREADS" not in name}
+    command = (BIN / "fes", "rebuild", "results/a/cells.parquet", "--into", "new")
+    assert "bit for bit" in run(tmp_path, *command, env=unset)
 
 
 @pytest.mark.parametrize(

@@ -14,12 +14,23 @@ from fes_core.figures.theme import WIDTH
 Tables = dict[str, Columns]
 Parameters = dict[str, Any]
 
-QUANTITY_LABELS = {
-    "chemical_potential": r"$\mu$",
-    "energy": "$U/N$",
-    "entropy": "$S/N$",
-    "heat_capacity": "$C_V/N$",
-}
+NOT_UNIQUE = "the minimum may not be unique"
+
+
+def quantity_labels(fixed_mu: bool) -> dict[str, str]:
+    """The ensemble's four quantities; of μ and N, the one that was not given."""
+    first = {"particles": "$N$"} if fixed_mu else {"chemical_potential": r"$\mu$"}
+    return first | {"energy": "$U/N$", "entropy": "$S/N$", "heat_capacity": "$C_V/N$"}
+
+
+def state_label(state: Columns) -> str:
+    """For rows of one temperature. An asterisk calls for `explain_asterisk`."""
+    return f"$T$ = {state['temperature'][0]:.4g}" + ("" if state["unique"].all() else "*")
+
+
+def explain_asterisk(figure: Figure, shown: Iterable[Columns]) -> None:
+    if not all(state["unique"].all() for state in shown):
+        figure.supxlabel(f"* {NOT_UNIQUE}", size="medium", x=0.01, ha="left")
 
 
 def panels(rows: int, columns: int, height: float, **options: Any) -> tuple[Figure, Array]:

@@ -7,7 +7,14 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from fes_core.arrays import Array, Columns, select
-from fes_core.figures.drawing import Parameters, Tables, panels, spread_out
+from fes_core.figures.drawing import (
+    Parameters,
+    Tables,
+    explain_asterisk,
+    panels,
+    spread_out,
+    state_label,
+)
 from fes_core.figures.theme import BLACK, DASHES
 
 _DOS, _POTENTIAL = r"density of states $\sigma_\xi$", r"potential $U_\xi$"
@@ -19,14 +26,15 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
     fields = {_DOS: cells["dos"]}
     if np.ptp(cells["potential"]):
         fields = (fields if np.ptp(cells["dos"]) else {}) | {_POTENTIAL: cells["potential"]}
-    numbers = {
-        f"$T$ = {temperature:.4g}": select(profiles, temperature=temperature)["particles"]
-        for temperature in spread_out(profiles["temperature"], 4)
-    }
+    states = [select(profiles, temperature=t) for t in spread_out(profiles["temperature"], 4)]
+    numbers = {state_label(state): state["particles"] for state in states}
     if len(positions) < 2:
-        return _lines(positions or {"cell": cells["cell"]}, fields, numbers)
-    fields |= {rf"particles $N_\xi$ at {label}": values for label, values in numbers.items()}
-    return _maps(positions, fields, parameters["lattice"])
+        figure = _lines(positions or {"cell": cells["cell"]}, fields, numbers)
+    else:
+        fields |= {rf"particles $N_\xi$ at {label}": values for label, values in numbers.items()}
+        figure = _maps(positions, fields, parameters["lattice"])
+    explain_asterisk(figure, states)
+    return figure
 
 
 def _lines(positions: Columns, fields: Columns, numbers: Columns) -> Figure:

@@ -5,13 +5,16 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.figure import Figure
 
+from fes_core.arrays import select
 from fes_core.figures.drawing import (
-    QUANTITY_LABELS,
     Parameters,
     Tables,
+    explain_asterisk,
     log_axis,
     panels,
+    quantity_labels,
     spread_out,
+    state_label,
 )
 from fes_core.figures.theme import BLUE
 
@@ -22,12 +25,16 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
     lines = list(table["line"].unique())
     colours = sns.color_palette("colorblind" if len(lines) <= 6 else "viridis", len(lines))
     palette = dict(zip(lines, colours if others else [BLUE], strict=True))
-    temperatures = spread_out(tables["scan"]["temperature"], 3)
-    figure, axes = panels(4, len(temperatures), 7.5, sharex=True)
-    for column, temperature in zip(axes.T, temperatures, strict=True):
-        rows = table[table["temperature"] == temperature]
-        column[0].set_title(f"$T$ = {temperature:.4g}")
-        for ax, (name, label) in zip(column, QUANTITY_LABELS.items(), strict=True):
+    scanned, ranks = np.unique(table[across], return_inverse=True)
+    if by_rank := np.isinf(scanned[-1]):
+        table[across] = ranks
+    states = [select(tables["scan"], temperature=t) for t in spread_out(table["temperature"], 3)]
+    labels = quantity_labels(parameters["fixed_mu"])
+    figure, axes = panels(4, len(states), 7.5, sharex=True)
+    for column, state in zip(axes.T, states, strict=True):
+        rows = table[table["temperature"] == state["temperature"][0]]
+        column[0].set_title(state_label(state))
+        for ax, (name, label) in zip(column, labels.items(), strict=True):
             mean, keyed = f"{name}_mean", {"hue": "line", "style": "line", "palette": palette}
             sns.lineplot(rows, x=across, y=mean, **keyed, markers=True, errorbar=None, ax=ax)
             error = np.nan_to_num(rows[f"{name}_sem"])
@@ -37,8 +44,12 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
             handles, names = ax.get_legend_handles_labels()
             if legend := ax.get_legend():
                 legend.remove()
-            if 0 < 30 * table[across].min() < table[across].max():
+            if by_rank:
+                ticks = spread_out(ranks, 6)
+                ax.set_xticks(ticks, [f"{x:.3g}".replace("inf", "∞") for x in scanned[ticks]])
+            elif 0 < 30 * scanned[0] < scanned[-1]:
                 log_axis(ax.xaxis)
+    explain_asterisk(figure, states)
     if others:
         figure.legend(handles, names, title=", ".join(others), loc="outside upper center", ncols=6)
     return figure

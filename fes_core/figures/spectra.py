@@ -8,7 +8,14 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from fes_core.arrays import select
-from fes_core.figures.drawing import Parameters, Tables, panels, spread_out
+from fes_core.figures.drawing import (
+    Parameters,
+    Tables,
+    explain_asterisk,
+    panels,
+    spread_out,
+    state_label,
+)
 from fes_core.figures.theme import BLUE, RED
 
 _COLUMNS = {
@@ -16,6 +23,8 @@ _COLUMNS = {
     "population_fermi": "population $n^{(+)}$",
     "dos_fermi": r"density of states $\tilde\sigma^{(+)}$",
 }
+_ABSENT = {"missing": "no spectrum exists", "unresolved": "unresolved"}
+_CAUTIONS = {"negative": r"$\tilde\rho < 0$", "unresolved": "unresolved"}
 _MOST_LINES = 24
 
 
@@ -27,20 +36,20 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
     shown = np.argsort(shade, kind="stable")[spread_out(np.arange(len(cells)), _MOST_LINES)]
     without_yellow = ListedColormap(colormaps["viridis"](np.linspace(0, 0.85, 256)))
     mapping = ScalarMappable(Normalize(shade.min(), shade.max()), without_yellow)
-    temperatures = spread_out(table["temperature"], 3)
-    figure, axes = panels(len(temperatures), 3, 0.5 + 2.1 * len(temperatures))
-    for row, temperature in zip(axes, temperatures, strict=True):
-        state = select(table, temperature=temperature)
+    states = [select(table, temperature=t) for t in spread_out(table["temperature"], 3)]
+    figure, axes = panels(len(states), 3, 0.5 + 2.1 * len(states))
+    for row, state in zip(axes, states, strict=True):
         for ax, label in zip(row, _COLUMNS.values(), strict=True):
             ax.set(xlabel=r"quasiparticle energy $\tilde\epsilon$", ylabel=label)
-        row[0].set_title(f"$T$ = {temperature:.4g}", loc="left")
-        if (state["status"] == "missing").any():
+        row[0].set_title(state_label(state), loc="left")
+        if np.isnan(state["density"]).all():
             for ax in row:
                 ax.set(xticks=[], yticks=[])
-                ax.text(0.5, 0.5, "no spectrum exists", ha="center", transform=ax.transAxes)
+                ax.text(0.5, 0.5, _ABSENT[state["status"][0]], ha="center", transform=ax.transAxes)
             continue
-        if (state["status"] == "negative").any():
-            row[1].set_title(r"$\tilde\rho < 0$ at some energies", color=RED)
+        for ax, (status, caution) in zip(row[1:], _CAUTIONS.items(), strict=True):
+            if status in state["status"]:
+                ax.set_title(f"{caution} at some energies", color=RED)
         for index in shown:
             line = select(state, cell=cells[index])
             colour = BLUE if len(cells) == 1 else mapping.to_rgba(shade[index])
@@ -58,4 +67,5 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
     figure.suptitle(
         "Sum over all cells" if summed else f"Cell {cells[0]}" if len(cells) == 1 else some
     )
+    explain_asterisk(figure, states)
     return figure

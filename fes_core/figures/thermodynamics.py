@@ -3,18 +3,21 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from fes_core.figures.drawing import QUANTITY_LABELS, Parameters, Tables, log_axis, panels
+from fes_core.figures.drawing import (
+    NOT_UNIQUE,
+    Parameters,
+    Tables,
+    log_axis,
+    panels,
+    quantity_labels,
+)
 from fes_core.figures.theme import BLUE, RED
 
 
 def draw(tables: Tables, parameters: Parameters) -> Figure:
     table = tables["ensemble"]
     temperature, count, doubtful = table["temperature"], table["realizations"][0], ~table["unique"]
-    labels = dict(QUANTITY_LABELS)
-    if len(temperature) > 1 and not np.ptp(table["chemical_potential_mean"]):
-        labels = {"particles": "$N$"} | {
-            k: v for k, v in labels.items() if k != "chemical_potential"
-        }
+    labels = quantity_labels(parameters["fixed_mu"])
     figure, axes = panels(2, 2, 4.8, sharex=True)
     for ax, (name, label) in zip(axes.flat, labels.items(), strict=True):
         mean, error = table[f"{name}_mean"], np.nan_to_num(table[f"{name}_sem"])
@@ -23,7 +26,7 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
         else:
             ax.plot(temperature, mean, color=BLUE)
             ax.fill_between(temperature, mean - error, mean + error, color=BLUE, alpha=0.3, lw=0)
-        ax.plot(temperature[doubtful], mean[doubtful], "x", color=RED)
+        ax.plot(temperature[doubtful], mean[doubtful], "x", color=RED, ms=7, zorder=3)
         ax.set_ylabel(label)
         if len(temperature) == 1:
             ax.set_xticks(temperature)
@@ -32,5 +35,5 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
     for ax in axes[-1]:
         ax.set_xlabel("temperature $T$")
     title = "One realization" if count == 1 else f"Mean of {count:,} realizations ± standard error"
-    figure.suptitle(title + ("; × the minimum may not be unique" if doubtful.any() else ""))
+    figure.suptitle(title + (f"; × {NOT_UNIQUE}" if doubtful.any() else ""))
     return figure

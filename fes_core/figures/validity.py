@@ -8,7 +8,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fes_core.arrays import Array, Columns, select
-from fes_core.figures.drawing import Parameters, Tables, log_axis, panels, spread_out
+from fes_core.figures.drawing import (
+    Parameters,
+    Tables,
+    explain_asterisk,
+    log_axis,
+    panels,
+    spread_out,
+    state_label,
+)
 from fes_core.figures.theme import COLOURS, GREY
 
 WITHIN = 1.0  # per cent
@@ -38,26 +46,29 @@ def fit_law(scale: Array, deviation: Array, error: Array) -> Law:
 
 def draw(tables: Tables, parameters: Parameters) -> Figure:
     table = tables["monte_carlo"]
-    temperatures = spread_out(table["temperature"], 6)
-    figure, axes = panels(1, 2, 3.4 + 0.17 * len(temperatures))
+    states = [select(table, temperature=t) for t in spread_out(table["temperature"], 6)]
+    figure, axes = panels(1, 2, 3.4 + 0.17 * len(states))
     for ax, name, label in zip(axes.flat, ("energy", "heat_capacity"), ("U", "C_V"), strict=True):
         ax.axhspan(-WITHIN, WITHIN, color=GREY, alpha=0.15, lw=0)
         ax.axhline(0, color=GREY, lw=0.6)
-        for colour, marker, temperature in zip(COLOURS, "osD^vP", temperatures, strict=False):
-            _series(ax, select(table, temperature=temperature), name, colour, marker)
+        for colour, marker, state in zip(COLOURS, "osD^vP", states, strict=False):
+            _series(ax, state, name, colour, marker)
         log_axis(ax.xaxis)
         ax.set_xticks(spread_out(table["scale"], 8))
         ax.set(xlabel="scale $M$", ylabel=f"deviation of ${label}/N$ from FES (%)")
         ax.legend(loc="upper center", bbox_to_anchor=(0.45, -0.17), fontsize=7, handletextpad=0.2)
     doubt = "" if table["equilibrated"].all() else " Open symbols are not equilibrated."
-    figure.suptitle(f"Monte Carlo against FES. Lines are fits; the band is ±1%.{doubt}")
+    figure.suptitle(
+        f"Monte Carlo against FES. Lines are fits; the band is ±1%.{doubt}", size="medium"
+    )
+    explain_asterisk(figure, states)
     return figure
 
 
 def _series(ax: Axes, rows: Columns, name: str, colour: str, marker: str) -> None:
     scale, good, fes = rows["scale"], rows["equilibrated"], rows[f"{name}_fes"]
     deviation, error = 100 * (rows[name] - fes) / abs(fes), 100 * rows[f"{name}_error"] / abs(fes)
-    label = f"$T$ = {rows['temperature'][0]:.4g}: "
+    label = f"{state_label(rows)}: "
     if good.any():
         law = fit_law(scale[good], deviation[good], error[good])
         smooth = np.geomspace(scale.min() / 1.1, scale.max() * 1.3, 50)

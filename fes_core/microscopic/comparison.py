@@ -50,6 +50,7 @@ def compare(sample: Samples, temperature: float, scale: int, sweeps: int, seed: 
         "particles": particles,
         "energy_fes": fes["energy"][0] / fes["particles"][0],
         "heat_capacity_fes": fes["heat_capacity"][0] / fes["particles"][0],
+        "unique": fes["unique"][0],
     }
     measured, profile = summarize(runs, temperature, particles)
     cells = {
@@ -63,8 +64,11 @@ def compare(sample: Samples, temperature: float, scale: int, sweeps: int, seed: 
 
 def reservations(run: Columns) -> list[str]:
     where = f"temperature {run['temperature'][0]:g}, scale {run['scale'][0]}"
-    doubt = f"{where}: Monte Carlo is not equilibrated; raise 'sweeps', or distrust this row"
-    return [] if run["equilibrated"][0] else [doubt]
+    doubts = {
+        "equilibrated": "Monte Carlo is not equilibrated; raise 'sweeps', or distrust this row",
+        "unique": "the FES values are of a minimum of F that may not be the only one",
+    }
+    return [f"{where}: {doubt}" for flag, doubt in doubts.items() if not run[flag][0]]
 
 
 def run_chain(

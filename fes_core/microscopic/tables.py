@@ -12,4 +12,4 @@ def profile_rows(runs: Columns) -> Columns:
     """Particles in each cell, divided by the scale."""
     rows = {name: runs[name] for name in ("temperature", "scale", "cell")}
     rows |= {name[5:]: column for name, column in runs.items() if name.startswith("cell_")}
-    return rows | {"equilibrated": runs["equilibrated"]}
+    return rows | {flag: runs[flag] for flag in ("equilibrated", "unique")}

@@ -11,7 +11,7 @@ from fes_core.pipeline import sizing
 from fes_core.pipeline.config.resolve import located, resolve_system
 from fes_core.pipeline.config.scan import point_name, scan_points
 from fes_core.pipeline.config.study import Config, StudyConfig
-from fes_core.pipeline.config.values import validate
+from fes_core.pipeline.config.values import for_json, validate
 from fes_core.pipeline.job import Input, Job
 from fes_core.pipeline.reading.user_files import Parameters, UserFiles
 from fes_core.pipeline.reading.yaml_file import read_yaml
@@ -80,9 +80,19 @@ def _plan_study(plan: Plan, name: str, study: StudyConfig, folder: Path) -> Stud
         drawn_by_scan = figure == "thermodynamics" and "/" in name
         if plan.config.standard_figures and tables[0] in jobs.tables and not drawn_by_scan:
             inputs = [jobs.tables[table].as_input(table) for table in tables]
-            shown = {"lattice": study.geometry.kind == "lattice"} if figure == "profiles" else {}
-            _plan_figure(plan, name, figure, inputs, shown)
+            _plan_figure(plan, name, figure, inputs, _figure_parameters(figure, study))
     return jobs
+
+
+def _figure_parameters(figure: str, study: StudyConfig) -> Parameters:
+    """What a standard figure cannot tell from its tables."""
+    filling: Parameters = {"fixed_mu": study.filling.chemical_potential is not None}
+    needs: dict[str, Parameters] = {
+        "profiles": {"lattice": study.geometry.kind == "lattice"},
+        "thermodynamics": filling,
+        "scan": filling | {"keys": list(study.scan or ())},
+    }
+    return needs.get(figure, {})
 
 
 def _plan_scan(plan: Plan, name: str, study: StudyConfig, folder: Path) -> None:
@@ -92,7 +102,7 @@ def _plan_scan(plan: Plan, name: str, study: StudyConfig, folder: Path) -> None:
             raise InputError("scan: too many keys for a folder's name; scan fewer at once")
         with located(f"at {label}"):
             jobs = _plan_study(plan, f"{name}/points/{label}", varied, folder)
-        points.append(list(point.values()))
+        points.append(list(map(for_json, point.values())))
         inputs.append(jobs.tables["ensemble"].as_input("point"))
     keys = list(study.scan or ())
     job = Job(
@@ -100,7 +110,7 @@ def _plan_scan(plan: Plan, name: str, study: StudyConfig, folder: Path) -> None:
     )
     plan.add(Planned(job, 1.0, sizing.PROCESS_BYTES))
     if plan.config.standard_figures:
-        _plan_figure(plan, name, "scan", [job.as_input("scan")], {"keys": keys})
+        _plan_figure(plan, name, "scan", [job.as_input("scan")], _figure_parameters("scan", study))
 
 
 def _plan_paper(plan: Plan) -> None:

@@ -3,10 +3,14 @@
 No result depends on them. The constants are rounded up from benchmarks/.
 """
 
+import math
+from typing import NamedTuple
+
 from fes_core.arrays import BATCHED_CELLS, batch_width
 from fes_core.errors import InputError
 from fes_core.model.coupling import DEFAULT_TRUNCATION, Storage, choose_storage
-from fes_core.model.geometry import Geometry
+from fes_core.model.disorder import noise_shape
+from fes_core.model.geometry import Geometry, Lattice
 from fes_core.pipeline.build.samples import build_kernel
 from fes_core.pipeline.reading.user_files import Parameters, UserFiles
 
@@ -33,6 +37,22 @@ def solver_bytes(cells: int, storage: Storage | None = None) -> float:
     """The solver's working arrays, and V."""
     stored = _BYTES_PER_ENTRY[storage.method] * storage.entries if storage else 0
     return PROCESS_BYTES + 500.0 * cells * batch_width(cells) + stored
+
+
+class FieldCost(NamedTuple):
+    """What correlations add to drawing one realization."""
+
+    memory: float = 0.0
+    seconds: float = 0.0
+
+    def with_field(self, geometry: Geometry, length: float) -> "FieldCost":
+        """A lattice needs an FFT of padded noise, and points a dense covariance."""
+        noise = math.prod(noise_shape(geometry, length))
+        on_lattice = isinstance(geometry, Lattice)
+        memory, seconds = (
+            (80 * noise, 3e-7 * noise) if on_lattice else (60 * noise**2, 2e-9 * noise**2)
+        )
+        return FieldCost(max(self.memory, memory), self.seconds + seconds)
 
 
 def check_memory(

@@ -66,13 +66,13 @@ class StudyJobs:
         parameters: Parameters,
         inputs: Sequence[Input],
         rows: float,
-        solving_seconds: float = 0.0,
+        seconds: float = 0.0,
+        memory: float = sizing.PROCESS_BYTES,
     ) -> Job:
-        """`rows` are those in memory at once."""
+        """`rows` are those in memory at once; `seconds` and `memory` are needed apart from them."""
         job = Job(stage, self.name, parameters, tuple(inputs), (f"{self.name}/{table}.parquet",))
-        held = self.system.memory if solving_seconds else sizing.PROCESS_BYTES
-        seconds = 0.5 + solving_seconds + sizing.ROW_SECONDS * rows
-        self.planned.append(Planned(job, seconds, held + sizing.ROW_BYTES * rows))
+        seconds += 0.5 + sizing.ROW_SECONDS * rows
+        self.planned.append(Planned(job, seconds, memory + sizing.ROW_BYTES * rows))
         self.tables[table] = job
         return job
 
@@ -114,18 +114,24 @@ class StudyJobs:
             most = self.block_seconds / self.system.state_seconds, sizing.BLOCK_ROWS
             size = power_of_two(min(most) / len(sweep))
             wanted += [(family, sweep, b) for b in self._tile(family, self.realizations, size)]
+        cost = self.system.field_cost
         size = power_of_two(sizing.BLOCK_ROWS / self.cells)
+        if cost.seconds:
+            size = min(size, power_of_two(self.block_seconds / cost.seconds))
         for block in self._tile(disorder, max(block.stop for *_, block in wanted), size):
             parameters, rows = fields | {"realizations": _span(block)}, len(block) * self.cells
+            needs = rows, len(block) * cost.seconds, sizing.PROCESS_BYTES + cost.memory
             name = _block_name(disorder, block)
-            self._disorder.append(self._add("disorder", name, parameters, [geometry], rows))
+            self._disorder.append(self._add("disorder", name, parameters, [geometry], *needs))
         self.tables["first_cells"] = self._disorder[0]
         solved = []
         for family, sweep, block in wanted:
             (parameters, inputs), rows = self._sampled(block), len(block) * len(sweep)
             parameters["temperatures"] = sweep
-            name, seconds = _block_name(family, block), rows * self.system.state_seconds
-            solved.append(self._add("solve", name, parameters, inputs, rows, seconds))
+            needs = rows, rows * self.system.state_seconds, self.system.memory
+            solved.append(
+                self._add("solve", _block_name(family, block), parameters, inputs, *needs)
+            )
         self._stream("collect", "cells", self._disorder, self.cells)
         self._stream("collect", "thermodynamics", solved, self.temperatures)
         self._stream("average", "ensemble", solved, self.temperatures)
@@ -145,8 +151,7 @@ class StudyJobs:
         # One block of each family is open at a time.
         families = {source.path.rsplit("-", 2)[0] for source in inputs}
         held = min(rows, max(rows_each, sizing.BLOCK_ROWS) * (1 + len(families) / 4))
-        self._add(stage, table, parameters, inputs, held)
-        self.planned[-1] = self.planned[-1]._replace(seconds=0.5 + sizing.ROW_SECONDS * rows)
+        self._add(stage, table, parameters, inputs, held, sizing.ROW_SECONDS * (rows - held))
 
     def _kept(self, key: str, request: Profiles) -> None:
         check_kept(key, request, self.realizations, self.cells)
@@ -160,9 +165,8 @@ class StudyJobs:
             count = len(energies) if energies else _DEFAULT_ENERGIES
             kept = {"all": self.cells, "sum": 1}.get(str(request.cells), len(request.cells))
             rows, work = states * count * kept, work * count
-        self._add(
-            key, key, parameters, inputs, rows, 0.03 * states + work * self.system.state_seconds
-        )
+        seconds = 0.03 * states + work * self.system.state_seconds
+        self._add(key, key, parameters, inputs, rows, seconds, self.system.memory)
 
     def _monte_carlo(self) -> None:
         if not (request := self.study.monte_carlo):
@@ -177,7 +181,8 @@ class StudyJobs:
                 seconds = 5 + moves * (9e-8 + 2e-10 * self.cells)
                 name = f"blocks/monte_carlo-T{temperature!r}-M{scale}"
                 parameters = shared | {"temperature": temperature, "scale": scale}
-                job = self._add("monte_carlo", name, parameters, inputs, 250 * self.cells, seconds)
+                needs = 250 * self.cells, seconds, self.system.memory
+                job = self._add("monte_carlo", name, parameters, inputs, *needs)
                 runs.append(job.as_input("run"))
         for table in ("monte_carlo", "monte_carlo_profiles"):
             self._add("validity", table, {"table": table}, runs, len(runs) * self.cells)

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from fes_core.arrays import BATCHED_CELLS
 from fes_core.errors import InputError
-from fes_core.model.disorder import noise_shape
 from fes_core.model.geometry import Geometry
 from fes_core.pipeline.build.fields import cells_table
 from fes_core.pipeline.build.geometry import build_geometry, declared_cells
@@ -15,7 +14,13 @@ from fes_core.pipeline.build.samples import build_medium, truncation_notes
 from fes_core.pipeline.config.checks import check_system
 from fes_core.pipeline.config.system import SystemConfig
 from fes_core.pipeline.reading.user_files import Parameters, UserFiles
-from fes_core.pipeline.sizing import check_memory, solver_bytes, state_seconds, storage_of
+from fes_core.pipeline.sizing import (
+    FieldCost,
+    check_memory,
+    solver_bytes,
+    state_seconds,
+    storage_of,
+)
 
 
 @dataclass(frozen=True)
@@ -23,6 +28,7 @@ class ResolvedSystem:
     parameters: Parameters  # with every default, and files by content
     geometry: Geometry
     memory: float  # bytes to solve one batch
+    field_cost: FieldCost
     state_seconds: float
     particles: float  # roughly, for estimates of time
     notes: list[str]
@@ -61,10 +67,11 @@ def resolve_system(
     )
     if not quick and storage.method != "matrix":
         trial["interaction"] = {"kind": "none"}
+    field_cost = FieldCost()
     for name in ("dos", "potential"):
         if length := system[name].get("correlation_length"):
             with located(name):
-                noise_shape(geometry, length)
+                field_cost = field_cost.with_field(geometry, length)
             trial[name] = system[name] | {"correlation_length": 0}
     medium = build_medium(trial, geometry, files)
     first = cells_table(trial, geometry, config.ensemble.seed, range(1), files)
@@ -75,4 +82,4 @@ def resolve_system(
     semidefinite = quick and medium.interaction.is_semidefinite(conserving=True)
     seconds = state_seconds(system, geometry.count, storage, semidefinite)
     notes = truncation_notes(storage.truncation_error)
-    return ResolvedSystem(system, geometry, memory, seconds, typical, notes)
+    return ResolvedSystem(system, geometry, memory, field_cost, seconds, typical, notes)

@@ -7,7 +7,15 @@ import numpy as np
 from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from fes_core.pipeline.config.system import SystemConfig
-from fes_core.pipeline.config.values import Count, Index, Positive, Real, Section, Several
+from fes_core.pipeline.config.values import (
+    Count,
+    Index,
+    Positive,
+    Real,
+    Section,
+    Several,
+    UpToInfinity,
+)
 
 _STUDY_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,63}")
 _RESERVED = re.compile(r"figures|logs|claims\..*|readme\.md", re.IGNORECASE)
@@ -50,6 +58,9 @@ Temperatures = Several[
 Numbers = Several[
     Annotated[Annotated[Real, Tag("number")] | Annotated[Range, Tag("range")], _BY_ENTRY]
 ]
+ScanValues = Several[
+    Annotated[Annotated[UpToInfinity, Tag("number")] | Annotated[Range, Tag("range")], _BY_ENTRY]
+]
 CellChoice = Annotated[
     Annotated[Literal["all", "sum"], Tag("word")] | Annotated[Several[Index], Tag("list")],
     Discriminator(lambda cells: "word" if str(cells).isalpha() else "list"),
@@ -83,7 +94,7 @@ class StudyConfig(SystemConfig):
     profiles: Profiles | None = None
     spectra: Spectra | None = None
     monte_carlo: MonteCarlo | None = None
-    scan: Annotated[dict[str, Numbers], Field(min_length=1)] | None = None
+    scan: Annotated[dict[str, ScanValues], Field(min_length=1)] | None = None
 
 
 class Config(Section):

@@ -15,6 +15,7 @@ from fes_core.pipeline.config.values import (
     Real,
     Section,
     Several,
+    for_json,
 )
 
 
@@ -67,7 +68,7 @@ class ScreenedInteraction(Section):
 
     @field_serializer("screening_length")
     def _valid_json(self, length: float) -> float | str:
-        return length if math.isfinite(length) else "inf"
+        return for_json(length)
 
 
 class MatrixInteraction(_FileOrLists):

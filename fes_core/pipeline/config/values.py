@@ -38,6 +38,11 @@ def _integer(value: Any) -> Any:
     return int(value) if exact else _number(value)
 
 
+def for_json(number: float) -> float | str:
+    """JSON has no infinity; `float` reads this back."""
+    return number if math.isfinite(number) else str(number)
+
+
 def as_list(value: Any) -> Any:
     """A single value stands for a list of one."""
     return value if isinstance(value, list) else [value]
@@ -46,6 +51,7 @@ def as_list(value: Any) -> Any:
 Real = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_number)]
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False), BeforeValidator(_number)]
 NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False), BeforeValidator(_number)]
+UpToInfinity = Annotated[float, Field(gt=-math.inf), BeforeValidator(_number)]
 Length = Annotated[float, Field(gt=0), BeforeValidator(_number)]
 Count = Annotated[int, Field(ge=1), BeforeValidator(_integer)]
 Index = Annotated[int, Field(ge=0), BeforeValidator(_integer)]

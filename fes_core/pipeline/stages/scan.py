@@ -13,6 +13,8 @@ def run(task: Task) -> Iterator[Columns]:
     for values, source in zip(task.parameters["points"], task.inputs("point"), strict=True):
         ensemble = task.read(source)
         rows = len(ensemble["temperature"])
-        scanned = {key: np.full(rows, value) for key, value in zip(keys, values, strict=True)}
+        scanned = {
+            key: np.full(rows, float(value)) for key, value in zip(keys, values, strict=True)
+        }
         parts.append(scanned | ensemble)
     yield stack_rows(parts)
