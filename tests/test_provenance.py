@@ -13,6 +13,7 @@ from systems import CASES, ROOT
 import fes_core as fes
 from fes_core.cli import main
 from fes_core.pipeline.storage.record import marked, read_record
+from fes_core.pipeline.storage.table_files import read_columns, write_table
 
 RELEASED = ROOT / "tests" / "formats" / "1"
 
@@ -100,6 +101,21 @@ def test_rebuild_tells_what_differs(results, tmp_path, capsys, error, status, ve
     found, text = rebuild(with_record(tmp_path, record), tmp_path / "new", capsys)
     assert found == status and verdict in text
     assert "numpy differs: 1.0 then" in text and "code of the solve stage differs" in text
+
+
+def test_a_given_table_is_compared_value_by_value(results, tmp_path, capsys):
+    """Two cells change places, which leaves the sums in the record as they were."""
+    path = results / "cells.parquet"
+    table, record = read_columns(path), read_record(path)
+    table["dos"] = table["dos"][[0, 2, 1, *range(3, 30)]]
+
+    def describing(content):
+        record["jobs"][record["job"]]["content"] = content
+        return record
+
+    write_table(tmp_path / "sent.parquet", [table], describing)
+    status, text = rebuild(tmp_path / "sent.parquet", tmp_path / "new", capsys)
+    assert status == 1 and "cells.parquet: it differs" in text
 
 
 def test_a_large_input_is_asked_for_by_name_and_hash(tmp_path, capsys):

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from fes_core.errors import FesError, InputError
+from fes_core.pipeline.distances import sums_distance, values_distance
 from fes_core.pipeline.execute import execute
 from fes_core.pipeline.job import Job
 from fes_core.pipeline.reading.text import read_bytes
@@ -44,8 +45,8 @@ def _rebuild(
                 raise ValueError(f"unsafe path {output}")
             if (into / output).exists():
                 raise InputError(f"{into / output} exists already; choose a new folder for --into")
-    if file.suffix == ".parquet":
-        read_columns(file)  # edited values must not pass for the ones that the record describes
+    # Read first: edited values must not pass for the ones that the record describes.
+    sent = read_columns(file) if file.suffix == ".parquet" else None
     files = _gather_inputs(record, list(jobs.values()), file.parent, given, into)
     changes: dict[str, None] = {}
     distances = {}
@@ -57,16 +58,19 @@ def _rebuild(
         old, new = entries[digest], own_entry(read_record(into / job.outputs[0]))
         changes |= dict.fromkeys(_changes(old, new))
         if old["content"] and old["content"]["sha256"] != new["content"]["sha256"]:
-            distances[job.outputs[0]] = _distance(old["content"], new["content"])
+            distance = sums_distance(old["content"], new["content"])
+            if sent and digest == record["job"]:
+                distance = max(distance, values_distance(sent, read_columns(into / job.outputs[0])))
+            distances[job.outputs[0]] = distance
     for line in changes or ["Code and package versions are the same."]:
         say(line)
     different = {path: distance for path, distance in distances.items() if not distance <= ROUNDING}
     for path, distance in different.items():
-        say(f"{path}: its column sums differ by {distance:.1e} (relative)")
+        say(f"{path}: it differs by {distance:.1e} (relative)")
     if different:
         say("The numbers DIFFER.")
     elif distances:
-        say(f"The numbers match to rounding: column sums agree to {max(distances.values()):.1e}.")
+        say(f"The numbers match to rounding, within {max(distances.values()):.1e} (relative).")
     else:
         say("The numbers match, bit for bit.")
     outputs = jobs[record["job"]].outputs
@@ -116,16 +120,3 @@ def _changes(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
             f"The code of the {old['stage']} stage differs: {old['code']} then, {new['code']} now."
         )
     return lines
-
-
-def _distance(old: dict[str, Any], new: dict[str, Any]) -> float:
-    """The largest relative change in the sums of any column that the old table had."""
-    if old["rows"] != new["rows"] or not old["sums"] or old["sums"].keys() - new["sums"].keys():
-        return float("inf")
-    return float(
-        max(
-            abs(then - now) / (max(sums[0], new["sums"][name][0]) or 1.0)
-            for name, sums in old["sums"].items()
-            for then, now in zip(sums, new["sums"][name], strict=True)
-        )
-    )
