@@ -80,8 +80,8 @@ class ExactGas:
             "heat_capacity": frozen + self.t * mp.fdot(drift, flow),
         }
 
-    def density(self, numbers, mu, energy):
-        """ρ̃. The particles R above ε̃ obey h(R) + V R = μ − ε̃; R = N below a cell's band."""
+    def spectrum(self, numbers, mu, energy):
+        """ρ̃ and σ̃⁻. The particles R above ε̃ obey h(R) + V R = μ − ε̃; R = N below a cell's band."""
         zero, cells = [0] * len(numbers), list(self.cells)
         for size in reversed(range(1, len(cells) + 1)):
             for free in itertools.combinations(cells, size):
@@ -96,8 +96,10 @@ class ExactGas:
                     and all(w >= 0 for i, w in enumerate(waiting) if i not in free)
                 ):
                     found = _solve(self.hessian(above, free), [1] * size)
-                    return [found[free.index(i)] if i in free else 0 for i in cells]
-        return zero
+                    density = [found[free.index(i)] if i in free else 0 for i in cells]
+                    bose = [mp.expm1(above[i] / (self.dos[i] * self.t)) for i in cells]
+                    return density, [density[i] / bose[i] for i in cells]
+        return zero, zero
 
 
 def _solve(matrix, rhs):

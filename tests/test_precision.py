@@ -12,6 +12,18 @@ from systems import by_cell, cells, state, values
 import fes_core as fes
 
 
+def check_columns(rows, density, dos_bose):
+    exact = {"density": density, "dos_bose": dos_bose, "dos_fermi": dos_bose + density}
+    rounding = 1e-14 * abs(density).max() + 1e-290  # 1 − Vρ̃ may cancel to nothing
+    for name, column in exact.items():
+        assert_allclose(rows[name], column, 0, 1e-7 * abs(column).max() + rounding, err_msg=name)
+    for name in ("fermi", "bose", "wu"):
+        population, dos = rows[f"population_{name}"], rows[f"dos_{name}"]
+        assert name == "wu" or population.notna().all()
+        usable = population < 1e290
+        assert_allclose((population * dos)[usable], rows["density"][usable], 1e-9, 1e-290)
+
+
 def check(matrix, dos, potential, temperature, statistics, energies):
     """Returns whether the state is unique, and the status of each energy."""
     system = cells(matrix, dos, potential=values(potential), statistics=statistics)
@@ -30,16 +42,12 @@ def check(matrix, dos, potential, temperature, statistics, energies):
             assert found[name] == pytest.approx(float(value), rel=1e-9, abs=1e-12 * temperature)
         if profile["unique"].all():
             assert_allclose(profile["particles"], [float(n) for n in numbers], 1e-8, 1e-290)
-        for energy, density, word in zip(
-            energies, by_cell(spectra, "density").T, status, strict=True
-        ):
-            if word == "unresolved":
-                assert np.isnan(density).all()
-                continue
-            exact = np.array(
-                gas.density(numbers, totals["chemical_potential"], energy), dtype=float
-            )
-            assert_allclose(density, exact, 0, 1e-7 * abs(exact).max())
+        for energy, rows in spectra.groupby("energy"):
+            if (rows["status"] == "unresolved").all():
+                assert rows["density"].isna().all()
+            else:
+                exact = gas.spectrum(numbers, totals["chemical_potential"], energy)
+                check_columns(rows, *np.array(exact, dtype=float))
     return found["unique"], list(status)
 
 
@@ -50,6 +58,7 @@ def test_random_systems(seed):
     root = rng.integers(0, 5, (count, rng.integers(1, 4))) / 4  # often singular, and exactly so
     dos, potential = rng.uniform(0.3, 3, count), rng.normal(size=count) * (seed % 3 == 0)
     energies = potential.min() + np.sort(rng.random(3)) * (1 + 3 * temperature)
+    energies = [*energies, 100 + 1000 * temperature]  # where the population underflows
     statistics = "bose" if seed % 4 else "fermi"
     check(root @ root.T, dos, potential, temperature, statistics, energies)
 

@@ -110,6 +110,15 @@ def test_the_fes_equation_with_its_dos_slope_term(exponent):
     assert np.abs(local).max() > 0.01
 
 
+def test_the_printed_quasiparticle_dos_loses_particles():
+    """Eq. tilde_sigma_def, σ̃ = σ/(1 + V σ n), on type 2 (docs/departures.md)."""
+    energies, weights = gauss_grid(np.linspace(0, 14, 15))
+    found = cells(TYPE2, DOS).spectra(0.4, energies)
+    occupied = DOS[:, None] * by_cell(found, "population_fermi")
+    assert_allclose(occupied / (1 + TYPE2 @ occupied) @ weights, [0.310, 1.135], atol=5e-4)
+    assert_allclose(by_cell(found, "density") @ weights, [0.186, 1.314], atol=5e-4)
+
+
 def test_bosons_are_fermions_with_less_repulsion_in_every_formulation():
     matrix = np.array([[3, 0.5], [0.5, 2]])
     bosons = cells(matrix, DOS, statistics="bose").spectra(0.3, [0, 1, 3, 6])

@@ -141,8 +141,9 @@ def _formulations(
     if levels.sign != FERMI and state.problem.interaction.norm:
         # In a cold Bose gas f overflows and dε/dε̃ underflows; only their product is of order one.
         rate = np.where(energies >= 0, point.response.number_slope * change, 0.0)
-        filled = np.where(empty, filled, rate / levels.dos)
-        states = np.where(empty, states, filled * np.expm1(z))
+        crowded = (z < 1) & ~empty
+        filled = np.where(crowded, rate / levels.dos, filled)
+        states = np.where(crowded, filled * np.expm1(z), states)
     density = _times(levels.dos, filled)
     own = _times(levels.dos, states)
     if levels.sign == FERMI:
