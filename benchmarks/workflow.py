@@ -47,9 +47,9 @@ def _ensemble(count: int) -> Results:
 
 
 def ensembles() -> Results:
-    """Of three runs of 100,000 realizations, the one with the middle ratio counts."""
-    repeated = sorted((_ensemble(100_000) for _ in range(3)), key=lambda row: row["ratio"])
-    runs = [_ensemble(10_000), repeated[1], _ensemble(1_000_000)]
+    """Of five runs of 100,000 realizations, the one with the middle ratio counts."""
+    repeated = sorted((_ensemble(100_000) for _ in range(5)), key=lambda row: row["ratio"])
+    runs = [_ensemble(10_000), repeated[2], _ensemble(1_000_000)]
     return {"runs": runs, "repeated_ratios": [row["ratio"] for row in repeated]}
 
 
