@@ -63,6 +63,10 @@ def test_absent_spectra_say_why(results):
     assert "unresolved at some energies" in words_in(results, "cold", "spectra")
 
 
+def test_bosons_are_shown_in_the_bose_formulation(results):
+    assert "population $n^{(-)}$" in words_in(results, "cold", "spectra")
+
+
 def test_a_scan_reaches_the_unscreened_limit_and_shows_n_at_fixed_mu(results):
     words = words_in(results, "gate", "scan")
     assert "∞" in words and "$N$" in words and "unique" not in " ".join(words)

@@ -18,17 +18,24 @@ from fes_core.figures.drawing import (
 )
 from fes_core.figures.theme import BLUE, RED
 
-_COLUMNS = {
-    "density": r"density $\tilde\rho$",
-    "population_fermi": "population $n^{(+)}$",
-    "dos_fermi": r"density of states $\tilde\sigma^{(+)}$",
-}
 _ABSENT = {"missing": "no spectrum exists", "unresolved": "unresolved"}
 _CAUTIONS = {"negative": r"$\tilde\rho < 0$", "unresolved": "unresolved"}
 _MOST_LINES = 24
+_LARGEST_LINEAR = 100
+
+
+def _columns(statistics: str) -> dict[str, str]:
+    """Of the three formulations, the particles' own."""
+    sign = "+" if statistics == "fermi" else "-"
+    return {
+        "density": r"density $\tilde\rho$",
+        f"population_{statistics}": f"population $n^{{({sign})}}$",
+        f"dos_{statistics}": rf"density of states $\tilde\sigma^{{({sign})}}$",
+    }
 
 
 def draw(tables: Tables, parameters: Parameters) -> Figure:
+    columns = _columns(parameters["statistics"])
     table, dos = select(tables["spectra"], realization=0), tables["first_cells"]["dos"]
     cells = np.unique(table["cell"])
     summed, by_dos = cells[0] < 0, np.ptp(dos[cells]) > 0
@@ -37,9 +44,9 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
     without_yellow = ListedColormap(colormaps["viridis"](np.linspace(0, 0.85, 256)))
     mapping = ScalarMappable(Normalize(shade.min(), shade.max()), without_yellow)
     states = [select(table, temperature=t) for t in spread_out(table["temperature"], 3)]
-    figure, axes = panels(len(states), 3, 0.5 + 2.1 * len(states))
+    figure, axes = panels(len(states), 3, 0.5 + 2.1 * len(states), sharex="row")
     for row, state in zip(axes, states, strict=True):
-        for ax, label in zip(row, _COLUMNS.values(), strict=True):
+        for ax, label in zip(row, columns.values(), strict=True):
             ax.set(xlabel=r"quasiparticle energy $\tilde\epsilon$", ylabel=label)
         row[0].set_title(state_label(state), loc="left")
         if np.isnan(state["density"]).all():
@@ -50,11 +57,13 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
         for ax, (status, caution) in zip(row[1:], _CAUTIONS.items(), strict=True):
             if status in state["status"]:
                 ax.set_title(f"{caution} at some energies", color=RED)
+        if (state["population_bose"] > _LARGEST_LINEAR).any() and "population_bose" in columns:
+            row[1].set(yscale="log", ylim=(1e-4, 1e8))
         for index in shown:
             line = select(state, cell=cells[index])
             colour = BLUE if len(cells) == 1 else mapping.to_rgba(shade[index])
             marker = "o" if len(line["energy"]) < 15 else ""
-            for ax, name in zip(row, _COLUMNS, strict=True):
+            for ax, name in zip(row, columns, strict=True):
                 ax.plot(line["energy"], line[name], color=colour, marker=marker, lw=1)
     if len(cells) > 1:
         label, ticks = r"$\sigma_\xi$" if by_dos else "cell", MaxNLocator(6, integer=not by_dos)

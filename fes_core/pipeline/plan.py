@@ -89,6 +89,7 @@ def _figure_parameters(figure: str, study: StudyConfig) -> Parameters:
     filling: Parameters = {"fixed_mu": study.filling.chemical_potential is not None}
     needs: dict[str, Parameters] = {
         "profiles": {"lattice": study.geometry.kind == "lattice"},
+        "spectra": {"statistics": study.statistics},
         "thermodynamics": filling,
         "scan": filling | {"keys": list(study.scan or ())},
     }
