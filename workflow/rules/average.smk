@@ -13,6 +13,7 @@ rule collect:
         log_of(COLLECTED),
     wildcard_constraints:
         table="cells|thermodynamics",
+    priority: -1  # nothing waits for these, so they fill the cores that idle at the end
     localrule: is_small("collect")
     conda:
         ENVIRONMENT
