@@ -177,3 +177,12 @@ def test_an_empty_cell_reports_the_limit_of_few_states(keys):
 def test_the_default_grid_holds_the_particles(temperature):
     found = cells(TYPE2, DOS).spectra(temperature, cells="sum")
     assert np.trapezoid(found["density"], found["energy"]) == pytest.approx(1.5, rel=2e-3)
+
+
+@pytest.mark.parametrize("statistics", ["fermi", "bose"])
+@pytest.mark.parametrize("temperature", [1e-4, 1e-8])
+def test_a_very_cold_ideal_gas_just_above_its_bottom(statistics, temperature):
+    system = cells(None, [0.1], statistics=statistics, filling={"particles": 6.59})
+    x = np.linspace(0.5, 3, 11)
+    expected = 1 / np.expm1(x) if statistics == "bose" else 1
+    assert_allclose(system.spectra(temperature, x * temperature)["density"], 0.1 * expected, 1e-12)

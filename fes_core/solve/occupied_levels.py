@@ -37,7 +37,7 @@ class OccupiedLevels(Levels):
         """Infinite for bosons whose z has underflowed."""
         return 1 / (np.exp(z) + 1 if self.sign == FERMI else np.where(z < 0, np.nan, np.expm1(z)))
 
-    def resolution(self, response: Response) -> float:
+    def resolution(self, response: Response) -> Array | float:
         return self.scale
 
 
@@ -61,6 +61,10 @@ class FlatLevels(OccupiedLevels):
     def response(self, u: Array) -> Response:
         field, field_slope, above, number_slope = self.gas.response(self.full - u)
         return Response(self.field - field, field_slope, self.number - above, number_slope)
+
+    def resolution(self, response: Response) -> Array:
+        """Allows for the rounding of `full` − u."""
+        return self.scale + 0.02 * np.abs(self.full)
 
     def free_energy(self, u: Array) -> Array:
         return self.field * self.response(u).number + self.gas.free_energy(self.full - u)

@@ -132,11 +132,13 @@ def _formulations(
         weight, z, compression = (
             np.where(empty, *pair) for pair in zip(limits, (weight, z, compression), strict=True)
         )
-    occupation = levels.occupation(z)
     states = np.where(energies >= 0, weight * compression, 0.0)
     bare = levels.band.weight(energies - state.problem.potential)
     if not state.problem.interaction.norm:
-        states = bare
+        # An ideal gas has ε = ε̃ − U exactly.
+        states, above_bottom = bare, np.maximum(energies - state.problem.potential, 0.0)
+        z = np.where(empty, z, (above_bottom - levels.field) / levels.temperature)
+    occupation = levels.occupation(z)
     filled = states * occupation
     if levels.sign != FERMI and state.problem.interaction.norm:
         # In a cold Bose gas f overflows and dε/dε̃ underflows; only their product is of order one.
