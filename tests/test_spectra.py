@@ -186,3 +186,9 @@ def test_a_very_cold_ideal_gas_just_above_its_bottom(statistics, temperature):
     x = np.linspace(0.5, 3, 11)
     expected = 1 / np.expm1(x) if statistics == "bose" else 1
     assert_allclose(system.spectra(temperature, x * temperature)["density"], 0.1 * expected, 1e-12)
+
+
+@pytest.mark.parametrize("matrix", [None, TYPE1], ids=["ideal", "repelling"])
+def test_no_bosons_lie_below_the_band_however_crowded_its_bottom(matrix):
+    found = cells(matrix, DOS, statistics="bose").spectra(1e-4, -1)
+    assert (found[["density", "dos_fermi", "dos_bose", "dos_wu"]] == 0).all().all()

@@ -139,7 +139,7 @@ def _formulations(
         states, above_bottom = bare, np.maximum(energies - state.problem.potential, 0.0)
         z = np.where(empty, z, (above_bottom - levels.field) / levels.temperature)
     occupation = levels.occupation(z)
-    filled = states * occupation
+    filled = np.where(states == 0, 0.0, states * occupation)  # f may be infinite
     if levels.sign != FERMI and state.problem.interaction.norm:
         # In a cold Bose gas f overflows and dε/dε̃ underflows; only their product is of order one.
         rate = np.where(energies >= 0, point.response.number_slope * change, 0.0)
