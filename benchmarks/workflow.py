@@ -54,7 +54,7 @@ def ensembles() -> Results:
 
 
 def paper() -> Results:
-    from fes_core.pipeline.plan import load_plan
+    from fes_core.pipeline.planning.plan import load_plan
 
     jobs = len(load_plan(PAPER_CONFIG).jobs)
     with tempfile.TemporaryDirectory() as folder:

@@ -13,24 +13,23 @@ from numpy.typing import ArrayLike
 
 from fes_core.arrays import Array, Columns, stack_rows
 from fes_core.errors import FesWarning, InputError
-from fes_core.model.flat_band import FlatBand
-from fes_core.model.kernel import Screened
+from fes_core.inputs.assembly.fields import cells_table
+from fes_core.inputs.assembly.samples import build_medium
+from fes_core.inputs.readers.text import suggest
+from fes_core.inputs.readers.user_files import UserFiles
+from fes_core.inputs.resolve import resolve_system
+from fes_core.inputs.schema import study as schema
+from fes_core.inputs.schema.checks import check_kept, check_monte_carlo
+from fes_core.inputs.schema.system import HomogeneousGeometry, ScreenedInteraction, SystemConfig
+from fes_core.inputs.schema.values import Count, Positive, Real, plain, validate
+from fes_core.inputs.sizing import BLOCK_ROWS
+from fes_core.model.bands.flat import FlatBand
+from fes_core.model.interactions import homogeneous
+from fes_core.model.interactions.kernel import Screened
 from fes_core.model.samples import Samples
-from fes_core.pipeline.build.fields import cells_table
-from fes_core.pipeline.build.samples import build_medium
-from fes_core.pipeline.config import study as schema
-from fes_core.pipeline.config.checks import check_kept, check_monte_carlo
-from fes_core.pipeline.config.resolve import resolve_system
-from fes_core.pipeline.config.system import HomogeneousGeometry, ScreenedInteraction, SystemConfig
-from fes_core.pipeline.config.values import Count, Positive, Real, plain, validate
-from fes_core.pipeline.reading.text import suggest
-from fes_core.pipeline.reading.user_files import UserFiles
-from fes_core.pipeline.sizing import BLOCK_ROWS
-from fes_core.pipeline.storage.table_files import read_columns
-from fes_core.solve import homogeneous
-from fes_core.solve.ensemble import ensemble_average
-from fes_core.solve.spectra import spectra
-from fes_core.solve.thermodynamics import profiles, reservations, thermodynamics
+from fes_core.observables.averages import ensemble_average
+from fes_core.observables.spectra import spectra
+from fes_core.observables.thermodynamics import profiles, reservations, thermodynamics
 
 _GRID_CELLS = 2000
 
@@ -93,7 +92,7 @@ class System:
 
     def monte_carlo(self, temperatures: Any, scales: Any, sweeps: int = 20_000) -> pd.DataFrame:
         """U/N and C_V/N of the microscopic model of realization 0, beside the FES values."""
-        from fes_core.microscopic import comparison, tables
+        from fes_core.checks.monte_carlo import comparison, tables
 
         keys = {"temperatures": temperatures, "scales": scales, "sweeps": sweeps}
         asked = validate(schema.MonteCarlo, plain(keys))
@@ -112,7 +111,7 @@ class System:
 
         Add the identity for the Bose and Wu formulations. Needs a flat band.
         """
-        from fes_core.solve.formulations import exclusion_matrix
+        from fes_core.checks.formulations import exclusion_matrix
 
         (sample,) = self._samples(1)
         if not isinstance(sample.band, FlatBand) or len(sample.dos) > _GRID_CELLS:
@@ -126,7 +125,7 @@ class System:
 
         A row for each cell has its particles, and the system's chemical_potential and energy.
         """
-        from fes_core.solve.formulations import FORMULATIONS, solve_on_grid
+        from fes_core.checks.formulations import FORMULATIONS, solve_on_grid
 
         alpha, (sample,) = self.exclusion_matrix(), self._samples(1)
         if formulation not in FORMULATIONS:
@@ -177,7 +176,7 @@ def solve_wu(
     G = `states` are the states of the empty system. α = 0 gives bosons, the identity fermions.
     Returns w, particles and population N/G for each species.
     """
-    from fes_core.solve import formulations
+    from fes_core.checks import formulations
 
     sizes = np.array(validate(list[Positive], plain(states), "states"))
     levels = np.array(validate(list[Real], plain(energies), "energies"))
@@ -210,6 +209,8 @@ def interaction_integral(
 
 def read_table(path: str | os.PathLike[str]) -> pd.DataFrame:
     """A table that the workflow wrote, checked against its content hash."""
+    from fes_core.pipeline.storage.table_files import read_columns
+
     return pd.DataFrame(read_columns(Path(path)))
 
 

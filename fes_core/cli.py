@@ -17,8 +17,8 @@ from fes_core.progress import run_quietly
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    from fes_core.pipeline.launch import CONFIG_KEY
-    from fes_core.pipeline.plan import load_plan
+    from fes_core.pipeline.planning.launch import CONFIG_KEY
+    from fes_core.pipeline.planning.plan import load_plan
     from fes_core.pipeline.summaries import closing_summary
 
     if arguments.passed_on and not arguments.config.is_file():
@@ -44,7 +44,7 @@ def _run(arguments: argparse.Namespace) -> int:
 
 
 def _check(arguments: argparse.Namespace) -> int:
-    from fes_core.pipeline.plan import load_plan
+    from fes_core.pipeline.planning.plan import load_plan
     from fes_core.pipeline.summaries import needs_summary
 
     print(f"{arguments.config} is valid.\n{needs_summary(load_plan(arguments.config))}")
@@ -70,7 +70,7 @@ def _init(arguments: argparse.Namespace) -> int:
 
 
 def _provenance(arguments: argparse.Namespace) -> int:
-    from fes_core.pipeline.storage.record import read_record
+    from fes_core.pipeline.provenance.record import read_record
     from fes_core.pipeline.summaries import chain_summary
 
     record = read_record(arguments.file)
@@ -81,7 +81,7 @@ def _provenance(arguments: argparse.Namespace) -> int:
 def _rebuild(arguments: argparse.Namespace) -> int:
     # As in a workflow job, and before NumPy loads: threads change how BLAS rounds.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
-    from fes_core.pipeline.rebuild import rebuild
+    from fes_core.pipeline.provenance.rebuild import rebuild
 
     return 0 if rebuild(arguments.file, arguments.into, arguments.input, print) else 1
 

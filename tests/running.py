@@ -13,7 +13,7 @@ import yaml
 from systems import ROOT
 
 from fes_core.pipeline.execute import execute
-from fes_core.pipeline.plan import load_plan
+from fes_core.pipeline.planning.plan import load_plan
 
 BIN = Path(sys.executable).parent
 _RING = {

@@ -10,7 +10,7 @@ from running import run_directly
 from systems import ROOT
 
 import fes_core as fes
-from fes_core.pipeline.plan import load_plan
+from fes_core.pipeline.planning.plan import load_plan
 
 EXAMPLES = sorted((ROOT / "config" / "examples").glob("*.yaml"))
 PAGES = [ROOT / "README.md", ROOT / "config" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

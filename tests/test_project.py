@@ -12,25 +12,27 @@ from running import BIN, copy_checkout, ring, run, write_config
 from systems import CASES, ROOT
 
 import fes_core as fes
-from fes_core.pipeline.config import study, system
-from fes_core.pipeline.config.values import Section
-from fes_core.pipeline.fingerprint import reachable
+from fes_core.inputs.schema import study, system
+from fes_core.inputs.schema.values import Section
+from fes_core.pipeline.provenance.fingerprint import reachable
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
-MAY_IMPORT = {
-    "model": set(),
-    "solve": {"model"},
-    "microscopic": {"model", "solve"},
+CHAIN = ["model", "solve", "observables", "dynamics", "checks"]
+MAY_IMPORT = {layer: set(CHAIN[:place]) for place, layer in enumerate(CHAIN)} | {
+    "inputs": {"model"},
     "figures": set(),
     "paper": {"figures"},
+    "pipeline": {*CHAIN, "inputs", "figures", "paper"},
 }
+FOLDERS = sorted(path.parent.name for path in ROOT.glob("fes_core/*/__init__.py"))
 
 
-@pytest.mark.parametrize("layer", MAY_IMPORT)
+@pytest.mark.parametrize("layer", FOLDERS)
 def test_imports_point_one_way(layer):
-    modules = [f"fes_core.{layer}.{path.stem}" for path in (ROOT / "fes_core" / layer).glob("*.py")]
+    paths = (ROOT / "fes_core" / layer).rglob("*.py")
+    modules = [".".join(path.relative_to(ROOT).with_suffix("").parts) for path in paths]
     reached = {module.split(".")[1] for module in reachable(*modules)}
-    assert reached - {layer, "arrays", "errors"} == MAY_IMPORT[layer]
+    assert reached - {layer, "arrays", "errors", "installation"} <= MAY_IMPORT[layer]
 
 
 def test_fingerprints_can_see_every_import():

@@ -6,8 +6,8 @@ import numpy as np
 
 from fes_core.arrays import Array, pick, total
 from fes_core.errors import InputError
-from fes_core.model.band import FERMI, Band
-from fes_core.model.interaction import Interaction
+from fes_core.model.bands.band import FERMI, Band
+from fes_core.model.interactions.interaction import Interaction
 
 
 @dataclass(frozen=True)

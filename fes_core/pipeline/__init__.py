@@ -1,1 +1,1 @@
-"""From a config to files: reading, validation, planning, stages and provenance."""
+"""From a config to files: planning, stages, storage and provenance."""

@@ -6,8 +6,8 @@ import time
 from pathlib import Path
 
 from fes_core.errors import FesError, InputError
+from fes_core.inputs.readers.user_files import UserFiles
 from fes_core.pipeline.job import TABLE_STAGES, Job
-from fes_core.pipeline.reading.user_files import UserFiles
 from fes_core.pipeline.storage.table_files import write_table
 from fes_core.pipeline.task import Task
 

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from fes_core.pipeline.fingerprint import fingerprint
+from fes_core.pipeline.provenance.fingerprint import fingerprint
 
 TABLE_STAGES = (
     "geometry",

@@ -3,7 +3,7 @@
 from typing import Any
 
 from fes_core.errors import InputError
-from fes_core.pipeline.plan import Plan
+from fes_core.pipeline.planning.plan import Plan
 from fes_core.pipeline.storage.table_files import read_columns
 
 

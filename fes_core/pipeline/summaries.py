@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fes_core.errors import InputError
-from fes_core.pipeline.storage.record import Record, jobs_in_order, read_record
+from fes_core.pipeline.provenance.record import Record, jobs_in_order, read_record
 
 if TYPE_CHECKING:
-    from fes_core.pipeline.plan import Plan
+    from fes_core.pipeline.planning.plan import Plan
 
 _MOST_NOTES, _LONGEST_VALUE = 20, 300
 

@@ -5,11 +5,11 @@ from typing import Any
 
 from fes_core.arrays import Columns
 from fes_core.errors import InputError
+from fes_core.inputs.readers.user_files import UserFiles, file_references
 from fes_core.pipeline.job import Input, Job
-from fes_core.pipeline.reading.user_files import UserFiles, file_references
-from fes_core.pipeline.storage.record import FORMAT_VERSION, Record, pack, read_record
+from fes_core.pipeline.provenance.record import FORMAT_VERSION, Record, pack, read_record
+from fes_core.pipeline.provenance.versions import package_versions
 from fes_core.pipeline.storage.table_files import read_columns
-from fes_core.pipeline.versions import package_versions
 
 EMBEDDED_BYTES = 256 * 1024
 

@@ -1,1 +1,1 @@
-"""Equilibrium, thermodynamics, spectra and their independent checks, on arrays alone."""
+"""One job: the minimum of F."""

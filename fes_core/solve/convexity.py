@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from fes_core.arrays import Array
-from fes_core.model.interaction import Interaction
+from fes_core.model.interactions.interaction import Interaction
 from fes_core.solve.problem import Point
 
 _EXACT_CELLS = 128

@@ -12,7 +12,7 @@ import numpy as np
 
 from fes_core.arrays import Array, pick, total
 from fes_core.errors import SolveError
-from fes_core.model.band import BOSE
+from fes_core.model.bands.band import BOSE
 from fes_core.model.samples import Samples
 from fes_core.solve.convexity import is_convex, is_resolved
 from fes_core.solve.gas import Gas, make_gas

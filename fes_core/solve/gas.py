@@ -12,8 +12,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from fes_core.arrays import Array, pick
-from fes_core.model.band import BOSE, FERMI, Band, Thermal
-from fes_core.model.flat_band import FlatBand
+from fes_core.model.bands.band import BOSE, FERMI, Band, Thermal
+from fes_core.model.bands.flat import FlatBand
 
 LOG_SMALLEST_GAP = -250.0  # squares of the Bose function still fit a double
 LEAST_SLOPE = 1e-100

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fes_core.arrays import Array, dot, total
-from fes_core.model.interaction import Convolution, Interaction
+from fes_core.model.interactions.interaction import Convolution, Interaction
 from fes_core.solve.gas import Response
 
 _MOST_ITERATIONS = 3000

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from fes_core.arrays import Array, dot, pick, total
-from fes_core.model.interaction import Interaction
+from fes_core.model.interactions.interaction import Interaction
 from fes_core.solve.gas import Levels, Response
 from fes_core.solve.hessian import Hessian
 from fes_core.solve.roots import rising_root

@@ -21,9 +21,10 @@ if (CHECKOUT / "fes_core").is_dir():
     )
 
 from fes_core.errors import FesError
-from fes_core.pipeline import launch, summaries
+from fes_core.pipeline.planning import launch
+from fes_core.pipeline import summaries
 from fes_core.pipeline.report import report_context
-from fes_core.pipeline.study_jobs import Planned
+from fes_core.pipeline.planning.study_jobs import Planned
 
 EXECUTE = '"$FES_PYTHON" -P -m fes_core.pipeline {params.order:q} >{log:q} 2>&1'
 

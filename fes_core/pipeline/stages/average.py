@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from fes_core.arrays import Columns
+from fes_core.observables.averages import ensemble_average
 from fes_core.pipeline.stages.inputs import states
 from fes_core.pipeline.task import Task
-from fes_core.solve.ensemble import ensemble_average
 
 
 def run(task: Task) -> Iterator[Columns]:

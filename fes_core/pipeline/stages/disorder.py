@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from fes_core.arrays import Columns
-from fes_core.pipeline.build.fields import cells_table
+from fes_core.inputs.assembly.fields import cells_table
 from fes_core.pipeline.stages.inputs import geometry_of
 from fes_core.pipeline.task import Task
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from fes_core.arrays import Columns
-from fes_core.pipeline.build.geometry import build_geometry, geometry_table
+from fes_core.inputs.assembly.geometry import build_geometry, geometry_table
 from fes_core.pipeline.task import Task
 
 

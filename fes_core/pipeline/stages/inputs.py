@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from fes_core.arrays import Columns, power_of_two, stack_rows
+from fes_core.inputs.assembly.geometry import restore_geometry
 from fes_core.model.geometry import Geometry
-from fes_core.pipeline.build.geometry import restore_geometry
 from fes_core.pipeline.job import Input
 from fes_core.pipeline.task import Task
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from fes_core.arrays import Columns
-from fes_core.microscopic.comparison import compare, reservations
+from fes_core.checks.monte_carlo.comparison import compare, reservations
 from fes_core.pipeline.stages.sampling import samples_of
 from fes_core.pipeline.task import Task
 

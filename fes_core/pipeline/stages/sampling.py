@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from fes_core.arrays import stack_rows
+from fes_core.inputs.assembly.samples import build_medium, truncation_notes
 from fes_core.model.samples import Samples
-from fes_core.pipeline.build.samples import build_medium, truncation_notes
 from fes_core.pipeline.stages.inputs import geometry_of, windows
 from fes_core.pipeline.task import Task
 

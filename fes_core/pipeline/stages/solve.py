@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from fes_core.arrays import Columns
+from fes_core.observables.thermodynamics import reservations, thermodynamics
 from fes_core.pipeline.stages.sampling import samples_of
 from fes_core.pipeline.task import Task
-from fes_core.solve.thermodynamics import reservations, thermodynamics
 
 
 def run(task: Task) -> Iterator[Columns]:

@@ -1,1 +1,1 @@
-"""Result files and the provenance inside them."""
+"""Result files."""

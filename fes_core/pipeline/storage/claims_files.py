@@ -2,8 +2,8 @@
 
 from fes_core.paper.claims import evaluate
 from fes_core.paper.claims_pages import html, markdown
+from fes_core.pipeline.provenance.record import marked
 from fes_core.pipeline.storage.atomic import atomic
-from fes_core.pipeline.storage.record import marked
 from fes_core.pipeline.storage.table_files import write_table
 from fes_core.pipeline.task import Task
 

@@ -8,8 +8,8 @@ from pathlib import Path
 import matplotlib
 
 from fes_core.figures.theme import THEME
+from fes_core.pipeline.provenance.record import marked
 from fes_core.pipeline.storage.atomic import atomic
-from fes_core.pipeline.storage.record import marked
 from fes_core.pipeline.task import Task
 
 

@@ -14,8 +14,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from fes_core.arrays import Array, Columns
-from fes_core.pipeline.storage.atomic import atomic
-from fes_core.pipeline.storage.record import (
+from fes_core.pipeline.provenance.record import (
     FORMAT_VERSION,
     PARQUET_KEY,
     VERSION_KEY,
@@ -25,6 +24,7 @@ from fes_core.pipeline.storage.record import (
     own_entry,
     read_record,
 )
+from fes_core.pipeline.storage.atomic import atomic
 
 _REPETITIVE = ("realization", "temperature", "cell", "status")  # the others do not compress
 

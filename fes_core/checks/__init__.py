@@ -1,0 +1,1 @@
+"""Second opinions on the solver, and on FES itself."""

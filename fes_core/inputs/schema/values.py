@@ -1,0 +1,119 @@
+"""The schema's building blocks, and its errors as single lines."""
+
+import math
+import os
+from typing import Annotated, Any, TypeVar
+
+import numpy as np
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    TypeAdapter,
+    ValidationError,
+    model_validator,
+)
+
+from fes_core.errors import InputError
+from fes_core.inputs.readers.text import parse_number, suggest
+
+T = TypeVar("T")
+
+
+def _number(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError(f"expected a number, not {value}")
+    if not isinstance(value, str):
+        return value
+    if value.strip().lower().lstrip("+.") in ("inf", "infinity"):
+        return math.inf
+    if (number := parse_number(value)) is None:
+        raise ValueError(f"{value!r} is not a number; write it like 0.5 or 1e-3")
+    return number
+
+
+def _integer(value: Any) -> Any:
+    exact = isinstance(value, str) and value.isascii() and value.isdigit()
+    return int(value) if exact else _number(value)
+
+
+def for_json(number: float) -> float | str:
+    """JSON has no infinity; `float` reads this back."""
+    return number if math.isfinite(number) else str(number)
+
+
+def as_list(value: Any) -> Any:
+    """A single value stands for a list of one."""
+    return value if isinstance(value, list) else [value]
+
+
+Real = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_number)]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False), BeforeValidator(_number)]
+NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False), BeforeValidator(_number)]
+UpToInfinity = Annotated[float, Field(gt=-math.inf), BeforeValidator(_number)]
+Length = Annotated[float, Field(gt=0), BeforeValidator(_number)]
+Count = Annotated[int, Field(ge=1), BeforeValidator(_integer)]
+Index = Annotated[int, Field(ge=0), BeforeValidator(_integer)]
+Several = Annotated[list[T], Field(min_length=1), BeforeValidator(as_list)]
+
+
+class Section(BaseModel):
+    """A mapping that refuses keys it does not know."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        for key in data if isinstance(data, dict) else ():
+            if key not in cls.model_fields:
+                raise ValueError(f"unknown key {key!r}; {suggest(str(key), cls.model_fields)}")
+        return data
+
+
+def plain(value: Any) -> Any:
+    """Python's and NumPy's containers as the lists, numbers and text of a config."""
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [plain(item) for item in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return np.asarray(value).tolist() if hasattr(value, "__array__") else value
+
+
+def validate(schema: type[T], data: Any, *where: str) -> T:
+    try:
+        if isinstance(schema, type) and issubclass(schema, BaseModel):
+            return schema.model_validate(data)
+        return TypeAdapter(schema).validate_python(data)
+    except ValidationError as error:
+        first = error.errors(include_url=False)[0]
+    keys = list(where)
+    for key in first["loc"]:
+        # Locations also hold the names of a union's branches, which the user did not write.
+        if (isinstance(data, dict) and key in data) or (
+            isinstance(data, list) and type(key) is int
+        ):
+            keys.append(str(key))
+            data = data[key]  # type: ignore[index]
+    raise InputError(": ".join(filter(None, (".".join(keys), _reason(dict(first))))))
+
+
+def _reason(error: dict[str, Any]) -> str:
+    kind, context = error["type"], error.get("ctx", {})
+    if kind == "value_error":
+        return str(context["error"])
+    if kind == "missing":
+        return f"the key {error['loc'][-1]!r} is missing; add it"
+    if kind == "union_tag_not_found":
+        return "the key 'kind' is missing; add it"
+    if kind == "union_tag_invalid":
+        known = context["expected_tags"].replace("'", "").split(", ")
+        return f"unknown kind {context['tag']!r}; {suggest(str(context['tag']), known)}"
+    message = error["msg"].removeprefix("Input ").removeprefix("Value ")
+    if kind in ("model_type", "model_attributes_type", "dict_type"):
+        message = "should be a mapping, like {key: value}"
+    found = "empty" if error["input"] is None else repr(error["input"])
+    return f"{message[0].lower()}{message[1:]} (it is {found[:60]})"

@@ -1,0 +1,110 @@
+"""Power-law and tabulated bands."""
+
+import math
+
+import numpy as np
+
+from fes_core.arrays import Array
+from fes_core.model.bands.band import FERMI
+from fes_core.model.bands.quadrature import ORDER, QuadratureBand
+
+
+class PowerBand(QuadratureBand):
+    """g(ε) = ε^p with p > −1."""
+
+    def __init__(self, exponent: float) -> None:
+        self.edge_exponent = self.singular_exponent = exponent
+        self.reach += 4 * max(exponent, 0)
+
+    def weight(self, energy: Array) -> Array:
+        with np.errstate(divide="ignore"):
+            return np.where(energy >= 0, np.abs(energy) ** self.edge_exponent, 0.0)
+
+    def states_below(self, energy: Array) -> Array:
+        return np.maximum(energy, 0.0) ** (self.edge_exponent + 1) / (self.edge_exponent + 1)
+
+    def sea_energy(self, energy: Array) -> Array:
+        return energy ** (self.edge_exponent + 2) / (self.edge_exponent + 2)
+
+    def quantile(self, states: Array) -> Array:
+        return (states * (self.edge_exponent + 1)) ** (1 / (self.edge_exponent + 1))
+
+    def nearest_states(self, field: Array) -> tuple[Array, Array]:
+        inside = np.maximum(field, 0.0)
+        return inside, inside
+
+    def corners(self, lowest: Array, temperature: float) -> Array:
+        # No panel may be much longer than its distance from the branch point at ε = 0.
+        return np.outer(temperature * np.array([1.0, 3.0, 9.0]), np.ones_like(lowest))
+
+
+class TableBand(QuadratureBand):
+    """g(ε) linear between rows and zero outside them."""
+
+    def __init__(self, energy: Array, weight: Array) -> None:
+        # A row with no states on either side adds nothing.
+        needed = np.convolve(weight > 0, [1, 1, 1])[1:-1] > 0
+        energy, self._weight = energy[needed], weight[needed]
+        self.bottom = float(energy[0])
+        self._energy_rows = energy - self.bottom
+        self._steps = np.diff(self._energy_rows)
+        self._slopes = np.diff(self._weight) / self._steps
+        self._filled = (self._weight[:-1] > 0) | (self._weight[1:] > 0)
+        rows = np.arange(len(self._steps))
+        self._states, self._moments = (
+            np.concatenate([[0.0], np.cumsum(piece)]) for piece in self._pieces(rows, self._steps)
+        )
+        self.width, self.capacity = float(self._energy_rows[-1]), float(self._states[-1])
+        self.peak = float(weight.max())
+        self.edge_exponent = 0.0 if self._weight[0] > 0 else 1.0
+        # A steep rise of g can make up for many T of Boltzmann factor.
+        self.reach += math.log(self.peak) - math.log(weight[weight > 0].min())
+
+    def _pieces(self, row: Array, length: Array) -> tuple[Array, Array]:
+        """∫ g and ∫ ε g over `length` from the start of each row."""
+        start, slope = self._weight[row], self._slopes[row]
+        states = length * (start + slope * length / 2)
+        return states, self._energy_rows[row] * states + length**2 * (
+            start / 2 + slope * length / 3
+        )
+
+    def _locate(self, energy: Array) -> tuple[Array, Array]:
+        inside = np.clip(energy, 0.0, self.width)
+        row = np.searchsorted(self._energy_rows[1:-1], inside, side="right")
+        return row, inside - self._energy_rows[row]
+
+    def weight(self, energy: Array) -> Array:
+        return np.interp(energy, self._energy_rows, self._weight, left=0.0, right=0.0)
+
+    def states_below(self, energy: Array) -> Array:
+        row, length = self._locate(energy)
+        return self._states[row] + self._pieces(row, length)[0]
+
+    def sea_energy(self, energy: Array) -> Array:
+        row, length = self._locate(energy)
+        return self._moments[row] + self._pieces(row, length)[1]
+
+    def quantile(self, states: Array) -> Array:
+        row = np.searchsorted(self._states[1:-1], states, side="left")
+        rest, start = states - self._states[row], self._weight[row]
+        root = np.sqrt(np.maximum(start**2 + 2 * self._slopes[row] * rest, 0.0))
+        return self._energy_rows[row] + 2 * rest / (start + root)
+
+    def nearest_states(self, field: Array) -> tuple[Array, Array]:
+        row, _ = self._locate(field)
+        inside, filled = np.clip(field, 0.0, self.width), self._filled[row]
+        below, above = (np.where(filled, inside, self._energy_rows[row + k]) for k in (0, 1))
+        return below, above
+
+    def corners(self, lowest: Array, temperature: float) -> Array:
+        rows, span = self._energy_rows, (self.reach + 16) * temperature
+        most = int((np.searchsorted(rows, rows + span, side="right") - np.arange(len(rows))).max())
+        first = np.searchsorted(rows, lowest)
+        return rows.take(first + np.arange(min(2 * most + 2, len(rows)))[:, None], mode="clip")
+
+    def order(self, temperature: float, sign: int) -> int:
+        """Rows much closer than T need fewer nodes for the same accuracy."""
+        if sign != FERMI:
+            return ORDER
+        longest = self._steps[self._filled].max() / temperature
+        return 4 if longest < 0.1 else 7 if longest < 1 else ORDER

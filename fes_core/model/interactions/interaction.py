@@ -1,0 +1,168 @@
+"""The symmetric matrix V, stored in whichever way makes V·N cheap."""
+
+import math
+import os
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fes_core.arrays import BATCHED_CELLS, Array
+from fes_core.model.geometry import Lattice, ring_distances
+from fes_core.model.interactions.kernel import Kernel
+
+_TILE = 16
+
+
+class Interaction(ABC):
+    """All that the solver knows of V."""
+
+    cells: int
+    diagonal: Array  # V_ξξ, of shape (cells, 1) or (1, 1)
+    norm: float  # at least max_ξ Σ_η |V_ξη|, which bounds every eigenvalue
+    truncation_error: float = 0.0  # the part of `norm` that was left out
+
+    @abstractmethod
+    def apply(self, x: Array) -> Array:
+        """V x, for x of shape (cells, samples)."""
+
+    @abstractmethod
+    def lowest_eigenvalue(self, conserving: bool) -> float:
+        """A lower bound on xᵀVx / xᵀx; over x with Σx = 0 if `conserving`."""
+
+    def is_semidefinite(self, conserving: bool) -> bool:
+        return self.lowest_eigenvalue(conserving) >= -1e-13 * self.norm
+
+    def matrix(self) -> Array:
+        return self.apply(np.eye(self.cells))
+
+
+class NoInteraction(Interaction):
+    def __init__(self, cells: int) -> None:
+        self.cells, self.diagonal, self.norm = cells, np.zeros((1, 1)), 0.0
+
+    def apply(self, x: Array) -> Array:
+        return np.zeros_like(x)
+
+    def lowest_eigenvalue(self, conserving: bool) -> float:
+        return 0.0
+
+
+class Dense(Interaction):
+    def __init__(self, values: Array) -> None:
+        self._values = np.ascontiguousarray(values, dtype=float)
+        self._lowest: dict[bool, float] = {}
+        self.cells = len(values)
+        self.diagonal = np.diag(self._values)[:, None].copy()
+        self.norm = max(float(np.abs(row).sum()) for row in self._values)
+
+    def apply(self, x: Array) -> Array:
+        if self.cells > BATCHED_CELLS:
+            return self._values @ x
+        # BLAS rounds differently for each matrix shape, so it only ever sees one shape.
+        x, result = np.ascontiguousarray(x), np.empty(x.shape)
+        whole, rest = divmod(x.shape[1], _TILE)
+        if whole:
+            tiles, out = (
+                a[:, : whole * _TILE].reshape(self.cells, whole, _TILE).transpose(1, 0, 2)
+                for a in (x, result)
+            )
+            np.matmul(self._values, tiles, out=out)
+        if rest:
+            padded = np.zeros((self.cells, _TILE))
+            padded[:, :rest] = x[:, -rest:]
+            result[:, -rest:] = (self._values @ padded)[:, :rest]
+        return result
+
+    def lowest_eigenvalue(self, conserving: bool) -> float:
+        if conserving not in self._lowest:
+            values = self._values
+            if conserving:
+                means = values.mean(axis=0)
+                values = values - means - means[:, None] + means.mean()
+            self._lowest[conserving] = float(np.linalg.eigvalsh(values)[0])
+        return self._lowest[conserving]
+
+    def matrix(self) -> Array:
+        return self._values
+
+
+class Convolution(Interaction):
+    """V on a lattice, by FFT. An open lattice is the corner of a periodic one twice its size."""
+
+    def __init__(self, lattice: Lattice, kernel: Kernel) -> None:
+        from scipy import fft
+
+        self.cells, self.periodic, self._shape = lattice.count, lattice.periodic, lattice.shape
+        self._box = tuple(
+            size if lattice.periodic else fft.next_fast_len(2 * size - 1, real=True)
+            for size in lattice.shape
+        )
+        axes = np.ix_(*(ring_distances(size) for size in self._box))
+        values = kernel(np.sqrt(sum(axis**2 for axis in axes)))
+        self.spectrum = fft.rfftn(values).real.copy()
+        self.diagonal = np.full((1, 1), values.flat[0])
+        self.norm = float(np.abs(values).sum())
+
+    def filter(self, x: Array, spectrum: Array) -> Array:
+        """x convolved with the function whose Fourier transform is `spectrum`."""
+        from scipy import fft
+
+        workers = _threads()
+        last = len(self._shape) - 1
+        # One axis at a time, so that lines which hold only padding are never transformed.
+        waves = fft.rfft(x.reshape(*self._shape, -1), self._box[last], last, workers=workers)
+        for axis in reversed(range(last)):
+            waves = fft.fft(waves, self._box[axis], axis, overwrite_x=True, workers=workers)
+        waves *= spectrum[..., None]
+        for axis in range(last):
+            waves = fft.ifft(waves, axis=axis, overwrite_x=True, workers=workers)
+            waves = waves[(slice(None),) * axis + (slice(self._shape[axis]),)]
+        result = fft.irfft(waves, self._box[last], last, workers=workers)
+        return result[..., : self._shape[last], :].reshape(x.shape)
+
+    def apply(self, x: Array) -> Array:
+        return self.filter(x, self.spectrum)
+
+    def lowest_eigenvalue(self, conserving: bool) -> float:
+        return float(self.spectrum.ravel()[int(conserving) :].min(initial=math.inf))
+
+
+class Sparse(Interaction):
+    """V with the distant pairs left out, as a SciPy sparse array."""
+
+    def __init__(self, values: Any, truncation_error: float) -> None:
+        self._values, self.truncation_error = values, truncation_error
+        self.cells = values.shape[0]
+        self.diagonal = values.diagonal()[:, None]
+        self._row_sums = abs(values).sum(axis=1)
+        self.norm = float(self._row_sums.max())
+
+    def apply(self, x: Array) -> Array:
+        return np.asarray(self._values @ x)
+
+    def lowest_eigenvalue(self, conserving: bool) -> float:
+        return self._lowest
+
+    @cached_property
+    def _lowest(self) -> float:
+        from scipy.sparse.linalg import ArpackNoConvergence, eigsh
+
+        diagonal = self.diagonal[:, 0]
+        gershgorin = float((diagonal + np.abs(diagonal) - self._row_sums).min())
+        if gershgorin >= 0:
+            return gershgorin
+        start = np.random.default_rng(0).standard_normal(self.cells)
+        try:
+            value = eigsh(self._values / self.norm, 1, which="SA", v0=start, tol=1e-3, maxiter=300)
+        except ArpackNoConvergence:
+            return gershgorin
+        lowest = float(value[0][0]) * self.norm
+        return lowest - 0.01 * abs(lowest)
+
+
+def _threads() -> int:
+    """Snakemake sets OMP_NUM_THREADS to a job's threads; BLAS reads it too."""
+    setting = os.environ.get("OMP_NUM_THREADS", "")
+    return max(1, int(setting)) if setting.isdecimal() else 1

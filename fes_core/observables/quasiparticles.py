@@ -1,0 +1,89 @@
+"""The map from quasiparticle energy ε̃ to each cell's single-particle energy ε_ξ.
+
+With M_η(ε) = ∫₀^ε σ_η f dε', the definition of ε̃ (arXiv:1208.3621, Eq. def_qp_en1) reads
+
+    ε_ξ + U_ξ + Σ_η V_ξη M_η(ε_η) = ε̃.
+
+That is the equilibrium problem again, with ε for h, M for N and ε̃ for μ, so the same solver
+serves. A batch holds several ε̃ of one sample.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from fes_core.arrays import Array, batch_width
+from fes_core.model.bands.band import FERMI
+from fes_core.observables.occupied_levels import NoSpectrum, OccupiedLevels
+from fes_core.solve.convexity import is_convex
+from fes_core.solve.equilibrium import Equilibrium
+from fes_core.solve.minimize import newton, probe_stability, solve_convex
+from fes_core.solve.problem import Point, Problem
+
+
+def solve_branch(
+    state: Equilibrium, levels: OccupiedLevels, energies: Array
+) -> Iterator[tuple[Array, Point]]:
+    """Indices into `energies` (ε̃ ≥ 0, counted from the state's origin), with their solutions."""
+    interaction = state.problem.interaction
+
+    def problem_at(targets: Array) -> Problem:
+        return Problem(levels, interaction, state.problem.potential, targets, conserving=False)
+
+    def largest_slope() -> Array:
+        weight = levels.band.peak * (1.0 if levels.sign == FERMI else math.inf)
+        return np.where(levels.dos > 0, levels.dos * weight, 0.0)
+
+    if not is_convex(interaction, False, 1, largest_slope)[0]:
+        yield from _follow_down(state, problem_at(np.zeros(1)), energies)
+        return
+    width = batch_width(interaction.cells)
+    for start in range(0, len(energies), width):
+        rows = np.arange(start, min(start + width, len(energies)))
+        problem = problem_at(energies[rows])
+        guess = problem.loaded(problem.target - problem.potential, np.zeros(problem.shape))
+        point = solve_convex(problem, guess)
+        state.refuse(np.array([not point.solved.all()]), "the spectrum did not converge")
+        yield rows, point
+
+
+def _follow_down(
+    state: Equilibrium, bottom: Problem, energies: Array
+) -> Iterator[tuple[Array, Point]]:
+    """Track the branch from high ε̃ to the bottom, in steps small enough to notice a fold."""
+    levels, equilibrium = bottom.levels, state.point
+
+    def at(energy: float) -> Problem:
+        return replace(bottom, target=np.array([energy]))
+
+    shift = bottom.potential + equilibrium.hartree
+    highest = max(float(equilibrium.chemical_potential[0]), float(shift.max()), energies.max())
+    here = highest + 40 * levels.temperature
+    load = here - shift + bottom.interaction.norm * equilibrium.response.number
+    point = newton(at(here), bottom.loaded(load, np.zeros(bottom.shape)))
+    stride, shortest = levels.temperature, 1e-9 * levels.temperature + 1e-13 * here
+    most_change = 0.02 * float(equilibrium.response.number.max())
+    for row in [*np.argsort(-energies), *([None] if energies.min() > 0 else [])]:
+        goal = 0.0 if row is None else float(energies[row])
+        while here > goal:
+            tangent = point.hessian.solve(np.ones_like(point.u), 1e-6).change
+            there = max(goal, here - stride)
+            trial = newton(at(there), point.u - (here - there) * tangent)
+            change = float(np.abs(trial.response.number - point.response.number).max())
+            smooth = trial.solved[0] and change <= most_change
+            if smooth and not probe_stability(trial, np.ones(1)).unstable[0]:
+                here, point = there, trial
+                stride *= 2 if change < most_change / 2 else 1
+            elif (stride := (here - there) / 3) < shortest:
+                where = here + float(state.origin[0])
+                raise NoSpectrum(f"the branch from high quasiparticle energy folds at {where:.6g}")
+        if goal == 0:
+            # Exactly, so that rounding cannot put a cell just outside its band.
+            missed = np.abs(point.response.number).max() > 1e-6 * most_change
+            point = bottom.evaluate(-bottom.potential)
+            if missed or probe_stability(point, np.ones(1)).unstable[0]:
+                raise NoSpectrum("the branch from high quasiparticle energy misses the equilibrium")
+        if row is not None:
+            yield np.array([row]), point

@@ -1,0 +1,91 @@
+"""Thermodynamic totals and density profiles of solved samples, as columns of a table."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from fes_core.arrays import Array, Columns, batch_width, dot, stack_rows
+from fes_core.model.bands.band import Thermal
+from fes_core.model.samples import Samples
+from fes_core.solve.equilibrium import Equilibrium, sweep
+from fes_core.solve.hessian import Hessian
+
+
+def thermodynamics(samples: Samples, temperatures: Sequence[float]) -> Columns:
+    """One row for each realization and temperature, in rising order of both."""
+    falling, parts = sorted(set(temperatures), reverse=True), []
+    for batch in _batches(samples):
+        rows = [state_functions(state) for state in sweep(batch, falling)][::-1]
+        parts.append({name: np.stack([row[name] for row in rows], 1).ravel() for name in rows[0]})
+    return stack_rows(parts)
+
+
+def profiles(samples: Samples, temperatures: Sequence[float]) -> Columns:
+    """N_ξ, one row for each realization, temperature and cell."""
+    rising, numbers, unique = sorted(set(temperatures)), [], []
+    for batch in _batches(samples):
+        solved = [(s.point.response.number.T, s.unique) for s in sweep(batch, rising[::-1])][::-1]
+        numbers.append(np.stack([number for number, _ in solved], axis=1))
+        unique.append(np.stack([only for _, only in solved], axis=1))
+    axes = (samples.realizations, np.array(rising, dtype=float), np.arange(len(samples.dos)))
+    realization, temperature, cell = (x.ravel() for x in np.meshgrid(*axes, indexing="ij"))
+    return {
+        "realization": realization,
+        "temperature": temperature,
+        "cell": cell,
+        "particles": np.concatenate(numbers).ravel(),
+        "unique": np.repeat(np.concatenate(unique), len(samples.dos)),
+    }
+
+
+def reservations(table: Columns) -> list[str]:
+    doubt = "rows with unique = False are minima of F, but there may be others, as low or lower"
+    return [] if table["unique"].all() else [doubt]
+
+
+def _batches(samples: Samples) -> Iterator[Samples]:
+    cells, count = samples.dos.shape
+    width = batch_width(cells)
+    for start in range(0, count, width):
+        yield samples.take(np.arange(start, min(start + width, count)))
+
+
+def state_functions(state: Equilibrium) -> Columns:
+    """U = Σ ∫ ε σ f dε + ½ NᵀVN + Σ U_ξ N_ξ, the ideal gas's S, C_V, and F = U − TS."""
+    gas, point = state.gas, state.point
+    with np.errstate(all="ignore"):
+        thermal = gas.thermal(point.u)
+        external = state.samples.potential + gas.band.bottom + 0.5 * point.hartree
+        energy = dot(gas.dos, thermal.energy) + dot(external, point.response.number)
+        entropy = dot(gas.dos, thermal.entropy)
+        heat_capacity = _heat_capacity(state, thermal)
+    state.refuse(~np.isfinite(energy + entropy + heat_capacity), "the result overflows")
+    return {
+        "realization": state.samples.realizations,
+        "temperature": np.full(len(energy), float(gas.temperature)),
+        "particles": state.problem.target if state.problem.conserving else point.particles,
+        "chemical_potential": state.chemical_potential,
+        "energy": energy,
+        "entropy": entropy,
+        "heat_capacity": heat_capacity,
+        "free_energy": energy - gas.temperature * entropy,
+        "residual": point.residual,
+        "unique": state.unique,
+    }
+
+
+def _heat_capacity(state: Equilibrium, thermal: Thermal) -> Array:
+    """C_V = (∂U/∂T)_N = T Σ (b − a²/χ) + T Σ (a/χ) N', with (1/χ + V) N' = a/χ + μ', Σ N' = 0.
+
+    The first sum heats each cell at fixed N_ξ and the second lets particles move. Both are
+    positive, so nothing cancels at low temperature.
+    """
+    dos, (_, field_slope, _, number_slope) = state.gas.dos, state.point.response
+    drift = np.where(number_slope > 0, dos * thermal.first_moment / number_slope * field_slope, 0.0)
+    frozen = dot(dos, thermal.spread)
+    hessian = state.point.hessian
+    if not state.problem.conserving:
+        hessian = Hessian(state.point.response, state.problem.interaction, conserving=True)
+    step = hessian.solve(drift, 1e-7, negligible=1e-14 * frozen, guess=state.flow)
+    state.refuse(~step.converged, "the heat capacity did not converge; the state is critical")
+    return state.gas.temperature * (frozen + step.gain)

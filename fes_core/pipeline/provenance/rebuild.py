@@ -1,0 +1,128 @@
+"""Make a file again from the record inside it, and compare. The record may be a stranger's."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from fes_core.errors import FesError, InputError
+from fes_core.inputs.readers.text import read_bytes
+from fes_core.inputs.readers.user_files import UserFiles, file_references, sha256
+from fes_core.pipeline.execute import execute
+from fes_core.pipeline.job import Job
+from fes_core.pipeline.provenance.distances import sums_distance, values_distance
+from fes_core.pipeline.provenance.record import (
+    Record,
+    jobs_in_order,
+    own_entry,
+    read_record,
+    unpack,
+)
+from fes_core.pipeline.storage.atomic import atomic
+from fes_core.pipeline.storage.table_files import read_columns
+from fes_core.pipeline.summaries import printable
+
+ROUNDING = 1e-9
+_SAFE_OUTPUT = re.compile(r"(\w[\w.=+-]*/)*\w[\w.=+-]*\.(parquet|png|pdf|md|html)", re.ASCII)
+
+
+def rebuild(file: Path, into: Path, given: list[Path], say: Callable[[str], None]) -> bool:
+    """Whether the numbers match."""
+    record = read_record(file)
+    try:
+        return _rebuild(file, record, into, given, lambda line: say(printable(line)))
+    except FesError:
+        raise
+    except (KeyError, TypeError, ValueError, RecursionError) as error:
+        raise InputError(
+            f"{file}: its provenance is not valid ({error!r}); ask for the original"
+        ) from None
+
+
+def _rebuild(
+    file: Path, record: Record, into: Path, given: list[Path], say: Callable[[str], None]
+) -> bool:
+    entries = dict(jobs_in_order(record))
+    jobs = {digest: Job.from_json(entry) for digest, entry in entries.items()}
+    for job in jobs.values():
+        for output in job.outputs:
+            if not job.module or not _SAFE_OUTPUT.fullmatch(output):
+                raise ValueError(f"unsafe path {output}")
+            if (into / output).exists():
+                raise InputError(f"{into / output} exists already; choose a new folder for --into")
+    # Read first: edited values must not pass for the ones that the record describes.
+    sent = read_columns(file) if file.suffix == ".parquet" else None
+    files = _gather_inputs(record, list(jobs.values()), file.parent, given, into)
+    changes: dict[str, None] = {}
+    distances = {}
+    for step, (digest, job) in enumerate(jobs.items(), 1):
+        inputs = tuple(jobs[source.digest].as_input(source.role) for source in job.inputs)
+        jobs[digest] = job = replace(job, inputs=inputs)
+        say(f"[{step}/{len(jobs)}] {job.stage}: {job.outputs[0]}")
+        execute(job, into, files)
+        old, new = entries[digest], own_entry(read_record(into / job.outputs[0]))
+        changes |= dict.fromkeys(_changes(old, new))
+        if old["content"] and old["content"]["sha256"] != new["content"]["sha256"]:
+            distance = sums_distance(old["content"], new["content"])
+            if sent and digest == record["job"]:
+                distance = max(distance, values_distance(sent, read_columns(into / job.outputs[0])))
+            distances[job.outputs[0]] = distance
+    for line in changes or ["Code and package versions are the same."]:
+        say(line)
+    different = {path: distance for path, distance in distances.items() if not distance <= ROUNDING}
+    for path, distance in different.items():
+        say(f"{path}: it differs by {distance:.1e} (relative)")
+    if different:
+        say("The numbers DIFFER.")
+    elif distances:
+        say(f"The numbers match to rounding, within {max(distances.values()):.1e} (relative).")
+    else:
+        say("The numbers match, bit for bit.")
+    outputs = jobs[record["job"]].outputs
+    rebuilt = into / next(
+        (name for name in outputs if Path(name).suffix == file.suffix), outputs[0]
+    )
+    same = read_bytes(rebuilt) == read_bytes(file)
+    say(f"Rebuilt {rebuilt}{', identical in every byte' if same else ''}.")
+    return not different
+
+
+def _gather_inputs(
+    record: Record, jobs: list[Job], beside: Path, given: list[Path], into: Path
+) -> UserFiles:
+    files = UserFiles()
+    for path in given:
+        files.register(path)
+    names = {
+        r["sha256"]: Path(r["name"]).name for job in jobs for r in file_references(job.parameters)
+    }
+    for digest, name in names.items():
+        if digest not in record["files"]:
+            for candidate in filter(Path.is_file, (beside / name, Path(name))):
+                files.register(candidate)
+            if digest not in files.paths:
+                raise InputError(
+                    f"the input file {name!r} with sha256 {digest!r} was too large to travel in "
+                    "the record; pass it with --input PATH"
+                )
+    for digest in names.keys() - files.paths.keys():
+        data = unpack(record["files"][digest])
+        path = into / "inputs" / sha256(data)[:12] / names[digest]
+        with atomic(path) as partial:
+            partial.write_bytes(data)
+        files.register(path)
+    return files
+
+
+def _changes(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
+    lines = [
+        f"{name} differs: {version} then, {new['versions'][name]} now."
+        for name, version in old["versions"].items()
+        if new["versions"].get(name, version) != version
+    ]
+    if old["code"] != new["code"]:
+        lines.append(
+            f"The code of the {old['stage']} stage differs: {old['code']} then, {new['code']} now."
+        )
+    return lines
