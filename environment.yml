@@ -6,11 +6,14 @@ channels:
 dependencies:
   - python>=3.11
   - pip
+  - ase>=3.24
   - matplotlib>=3.9
   - mpmath>=1.3
   - numba>=0.61
   - numpy>=2.0
   - pandas>=2.2
+  - pint>=0.24.4
+  - pyamg>=5.2
   - pyarrow>=17
   - pydantic>=2.9
   - pyyaml>=6

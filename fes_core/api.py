@@ -20,6 +20,7 @@ from fes_core.inputs.readers.user_files import UserFiles
 from fes_core.inputs.resolve import resolve_system
 from fes_core.inputs.schema import study as schema
 from fes_core.inputs.schema.checks import check_kept, check_monte_carlo
+from fes_core.inputs.schema.ranges import expand
 from fes_core.inputs.schema.system import HomogeneousGeometry, ScreenedInteraction, SystemConfig
 from fes_core.inputs.schema.values import Count, Positive, Real, plain, validate
 from fes_core.inputs.sizing import BLOCK_ROWS
@@ -69,7 +70,7 @@ class System:
     def profiles(self, temperatures: Any, realizations: int = 1) -> pd.DataFrame:
         """N_ξ of the first realizations."""
         asked = self._request(schema.Profiles, temperatures=temperatures, realizations=realizations)
-        rising = schema.expand(asked.temperatures)
+        rising = expand(asked.temperatures)
         table = stack_rows([profiles(part, rising) for part in self._samples(asked.realizations)])
         _warn(reservations(table))
         return pd.DataFrame(table)
@@ -81,8 +82,8 @@ class System:
         keys = {"energies": energies, "cells": cells, "realizations": realizations}
         asked = self._request(schema.Spectra, temperatures=temperatures, **keys)
         rising, grid = (
-            schema.expand(asked.temperatures),
-            asked.energies and schema.expand(asked.energies),
+            expand(asked.temperatures),
+            asked.energies and expand(asked.energies),
         )
         parts = [
             spectra(part, rising, grid, asked.cells) for part in self._samples(asked.realizations)
@@ -100,7 +101,7 @@ class System:
         (sample,), seed = self._samples(1), self._config.ensemble.seed
         runs = [
             comparison.compare(sample, temperature, scale, asked.sweeps, seed)
-            for temperature in schema.expand(asked.temperatures)
+            for temperature in expand(asked.temperatures)
             for scale in sorted(set(asked.scales))
         ]
         _warn([note for run in runs for note in comparison.reservations(run)])
@@ -156,9 +157,7 @@ class System:
         return map(self._medium.samples, self._cells(count))
 
     def _states(self, temperatures: Any) -> Iterator[Columns]:
-        rising = schema.expand(
-            self._request(schema.Profiles, temperatures=temperatures).temperatures
-        )
+        rising = expand(self._request(schema.Profiles, temperatures=temperatures).temperatures)
         for samples in self._samples(self._config.ensemble.realizations):
             yield thermodynamics(samples, rising)
 

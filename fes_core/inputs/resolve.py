@@ -7,7 +7,7 @@ from pathlib import Path
 
 from fes_core.arrays import BATCHED_CELLS
 from fes_core.errors import InputError
-from fes_core.inputs.assembly.fields import cells_table
+from fes_core.inputs.assembly.fields import cells_table, is_random
 from fes_core.inputs.assembly.geometry import build_geometry, declared_cells
 from fes_core.inputs.assembly.samples import build_medium, truncation_notes
 from fes_core.inputs.readers.user_files import Parameters, UserFiles
@@ -31,7 +31,21 @@ class ResolvedSystem:
     field_cost: FieldCost
     state_seconds: float
     particles: float  # roughly, for estimates of time
-    notes: list[str]
+    notes: list[str]  # reservations, for `fes check` and for the run
+    readings: list[str]  # what was understood of the files and the filling, for `fes check`
+    units: Parameters  # of the results; empty for a study without units
+
+    @property
+    def fields(self) -> Parameters:
+        """All that the cells of a realization depend on, beside the geometry."""
+        fields = {name: self.parameters[name] for name in ("dos", "potential")}
+        return fields | ({"seed": self.parameters["ensemble"]["seed"]} if is_random(fields) else {})
+
+    @property
+    def medium(self) -> Parameters:
+        """All that a solve depends on, beside the cells."""
+        names = ("geometry", "interaction", "band", "statistics", "filling")
+        return {name: self.parameters[name] for name in names}
 
 
 @contextmanager
@@ -82,4 +96,4 @@ def resolve_system(
     semidefinite = quick and medium.interaction.is_semidefinite(conserving=True)
     seconds = state_seconds(system, geometry.count, storage, semidefinite)
     notes = truncation_notes(storage.truncation_error)
-    return ResolvedSystem(system, geometry, memory, field_cost, seconds, typical, notes)
+    return ResolvedSystem(system, geometry, memory, field_cost, seconds, typical, notes, [], {})

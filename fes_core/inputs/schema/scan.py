@@ -7,7 +7,8 @@ from typing import Any
 
 from fes_core.errors import InputError
 from fes_core.inputs.readers.text import suggest
-from fes_core.inputs.schema.study import StudyConfig, expand
+from fes_core.inputs.schema.ranges import expand
+from fes_core.inputs.schema.study import StudyConfig
 from fes_core.inputs.schema.system import SystemConfig
 from fes_core.inputs.schema.values import validate
 

@@ -8,15 +8,14 @@ from typing import NamedTuple
 from fes_core.arrays import power_of_two
 from fes_core.errors import InputError
 from fes_core.inputs import sizing
-from fes_core.inputs.assembly.fields import is_random
 from fes_core.inputs.readers.user_files import Parameters
 from fes_core.inputs.resolve import ResolvedSystem
 from fes_core.inputs.schema.checks import check_kept, check_monte_carlo
-from fes_core.inputs.schema.study import Profiles, Spectra, StudyConfig, expand
+from fes_core.inputs.schema.ranges import expand
+from fes_core.inputs.schema.study import Profiles, Spectra, StudyConfig
 from fes_core.pipeline.job import Input, Job
 from fes_core.pipeline.planning.blocks import finished_blocks, tile
 
-_MEDIUM = ("geometry", "interaction", "band", "statistics", "filling")
 _DEFAULT_ENERGIES = 240
 _SWEEP_CELLS = 10_000_000  # cells × temperatures of one realization in one job
 
@@ -93,7 +92,7 @@ class StudyJobs:
             if job.parameters["realizations"][0] < realizations.stop
             and job.parameters["realizations"][1] > realizations.start
         ]
-        parameters = self._keys(*_MEDIUM) | {"realizations": _span(realizations)}
+        parameters = self.system.medium | {"realizations": _span(realizations)}
         return parameters, [self.tables["geometry"].as_input("geometry"), *blocks]
 
     def _sweeps(self) -> list[list[float]]:
@@ -103,14 +102,12 @@ class StudyJobs:
         return [list(e[i : i + longest]) for e in entries for i in range(0, len(e), longest)]
 
     def _thermodynamics(self) -> None:
-        fields = self._keys("dos", "potential")
-        if is_random(fields):
-            fields["seed"] = self.study.ensemble.seed
+        fields = self.system.fields
         geometry = self.tables["geometry"].as_input("geometry")
         disorder = self._family("disorder", fields, geometry.digest)
         wanted = []
         for sweep in self._sweeps():
-            family = self._family("solve", self._keys(*_MEDIUM) | {"temperatures": sweep}, disorder)
+            family = self._family("solve", self.system.medium | {"temperatures": sweep}, disorder)
             most = self.block_seconds / self.system.state_seconds, sizing.BLOCK_ROWS
             size = power_of_two(min(most) / len(sweep))
             wanted += [(family, sweep, b) for b in self._tile(family, self.realizations, size)]

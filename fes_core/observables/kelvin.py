@@ -1,0 +1,16 @@
+"""The one column that a study with units adds to its tables."""
+
+from typing import Any
+
+import numpy as np
+
+from fes_core.arrays import Columns
+
+
+def with_kelvin(table: Columns, units: dict[str, Any]) -> Columns:
+    """`temperature` stays k_B T. To 13 digits, 300 K reads 300 and not 299.99999999999994."""
+    if not units or "temperature" not in table:
+        return table
+    distinct, rows = np.unique(table["temperature"], return_inverse=True)
+    kelvin = np.array([float(f"{value * units['kelvin']:.13g}") for value in distinct])
+    return table | {"kelvin": kelvin[rows]}
