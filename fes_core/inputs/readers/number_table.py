@@ -1,33 +1,38 @@
-"""Tables of numbers in CSV or whitespace-separated text.
+"""The columns that a section needs, from a table of numbers in CSV or spaced text."""
 
-pandas reads a ragged or mis-delimited file without complaint, and takes half a second to import.
-"""
-
-import csv
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from fes_core.arrays import Array, Columns
 from fes_core.errors import InputError
-from fes_core.inputs.readers.text import decode, parse_number
+from fes_core.inputs.readers.cells import cell_number, to_numbers
+from fes_core.inputs.readers.labels import places_of, split_labels
+from fes_core.inputs.readers.layout import Layout, find_layout
+from fes_core.inputs.readers.matrix import read_matrix as read_matrix
+from fes_core.inputs.readers.reading import Reading, counted, quoted, ranges
+from fes_core.inputs.readers.sections import COMMENT
+from fes_core.inputs.readers.text import decode
 
-_COMMENT = re.compile(r"""^[\s"']*(#|%|!|//)+""")
-_SPREADSHEET_ERROR = "(N/A|DIV|VALUE|REF|NUM|NAME)"  # after '#', a bad value and no comment
-_TRAILING_COMMENT = re.compile(rf"\s+(#|!|//)(?!{_SPREADSHEET_ERROR}).*$")
-_UNIT = re.compile(r"\s*(\(.*?\)|\[.*?\])")
-_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
-_WHITESPACE = " "
-
-_Row = tuple[int, list[str]]  # line number and cells
+_NO_COORDINATE = ("dos", "potential", "background", "cell", "index", "id")
 
 
 @dataclass(frozen=True)
-class NumberTable:
+class Data:
+    """Columns from a file or from the config itself, which can name the row at fault."""
+
     columns: Columns
-    lines: Array  # each row's line in the file
+    source: str
+    lines: Array | None = None  # each row's line in the file
+    units: dict[str, str] = field(default_factory=dict)  # as the file states them, unconverted
+
+    def refuse(self, wrong: Array, reason: str) -> None:
+        if wrong.any():
+            row = int(np.argmax(wrong))
+            place = f"item {row}" if self.lines is None else f"line {self.lines[row]}"
+            raise InputError(f"{self.source}, {place}: {reason}")
 
 
 def read_columns(
@@ -37,178 +42,105 @@ def read_columns(
     optional: Sequence[str] = (),
     decimal: str | None = None,
     positional: bool = True,
-) -> NumberTable:
+) -> Data:
+    return table_reading(data, name, required, optional, decimal, positional).value
+
+
+def table_reading(
+    data: bytes,
+    name: str,
+    required: Sequence[str],
+    optional: Sequence[str] = (),
+    decimal: str | None = None,
+    positional: bool = True,
+) -> Reading[Data]:
     """The named columns. With `positional`, a file of just those columns needs no header."""
-    preamble, body = _split_off_preamble(decode(data, name), name, required)
-    names, delimiter = _find_header(preamble, body, required)
-    rows = [(number, _cells(line, delimiter)) for number, line in body]
-    if not names:
-        titles = [_names(line, delimiter) for _, line in preamble if not _COMMENT.match(line)]
-        width = len(rows[0][1])
-        if titles and len(titles[-1]) == width:
-            missing = next(column for column in required if column not in titles[-1])
-            found = ", ".join(map(repr, titles[-1]))
-            raise InputError(f"{name}: no column named {missing!r} among {found}; rename one")
-        if not positional or width != len(required):
+    layout = find_layout(decode(data, name), name, required, decimal)
+    places = find_columns(layout, name, required, optional, positional)
+    if missing := [axis for axis in optional if axis in "xyz" and axis not in places]:
+        _doubt_dimension(layout, places, missing[0])
+    table = take_columns(layout, name, places, decimal)
+    facts = describe(layout, places, ranges(table.columns, table.units))
+    return Reading(table, ["a table", *facts], layout.notes)
+
+
+def find_columns(
+    layout: Layout,
+    name: str,
+    required: Sequence[str],
+    optional: Sequence[str] = (),
+    positional: bool = True,
+    advice: str = "rename one",
+) -> dict[str, int]:
+    """The place of each wanted column, by its heading or else by its position."""
+    found = {column: places_of(column, layout.labels) for column in (*required, *optional)}
+    if missing := [column for column in required if not found[column]]:
+        fits = positional and len(layout.labels) == len(required)
+        if layout.header and not (COMMENT.match(layout.header[1]) and fits):
+            headings = ", ".join(repr(label.text) for label in layout.labels)
+            raise InputError(f"{name}: no column named {missing[0]!r} among {headings}; {advice}")
+        if not fits:
             raise InputError(f"{name}: add a header row that names {', '.join(required)}")
-        names = list(required)
-    wanted = [column for column in (*required, *optional) if column in names]
-    for column in wanted:
-        if names.count(column) > 1:
-            raise InputError(f"{name}: two columns are named {column!r}; keep only one")
-    for number, cells in rows:
-        if len(cells) > len(names) or (len(cells) < len(names) and delimiter == _WHITESPACE):
+        _doubt_order(layout, required)
+        return {column: place for place, column in enumerate(required)}
+    for column, places in found.items():
+        if len(places) > 1:
+            first, second = (layout.labels[place].text for place in places[:2])
             raise InputError(
-                f"{name}, line {number}: {len(cells)} values for {len(names)} columns; "
-                "check the separators, and use ';' between numbers with decimal commas"
+                f"{name}: two columns are named {column!r} or mean it, {first!r} and {second!r}; "
+                f"{advice}"
             )
-    places = [names.index(column) for column in wanted]
-    chosen = [(n, [cells[i] if i < len(cells) else "" for i in places]) for n, cells in rows]
-    values = _numbers(chosen, name, decimal)
-    return NumberTable(dict(zip(wanted, values.T, strict=True)), np.array([n for n, _ in rows]))
+    return {column: places[0] for column, places in found.items() if places}
 
 
-def read_matrix(data: bytes, name: str, decimal: str | None = None) -> Array:
-    """Rows of numbers; any text above them is a title."""
-    preamble, body = _split_off_preamble(decode(data, name), name, ())
-    delimiter = _delimiter(body)
-    for number, line in preamble[-1:]:
-        cells = _cells(line, delimiter)
-        numbers = sum(parse_number(cell) is not None for cell in cells)
-        if len(cells) == len(_cells(body[0][1], delimiter)) < 2 * numbers:
-            body.insert(0, (number, line))  # a first row with a slip in it is no title
-    rows = [(number, _cells(line, delimiter)) for number, line in body]
-    margin = min(next(i for i, cell in enumerate(cells) if cell) for _, cells in rows)
-    for number, cells in rows:
-        if len(cells) != len(rows[0][1]):
-            raise InputError(
-                f"{name}, line {number}: {len(cells)} values, but line {rows[0][0]} has "
-                f"{len(rows[0][1])}; make all rows equally long"
-            )
-    return _numbers([(number, cells[margin:]) for number, cells in rows], name, decimal)
-
-
-def _split_off_preamble(
-    text: str, name: str, required: Sequence[str]
-) -> tuple[list[tuple[int, str]], list[tuple[int, str]]]:
-    """Numbered lines before the first row of data, and from it on without comments."""
-    preamble: list[tuple[int, str]] = []
-    body: list[tuple[int, str]] = []
-    named = maybe_named = False
-    for number, line in enumerate(text.split("\n"), 1):
-        is_comment = _COMMENT.match(line) and not re.match(rf"\s*#{_SPREADSHEET_ERROR}", line)
-        if not is_comment:
-            line = _TRAILING_COMMENT.sub("", line)
-        if not re.search(r"[^\s,;|\"]", line):
-            continue
-        if not body and (is_comment or not (named or _is_data(line, maybe_named))):
-            preamble.append((number, line))
-            named = named or (not is_comment and _is_sure_header(line, required))
-            maybe_named = maybe_named or _has(_names(line, _WHITESPACE), required)
-        elif not is_comment:
-            body.append((number, line))
-    if not body:
-        raise InputError(f"{name}: no rows of numbers were found; check the file")
-    return preamble, body
-
-
-def _is_data(line: str, below_header: bool) -> bool:
-    """At least half numbers; and, unless a header may stand above it, starting with one."""
-    words = [word for word in re.split(r"[\s,;|\"']+", line) if word]
-    numeric = [
-        parse_number(w) is not None or w.lower().lstrip("+-") in ("nan", "inf") for w in words
+def take_columns(layout: Layout, name: str, places: dict[str, int], decimal: str | None) -> Data:
+    chosen = [
+        (number, [cells[i] if i < len(cells) else "" for i in places.values()])
+        for number, cells in layout.rows
     ]
-    return any(numeric) and (numeric[0] or below_header) and 2 * sum(numeric) >= len(words)
+    columns = dict(zip(places, to_numbers(chosen, name, decimal).T, strict=True))
+    if any("," in cell for _, cells in chosen for cell in cells):
+        layout.facts.append("decimal commas")
+    units = {column: layout.labels[i].unit for column, i in places.items() if layout.labels[i].unit}
+    return Data(columns, name, np.array([number for number, _ in chosen]), units)
 
 
-def _is_sure_header(line: str, required: Sequence[str]) -> bool:
-    """A title may mention a column, but not between separators or alone."""
-    if _names(line, _WHITESPACE) == list(required):
-        return True
-    return any(_has(_names(line, delimiter), required) for delimiter in ";,|\t")
+def describe(layout: Layout, places: dict[str, int], extent: str) -> list[str]:
+    def column(place: int) -> str:
+        text = layout.labels[place].text
+        return f"column {place + 1}" + (f" {quoted(text)}" if text else "")
+
+    facts = [", ".join(f"{column(place)} as {role}" for role, place in places.items())]
+    facts += [counted(len(layout.rows), "row"), extent]
+    if others := [i for i in range(len(layout.labels)) if i not in places.values()]:
+        more = f" and {len(others) - 4} more" if others[4:] else ""
+        facts.append(f"ignored {', '.join(map(column, others[:4]))}{more}")
+    return facts + layout.facts
 
 
-def _has(names: list[str], required: Sequence[str]) -> bool:
-    return bool(required) and set(required) <= set(names)
-
-
-def _find_header(
-    preamble: list[tuple[int, str]], body: list[tuple[int, str]], required: Sequence[str]
-) -> tuple[list[str], str]:
-    """The column names, or none, and the delimiter of the data."""
-    delimiter = _delimiter(body)
-    plain = [line for _, line in preamble if not _COMMENT.match(line)]
-    commented = [_COMMENT.sub("", line) for _, line in preamble if _COMMENT.match(line)]
-    for line in plain[-1:] or commented[::-1]:
-        for separator in dict.fromkeys((delimiter, ";", ",", "|", _WHITESPACE)):
-            names = _names(line, separator)
-            if not _has(names, required):
-                continue
-            if len(names) == 1 and (plain or delimiter == ",") and separator not in line:
-                return names, _WHITESPACE if delimiter == "," else delimiter
-            width = len(_cells(body[0][1], delimiter))
-            is_sentence = separator == _WHITESPACE and len(names) > width + 1
-            if len(names) == width or (plain and not is_sentence):
-                return names, delimiter
-    return [], delimiter
-
-
-def _delimiter(body: list[tuple[int, str]]) -> str:
-    lines = [re.sub(r'"[^"]*"', "q", line) for _, line in body[:200]]
-    for delimiter in ";|":
-        if any(delimiter in line for line in lines):
-            return delimiter
-    if (
-        len({line.count("\t") for line in lines}) == 1
-        and "\t" in lines[0]
-        and "\t\t" not in lines[0]
-    ):
-        return "\t"
-    # Numbers that only white space separates make any comma a decimal one.
-    spaced = re.compile(r"[0-9]\s+[-+]?[0-9]")
-    has_commas = any("," in line for line in lines)
-    has_words = any(re.search(r",\s*[A-CF-Za-cf-z]|[A-Za-z],|,\s|\s,", line) for line in lines)
-    return "," if has_commas and (has_words or not all(map(spaced.search, lines))) else _WHITESPACE
-
-
-def _cells(line: str, delimiter: str) -> list[str]:
-    if delimiter == _WHITESPACE:
-        line = " ".join(line.split())
-    if '"' in line:
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    else:
-        cells = line.split(delimiter)
-    cells = [cell.strip().strip("'") for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
-
-
-def _names(line: str, delimiter: str) -> list[str]:
-    return [cell.lower() for cell in _cells(_UNIT.sub("", line), delimiter)]
-
-
-def _numbers(rows: list[_Row], name: str, decimal: str | None) -> Array:
-    with_comma = [(number, cell) for number, cells in rows for cell in cells if "," in cell]
-    if with_comma and decimal is None:
-        number, cell = with_comma[0]
-        if all(_GROUPED.fullmatch(cell) for _, cell in with_comma):
-            raise InputError(
-                f"{name}, line {number}: {cell!r} may have a decimal or a thousands comma; "
-                "remove thousands separators, or set decimal: ',' beside 'file'"
+def _doubt_order(layout: Layout, required: Sequence[str]) -> None:
+    """Columns go by position. Text above them that might say otherwise is worth a note."""
+    if len(required) < 2:
+        return
+    for number, line in layout.above[::-1]:
+        words = split_labels(re.sub(r"[^\w\s]", " ", line), " ")
+        mentions = [min(places) for column in required if (places := places_of(column, words))]
+        in_place = [i in places_of(column, layout.labels) for i, column in enumerate(required)]
+        if mentions != sorted(mentions) or ((number, line) == layout.header and not any(in_place)):
+            layout.notes.append(
+                f"the columns were taken in the order {', '.join(required)}, which line {number} "
+                f"({quoted(line)}) does not confirm; add a header row that names them"
             )
-        decimal = ","
-    values = np.empty((len(rows), len(rows[0][1])))
-    for index, (number, cells) in enumerate(rows):
-        for column, cell in enumerate(cells):
-            if decimal == "," and "." in cell:
-                raise InputError(
-                    f"{name}, line {number}: {cell!r} has a point, but the file has decimal "
-                    "commas; use one decimal mark and no thousands separators"
-                )
-            value = parse_number(cell.replace(",", ".") if decimal == "," else cell)
-            if value is None or abs(value) == np.inf:
-                found = f"{cell!r} is not a finite number" if cell else "a value is missing"
-                raise InputError(f"{name}, line {number}: {found}; correct or remove the row")
-            values[index, column] = value
-    return values
+            return
+
+
+def _doubt_dimension(layout: Layout, places: dict[str, int], axis: str) -> None:
+    """An unused column of numbers may be the missing coordinate."""
+    for place, (label, cell) in enumerate(zip(layout.labels, layout.rows[0][1], strict=False)):
+        if place in places.values() or any(map(label.means, _NO_COORDINATE)):
+            continue
+        if (label.text or place) and cell_number(cell.replace(",", ".")) is not None:
+            layout.notes.append(
+                f"column {place + 1} {quoted(label.text)} was ignored, so the points have "
+                f"{counted(len(places), 'dimension')}; if it is a coordinate, name it {axis!r}"
+            )
