@@ -46,7 +46,7 @@ def _dos_reading(
     places = _default_places(layout, name) if column is None else _chosen(layout, name, column)
     table = take_columns(layout, name, places, decimal)
     roles = [role for role in places if role != "energy"]
-    spins = [s for s in _SPINS for role in roles if layout.labels[places[role]].means(s)]
+    spins = [spin for role in roles if (spin := layout.labels[places[role]].spin)]
     parts = [table.columns[role] for role in roles]
     if "down" in spins and parts[-1].sum() < 0:  # drawn below the axis, as sumo has it
         parts[-1] = -parts[-1]
@@ -74,7 +74,7 @@ def _default_places(layout: Layout, name: str) -> dict[str, int]:
     spins = [spin for spin in _SPINS if places_of(spin, layout.labels)]
     advice = "rename one, or choose the weight with 'column'"
     if whole or not spins:
-        kept = [replace(x, name="") if any(map(x.means, _SPINS)) else x for x in layout.labels]
+        kept = [replace(x, name="") if x.spin else x for x in layout.labels]
         return find_columns(replace(layout, labels=kept), name, _COLUMNS, advice=advice)
     return find_columns(layout, name, ("energy", *spins), positional=False, advice=advice)
 

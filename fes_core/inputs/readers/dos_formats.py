@@ -31,7 +31,7 @@ def open_dos(text: str, name: str, decimal: str | None) -> DosFile:
         return _doscar(text, name, start)
     if header := _ESPRESSO.search(text):
         return _espresso(text, name, header, decimal)
-    layout = find_layout(text, name, ("energy", "weight"), decimal)
+    layout = find_layout(text, name, decimal, ("energy", "weight"), ("up", "down"))
     if not _SUMO.match(text):
         return DosFile(layout)
     if len(layout.labels) == 2:  # anybody's numpy.savetxt may write the same
@@ -46,7 +46,7 @@ def _espresso(text: str, name: str, header: re.Match[str], decimal: str | None) 
     headings, *stated = re.split(r"(?i)EFermi\s*=", header.group())
     headings = re.sub(r"(?i)(Int)\s+(dos)", r"\1_\2", headings)
     text = text[: header.start()] + headings + text[header.end() :]
-    layout = find_layout(text, name, ("energy",), decimal)
+    layout = find_layout(text, name, decimal, ("energy",))
     numbers = re.findall(r"-?\d+(?:[.,]\d*)?", "".join(stated).replace("\u2212", "-"))
     return DosFile(layout, "Quantum ESPRESSO", [float(n.replace(",", ".")) for n in numbers])
 

@@ -36,6 +36,12 @@ class Label:
     stem: str = ""  # also without a unit, and with letters and digits only
     unit: str = ""
 
+    @property
+    def spin(self) -> str | None:
+        """Also of a projection, such as `d(down)`."""
+        marked = re.search(r"(?i)\((up|down)\)", self.text)
+        return marked[1].lower() if marked else next(filter(self.means, ("up", "down")), None)
+
     def means(self, column: str) -> bool:
         return bool(re.fullmatch(f"{column}|{_OTHER_NAMES.get(column, column)}", self.stem))
 
@@ -52,7 +58,7 @@ def split_labels(line: str, separator: str) -> list[Label]:
     if separator == WIDE_SPACE:
         held, separator = re.sub(r"\s{2,}|\t", "\t", held.strip()), "\t"
     elif separator == WHITESPACE:
-        held = re.sub(r"\s+/\s*", "/", held)
+        held = re.sub(rf"\s+/\s*|\s+in\s+(?=({_MEASURE})\b)", "/", held)
     cells = split_cells(held, separator)
     return [_label(re.sub(_HELD, lambda _: next(brackets, ""), cell)) for cell in cells]
 

@@ -1,10 +1,10 @@
-"""Which line of a table is its header, and which heading belongs to which column.
+"""A table as rows of cells, with a heading and a unit for each column.
 
 pandas reads a ragged or mis-delimited file without complaint, and takes half a second to import.
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from fes_core.errors import InputError
@@ -16,16 +16,15 @@ from fes_core.inputs.readers.cells import (
     find_delimiter,
     split_cells,
 )
+from fes_core.inputs.readers.header import find_header, has_row_names
 from fes_core.inputs.readers.labels import (
-    WIDE_SPACE,
     Label,
     is_units,
     places_of,
-    split_labels,
     split_units,
 )
 from fes_core.inputs.readers.reading import quoted
-from fes_core.inputs.readers.sections import COMMENT, Sections, split_sections
+from fes_core.inputs.readers.sections import COMMENT, split_sections
 
 
 @dataclass
@@ -39,28 +38,30 @@ class Layout:
     facts: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
+    @property
+    def is_headed(self) -> bool:
+        """Whether the header is surely one: a comment or an underlined line may be a title."""
+        if not self.header or COMMENT.match(self.header[1]):
+            return False
+        return all(
+            re.search(r"\w", line) or COMMENT.match(line)
+            for n, line in self.above
+            if n > self.header[0]
+        )
 
-@dataclass(frozen=True)
-class _Header:
-    line: Line
-    labels: list[Label]
-    delimiter: str  # of the data
 
-
-def find_layout(text: str, name: str, required: Sequence[str], decimal: str | None) -> Layout:
+def find_layout(
+    text: str, name: str, decimal: str | None, required: Sequence[str], optional: Sequence[str] = ()
+) -> Layout:
     sections = split_sections(text, name, required)
-    header = max(
-        _possible_headers(sections, required),
-        key=lambda header: _merit(header, required),
-        default=None,
-    )
+    header = find_header(sections, required, optional)
     delimiter = header.delimiter if header else find_delimiter(sections.body)
     rows = [(number, split_cells(line, delimiter)) for number, line in sections.body]
     layout = Layout([Label()] * len(rows[0][1]), rows, above=sections.preamble)
     if header:
         layout.labels, layout.header = list(header.labels), header.line
     used = _take_units(layout, delimiter, name) + ([header.line[0]] if header else [])
-    if header and _has_row_names(sections.body, delimiter, len(header.labels)):
+    if header and has_row_names(sections.body, delimiter, len(header.labels)):
         layout.labels.insert(0, Label())
         layout.facts.append("column 1 holds row names")
     if not any(places_of(column, layout.labels) for column in required):
@@ -83,44 +84,10 @@ def find_layout(text: str, name: str, required: Sequence[str], decimal: str | No
     return layout
 
 
-def _possible_headers(sections: Sections, required: Sequence[str]) -> Iterator[_Header]:
-    """Each line above the data, split in each way that fits them; the likeliest first."""
-    body, delimiter = sections.body, find_delimiter(sections.body)
-    width = len(split_cells(body[0][1], delimiter))
-    lines = [line for line in sections.preamble[::-1] if re.search(r"\w", line[1])]
-    lines = [line for line in lines if not is_units(line[1])]
-    last = [line for line in lines if not COMMENT.match(line[1])][:1]
-    for line in last + [line for line in lines if line not in last]:
-        text = COMMENT.sub("", line[1])
-        for separator in dict.fromkeys((delimiter, ";", ",", "|", WHITESPACE, WIDE_SPACE)):
-            labels = split_labels(text, separator)
-            named = all(places_of(column, labels) for column in required)
-            if not (named or text != line[1] or (line in last and separator == delimiter)):
-                continue  # a title
-            has_row_names = _has_row_names(body[:200], delimiter, len(labels))
-            is_alone = len(labels) == 1 and separator not in text and not has_row_names
-            is_sentence = separator in (WHITESPACE, WIDE_SPACE) and len(labels) > width + 1
-            if named and is_alone and delimiter == ",":  # so the commas are decimal ones
-                yield _Header(line, labels, WHITESPACE)
-            elif len(labels) == width or (named and has_row_names):
-                yield _Header(line, labels, delimiter)
-            elif line in last and not is_sentence and _is_exact(labels, required):
-                yield _Header(line, labels, delimiter)  # the rows that do not fit are refused
-
-
-def _is_exact(labels: list[Label], required: Sequence[str]) -> bool:
-    return set(required) <= {label.name for label in labels}
-
-
-def _merit(header: _Header, required: Sequence[str]) -> tuple[bool, bool, bool, int]:
-    known = [bool(places_of(column, header.labels)) for column in required]
-    is_plain = not COMMENT.match(header.line[1])
-    return _is_exact(header.labels, required), all(known), is_plain, sum(known)
-
-
 def _take_units(layout: Layout, delimiter: str, name: str) -> list[int]:
     """Reads the lines between the header and the data. Returns those that gave units."""
     used, width = [], len(layout.labels)
+    last = [number for number, line in layout.above if not COMMENT.match(line)][-1:]
     for number, line in layout.above:
         text = COMMENT.sub("", line)
         is_below = layout.header is not None and number > layout.header[0]
@@ -134,7 +101,7 @@ def _take_units(layout: Layout, delimiter: str, name: str) -> list[int]:
             )
         elif (
             is_below
-            and text == line
+            and number in last
             and re.search(r"\w", line)
             and len(split_cells(line, delimiter)) == width
         ):
@@ -151,17 +118,6 @@ def _units_by_column(line: str, delimiter: str, width: int) -> list[str]:
         return units + [""] * (width - len(units))
     return next(
         (found for found in (units, split_units(line, WHITESPACE)) if len(found) == width), []
-    )
-
-
-def _has_row_names(body: list[Line], delimiter: str, headings: int) -> bool:
-    """R heads every column but the first, which holds quoted numbers or words."""
-    name = re.compile(r"""\s*("[^"]*"(?!.*"[-+]?[0-9.][^"]*"\s*$)|[^\W\d][^\s,;|]*)\s*?(.)""")
-    return all(
-        (found := name.match(line))
-        and (found[2] == delimiter or (found[2].isspace() and delimiter == WHITESPACE))
-        and len(split_cells(line, delimiter)) == headings + 1
-        for _, line in body
     )
 
 

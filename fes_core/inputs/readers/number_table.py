@@ -13,7 +13,6 @@ from fes_core.inputs.readers.labels import places_of, split_labels
 from fes_core.inputs.readers.layout import Layout, find_layout
 from fes_core.inputs.readers.matrix import read_matrix as read_matrix
 from fes_core.inputs.readers.reading import Reading, counted, quoted, ranges
-from fes_core.inputs.readers.sections import COMMENT
 from fes_core.inputs.readers.text import decode
 
 _NO_COORDINATE = ("dos", "potential", "background", "cell", "index", "id")
@@ -55,7 +54,7 @@ def table_reading(
     positional: bool = True,
 ) -> Reading[Data]:
     """The named columns. With `positional`, a file of just those columns needs no header."""
-    layout = find_layout(decode(data, name), name, required, decimal)
+    layout = find_layout(decode(data, name), name, decimal, required, optional)
     places = find_columns(layout, name, required, optional, positional)
     if missing := [axis for axis in optional if axis in "xyz" and axis not in places]:
         _doubt_dimension(layout, places, missing[0])
@@ -76,7 +75,7 @@ def find_columns(
     found = {column: places_of(column, layout.labels) for column in (*required, *optional)}
     if missing := [column for column in required if not found[column]]:
         fits = positional and len(layout.labels) == len(required)
-        if layout.header and not (COMMENT.match(layout.header[1]) and fits):
+        if layout.is_headed or (layout.header and not fits):
             headings = ", ".join(repr(label.text) for label in layout.labels)
             raise InputError(f"{name}: no column named {missing[0]!r} among {headings}; {advice}")
         if not fits:

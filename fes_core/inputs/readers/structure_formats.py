@@ -110,6 +110,8 @@ def tidy_xyz(text: str, name: str, decimal: str | None, notes: list[str]) -> str
 
 
 def _plain_atom(line: str, name: str, number: int) -> str:
+    from ase.data import chemical_symbols
+
     cells = line.split()
     position = [cell_number(cell) for cell in cells[1:4]]
     if len(position) < 3 or None in position:
@@ -118,6 +120,8 @@ def _plain_atom(line: str, name: str, number: int) -> str:
             "it, or set decimal: ',' beside 'file' for decimal commas"
         )
     symbol = re.sub(r"(?<=[A-Za-z])_?[0-9]+$", "", cells[0])  # C12 is a carbon atom
+    if symbol.isdecimal() and int(symbol) < len(chemical_symbols):
+        symbol = chemical_symbols[int(symbol)]
     return " ".join([symbol, *map(repr, position)])
 
 

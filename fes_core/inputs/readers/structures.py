@@ -97,7 +97,7 @@ def _frames(text: str, name: str, kind: str, notes: list[str]) -> list[Any]:
             if isinstance(error, KeyError):
                 reason = f"{reason} is unknown or missing"
             fix = "check that it is whole, or save it as extended xyz"
-            if "POTCAR" in reason:
+            if "chemical symbols" in reason:
                 reason, fix = "it names no elements", "add a line of them above the counts"
             raise InputError(
                 f"{name}: cannot be read as {FORMATS[kind]} ({reason}); {fix}"
