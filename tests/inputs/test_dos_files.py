@@ -143,3 +143,9 @@ def test_small_negative_weights_become_zero(tmp_path):
 def test_faults_are_named(tmp_path, text, keys, message):
     with pytest.raises(fes.InputError, match=f"data.txt.*{message}"):
         read_dos(*saved(tmp_path, text, **keys))
+
+
+def test_states_piled_into_the_first_row_are_noted(tmp_path):
+    files, section = saved(tmp_path, doscar([700, 6, 7]))
+    assert listed(read_dos(files, section).data)["weight"] == [700, 6, 7]
+    assert "the first weight, 700, is a spike" in files.notes[0]

@@ -3,7 +3,7 @@
 import pytest
 
 import fes_core as fes
-from fes_core.inputs.readers.number_table import read_columns, read_matrix
+from fes_core.inputs.readers.number_table import read_matrix, table_reading
 from fes_core.inputs.readers.yaml_file import read_yaml
 
 CLEAN = "energy,weight\n0,1.5\n0.25,0.001\n2,30\n"
@@ -22,6 +22,8 @@ SAME_TABLE = {
     "spaces and Fortran": " energy (eV)  weight\n 0.0D0  1.5D+00\n 2.5d-1 1.0D-3 ! low\n 2 3E1\n",
     "spaces and decimal commas": "energy weight\n0 1,5\n0,25 0,001\n2 30\n",
     "savetxt": "# a note\n# weight energy\n1.5 0\n0.001 0.25\n\n# more\n30 2\n",
+    "underlined title": "First run\n=========\n0 1.5\n0.25 0.001\n2 30\n",
+    "words between decimal commas": "energy tag weight\n0,0 Si 1,5\n0,25 Si 0,001\n2,0 Si 30,0\n",
     "no header": "0, 1.5\n0.25, 0.001\n2, 30",
     "other columns": ",weight,note,energy\n0,1.5,first run,0\n1,0.001,,0.25\n,,,\n2,30,x,2\n",
     "labels": "name energy weight\na 0 1.5\nb 0.25 0.001\nc 2 30\n",
@@ -34,7 +36,7 @@ def as_bytes(text):
 
 @pytest.mark.parametrize("text", SAME_TABLE.values(), ids=SAME_TABLE)
 def test_variants_read_as_the_clean_table(text):
-    found = read_columns(as_bytes(text), "band.csv", ["energy", "weight"]).columns
+    found = table_reading(as_bytes(text), "band.csv", ["energy", "weight"]).value.columns
     assert (list(found["energy"]), list(found["weight"])) == ([0, 0.25, 2], [1.5, 0.001, 30])
 
 
@@ -43,7 +45,7 @@ def test_variants_read_as_the_clean_table(text):
     ["dos\n1,5\n2\n", "DOS;\n1,5;\n2;\n", "1.5\n\n2\n", "The dos of A\n1.5\n2\n", "# dos\n1.5\n2"],
 )
 def test_a_single_column(text):
-    assert list(read_columns(text.encode(), "dos.csv", ["dos"]).columns["dos"]) == [1.5, 2]
+    assert list(table_reading(text.encode(), "dos.csv", ["dos"]).value.columns["dos"]) == [1.5, 2]
 
 
 @pytest.mark.parametrize(
@@ -58,7 +60,7 @@ def test_a_single_column(text):
         ("energy,weight\n0,\n1,2\n", "line 2: a value is missing"),
         ("energy,weight\n0,1,5\n", "line 2: 3 values for 2 columns"),
         ("energy;weight\n0;1,234\n1;2\n", "decimal or a thousands comma"),
-        ("energy;weight\n0,5;1.234\n", "one decimal mark"),
+        ("energy;weight\n0,5;1.234\n", "line 2 has a comma in '0,5'; use one decimal mark"),
         ("energy,wieght\n0,1\n", "no column named 'weight' among 'energy', 'wieght'"),
         ("energy,weight,weight\n0,1,2\n", "two columns are named"),
         ("0,1,2\n1,2,3\n", "add a header"),
@@ -68,11 +70,13 @@ def test_a_single_column(text):
 )
 def test_unclear_tables_are_refused(text, message):
     with pytest.raises(fes.InputError, match=f"band.csv.*{message}"):
-        read_columns(as_bytes(text), "band.csv", ["energy", "weight"])
+        table_reading(as_bytes(text), "band.csv", ["energy", "weight"])
 
 
 def test_the_decimal_key_settles_a_doubt():
-    assert read_columns(b"dos\n1,234\n", "f", ["dos"], decimal=",").columns["dos"][0] == 1.234
+    assert (
+        table_reading(b"dos\n1,234\n", "f", ["dos"], decimal=",").value.columns["dos"][0] == 1.234
+    )
 
 
 @pytest.mark.parametrize(
@@ -89,9 +93,10 @@ def test_matrices(text):
     assert read_matrix(text.encode(), "v.txt").tolist() == [[1.5, -2], [-2, 3]]
 
 
-def test_a_bad_first_row_of_a_matrix_is_no_title():
-    with pytest.raises(fes.InputError, match="line 1: 'n/a'"):
-        read_matrix(b"n/a,1,0\n1,2,0\n0,0,1\n", "v.csv")
+@pytest.mark.parametrize("cell", ["n/a", "#DIV/0!"])
+def test_a_bad_first_row_of_a_matrix_is_no_title(cell):
+    with pytest.raises(fes.InputError, match=f"line 1: '{cell}'"):
+        read_matrix(f"{cell},1,0\n1,2,0\n0,0,1\n".encode(), "v.csv")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])

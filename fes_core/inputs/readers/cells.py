@@ -78,9 +78,12 @@ def to_numbers(rows: list[Row], name: str, decimal: str | None) -> Array:
     for index, (number, cells) in enumerate(rows):
         for column, cell in enumerate(cells):
             if decimal == "," and "." in cell:
+                other = "decimal is ','"
+                if with_comma:
+                    other = f"line {with_comma[0][0]} has a comma in {quoted(with_comma[0][1])}"
                 raise InputError(
-                    f"{name}, line {number}: {quoted(cell)} has a point, but the file has decimal "
-                    "commas; use one decimal mark and no thousands separators"
+                    f"{name}, line {number}: {quoted(cell)} has a point, but {other}; use one "
+                    "decimal mark and no thousands separators"
                 )
             value = cell_number(cell.replace(",", ".") if decimal == "," else cell)
             if value is None or abs(value) == np.inf:

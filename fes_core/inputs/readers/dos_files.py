@@ -54,6 +54,11 @@ def _dos_reading(
     if len(spins) == 1 and column is None:
         layout.notes.append(f"there is only spin {spins[0]}; the other spin's states are left out")
     weight, notes = _add_and_clip(table, parts)
+    if file.program and len(weight) > 1 and weight[0] == weight.max() > 10 * weight[1]:
+        notes.append(
+            f"the first weight, {weight[0]:.4g}, is a spike that may hold all states below the "
+            "energy range; only half of it counts towards N"
+        )
     units = {"energy": table.units.get("energy", "eV" if file.program else "")}
     units["weight"] = table.units.get(roles[0], "")
     units = {role: unit for role, unit in units.items() if unit}

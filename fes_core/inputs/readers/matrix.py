@@ -11,7 +11,7 @@ from fes_core.inputs.readers.cells import (
     to_numbers,
 )
 from fes_core.inputs.readers.reading import Reading, counted, ranges
-from fes_core.inputs.readers.sections import COMMENT, split_sections
+from fes_core.inputs.readers.sections import split_sections
 from fes_core.inputs.readers.text import decode
 
 
@@ -27,7 +27,7 @@ def matrix_reading(data: bytes, name: str, decimal: str | None = None) -> Readin
     for number, line in sections.preamble[-1:]:
         cells = split_cells(line, delimiter)
         numbers = sum(cell_number(cell) is not None for cell in cells)
-        if len(cells) == len(rows[0][1]) < 2 * numbers and not COMMENT.match(line):
+        if len(cells) == len(rows[0][1]) < 2 * numbers:
             rows.insert(0, (number, cells))  # a first row with a slip in it is no title
     facts = sections.skipped()
     if (inner := _without_numbering(rows, bool(sections.preamble))) is not rows:

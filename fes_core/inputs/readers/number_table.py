@@ -34,17 +34,6 @@ class Data:
             raise InputError(f"{self.source}, {place}: {reason}")
 
 
-def read_columns(
-    data: bytes,
-    name: str,
-    required: Sequence[str],
-    optional: Sequence[str] = (),
-    decimal: str | None = None,
-    positional: bool = True,
-) -> Data:
-    return table_reading(data, name, required, optional, decimal, positional).value
-
-
 def table_reading(
     data: bytes,
     name: str,

@@ -42,6 +42,7 @@ _SIGNATURES = {
     "vasp": _POSCAR + r"[A-Za-z].*\n",
     "extxyz": r"\A\s*[0-9]+[ \t]*\n.*\n[ \t]*\S+([ \t]+\S+){3}",
     "cif": r"(?mi)^[ \t]*_atom_site_(fract|cartn)_x",
+    "proteindatabank": r"(?m)^(ATOM  |HETATM).{24}(.{4}\.[0-9]{3}){3}",
     "espresso-in": r"(?mi)^[ \t]*&system\b",
     "lammps-dump-text": r"(?m)^ITEM: TIMESTEP",
 }

@@ -63,7 +63,10 @@ class UserFiles:
         name = reference["name"]
         key = (reference["sha256"], name, reader, options)
         if key not in self._parsed:
-            self._parsed[key] = reader(decompress(self.content(reference), name), name, *options)
+            content = decompress(self.content(reference), name)
+            if not content or content.isspace():
+                raise InputError(f"{name}: the file is empty; save or copy it again")
+            self._parsed[key] = reader(content, name, *options)
         reading = self._parsed[key]
         self.readings.append(f"{name}: {'; '.join(reading.facts)}")
         self.notes.extend(f"{name}: {note}" for note in reading.notes)

@@ -98,7 +98,11 @@ def read_yaml(path: Path) -> dict[str, Any]:
         if "'\\t'" in problem:
             problem = "a tab is not allowed here; use spaces"
         elif type(error) is not yaml.MarkedYAMLError:
-            problem = f"not valid YAML ({problem}); check indentation, brackets and quotes"
+            fix = "check indentation, brackets and quotes"
+            if "\xa0" in text:
+                line = text.count("\n", 0, text.index("\xa0")) + 1
+                fix = f"replace the no-break space in line {line}, and {fix}"
+            problem = f"not valid YAML ({problem}); {fix}"
         raise InputError(f"{path}{f', line {mark.line + 1}' if mark else ''}: {problem}") from None
     if len(documents) != 1 or not isinstance(documents[0], dict):
         raise InputError(f"{path}: expected one mapping with a 'studies' key; see 'fes init'")
