@@ -4,26 +4,26 @@
 include: "workflow/rules/common.smk"
 
 
-report: "workflow/report/workflow.rst"
-
-
 rule all:
     default_target: True
     input:
-        all_outputs(),
+        PLAN.all_outputs,
 
 
-include: "workflow/rules/geometry.smk"
-include: "workflow/rules/disorder.smk"
+include: "workflow/rules/job.smk"
 include: "workflow/rules/solve.smk"
-include: "workflow/rules/monte_carlo.smk"
 include: "workflow/rules/average.smk"
+include: "workflow/rules/scan.smk"
 include: "workflow/rules/figure.smk"
 
 
-onstart:
-    start_run()
+if IS_DRIVER and not IS_MODULE:
+    config.update(report_context(PLAN.plan))
 
+    report: "workflow/report/workflow.rst"
 
-onsuccess:
-    finish_run()
+    onsuccess:
+        PLAN.finish()
+
+    onerror:
+        PLAN.finish()

@@ -28,7 +28,8 @@ from fes_core.model.bands.flat import FlatBand
 from fes_core.model.interactions import homogeneous
 from fes_core.model.interactions.kernel import Screened
 from fes_core.model.samples import Samples
-from fes_core.observables.averages import ensemble_average
+from fes_core.observables.averages import ENSEMBLE
+from fes_core.observables.kelvin import with_kelvin
 from fes_core.observables.spectra import spectra
 from fes_core.observables.thermodynamics import profiles, reservations, thermodynamics
 
@@ -58,22 +59,19 @@ class System:
     def thermodynamics(self, temperatures: Any) -> pd.DataFrame:
         """N, μ, U, S, C_V and F of every realization."""
         table = stack_rows(list(self._states(temperatures)))
-        _warn(reservations(table))
-        return pd.DataFrame(table)
+        return self._table(table, reservations(table))
 
     def ensemble(self, temperatures: Any) -> pd.DataFrame:
         """Means and standard errors over the realizations; U, S and C_V per particle."""
-        table = ensemble_average(self._states(temperatures))
-        _warn(reservations(table))
-        return pd.DataFrame(table)
+        table = ENSEMBLE.of(self._states(temperatures))
+        return self._table(table, reservations(table))
 
     def profiles(self, temperatures: Any, realizations: int = 1) -> pd.DataFrame:
         """N_ξ of the first realizations."""
         asked = self._request(schema.Profiles, temperatures=temperatures, realizations=realizations)
         rising = expand(asked.temperatures)
         table = stack_rows([profiles(part, rising) for part in self._samples(asked.realizations)])
-        _warn(reservations(table))
-        return pd.DataFrame(table)
+        return self._table(table, reservations(table))
 
     def spectra(
         self, temperatures: Any, energies: Any = None, cells: Any = "all", realizations: int = 1
@@ -88,8 +86,8 @@ class System:
         parts = [
             spectra(part, rising, grid, asked.cells) for part in self._samples(asked.realizations)
         ]
-        _warn([note for _, notes in parts for note in notes])
-        return pd.DataFrame(stack_rows([table for table, _ in parts]))
+        notes = [note for _, notes in parts for note in notes]
+        return self._table(stack_rows([table for table, _ in parts]), notes)
 
     def monte_carlo(self, temperatures: Any, scales: Any, sweeps: int = 20_000) -> pd.DataFrame:
         """U/N and C_V/N of the microscopic model of realization 0, beside the FES values."""
@@ -104,8 +102,8 @@ class System:
             for temperature in expand(asked.temperatures)
             for scale in sorted(set(asked.scales))
         ]
-        _warn([note for run in runs for note in comparison.reservations(run)])
-        return pd.DataFrame(tables.total_rows(stack_rows(runs)))
+        notes = [note for run in runs for note in comparison.reservations(run)]
+        return self._table(tables.total_rows(stack_rows(runs)), notes)
 
     def exclusion_matrix(self) -> Array:
         """α_ξη = σ_ξ V_ξη of realization 0, in the Fermi formulation; less δ_ξη for bosons.
@@ -140,21 +138,26 @@ class System:
         totals = {"chemical_potential": found.chemical_potential, "energy": found.energy}
         return pd.DataFrame({"cell": range(len(dos)), "particles": found.cell_particles} | totals)
 
+    def _table(self, columns: Columns, notes: list[str]) -> pd.DataFrame:
+        _warn(notes, depth=4)
+        return pd.DataFrame(with_kelvin(columns, self._system.units))
+
     def _request(self, kind: type[schema.Profiles], **keys: Any) -> Any:
         asked, system = validate(kind, plain(keys)), self._system
         key = kind.__name__.lower()
         check_kept(key, asked, self._config.ensemble.realizations, system.geometry.count)
         return asked
 
-    def _cells(self, count: int) -> Iterator[Columns]:
+    def _cells(self, count: int, rows: int = 1) -> Iterator[Columns]:
         system, seed = self._system, self._config.ensemble.seed
-        step = max(1, BLOCK_ROWS // 4 // system.geometry.count)
+        step = max(1, BLOCK_ROWS // 4 // max(rows, system.geometry.count))
         for start in range(0, count, step):
             block = range(start, min(start + step, count))
             yield cells_table(system.parameters, system.geometry, seed, block, self._files)
 
-    def _samples(self, count: int) -> Iterator[Samples]:
-        return map(self._medium.samples, self._cells(count))
+    def _samples(self, count: int, rows: int = 1) -> Iterator[Samples]:
+        """The first realizations, in parts that fit in memory if each gives `rows` rows."""
+        return map(self._medium.samples, self._cells(count, rows))
 
     def _states(self, temperatures: Any) -> Iterator[Columns]:
         rising = expand(self._request(schema.Profiles, temperatures=temperatures).temperatures)
@@ -213,6 +216,6 @@ def read_table(path: str | os.PathLike[str]) -> pd.DataFrame:
     return pd.DataFrame(read_columns(Path(path)))
 
 
-def _warn(notes: list[str]) -> None:
+def _warn(notes: list[str], depth: int = 3) -> None:
     for note in notes:
-        warnings.warn(note, FesWarning, stacklevel=3)
+        warnings.warn(note, FesWarning, stacklevel=depth)

@@ -6,24 +6,18 @@ import os
 import shutil
 import subprocess
 import sys
-import time
 from pathlib import Path
 from urllib.parse import quote
 
 from fes_core import __version__
 from fes_core.errors import FesError, InputError
-from fes_core.installation import PAPER_CONFIG, WORKFLOW
+from fes_core.installation import CONFIG_KEY, PAPER_CONFIG, WORKFLOW
 from fes_core.progress import run_quietly
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    from fes_core.pipeline.planning.launch import CONFIG_KEY
-    from fes_core.pipeline.planning.plan import load_plan
-    from fes_core.pipeline.summaries import closing_summary
-
     if arguments.passed_on and not arguments.config.is_file():
         raise InputError(f"{arguments.config} is no config file; put the config before any option")
-    plan, start = load_plan(arguments.config), time.perf_counter()
     command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(WORKFLOW / "Snakefile")]
     # Snakemake would read a --configfile itself, and it reads only UTF-8. It also keeps only its
     # last --config, so ours joins the user's.
@@ -37,10 +31,8 @@ def _run(arguments: argparse.Namespace) -> int:
         command += ["--cores", arguments.cores]
     if arguments.passed_on:
         return subprocess.run([*command, "--nolock", *arguments.passed_on]).returncode
-    print(f"Bringing the {len(plan.jobs):,} jobs of {arguments.config} up to date.", flush=True)
-    if (status := run_quietly(command)) == 0:
-        print(closing_summary(plan, time.perf_counter() - start))
-    return status
+    print(f"Bringing the results of {arguments.config} up to date.", flush=True)
+    return run_quietly(command)
 
 
 def _check(arguments: argparse.Namespace) -> int:

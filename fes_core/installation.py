@@ -5,3 +5,5 @@ from pathlib import Path
 PACKAGE = Path(__file__).parent
 WORKFLOW = PACKAGE / "bundled" if (PACKAGE / "bundled").is_dir() else PACKAGE.parent
 PAPER_CONFIG = WORKFLOW / "config" / "config.yaml"
+JOB_SCRIPT = PACKAGE / "pipeline" / "__main__.py"
+CONFIG_KEY = "fes_config_file"  # how `fes run` names the config to Snakemake, percent-encoded

@@ -13,11 +13,9 @@ def run_quietly(command: list[str]) -> int:
     errors: dict[str, None] = {}
     last_lines: deque[str] = deque(maxlen=40)
     live, shown = sys.stderr.isatty(), -1
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, errors="replace"
-    ) as process:
-        assert process.stdout is not None
-        for line in map(str.rstrip, process.stdout):
+    with subprocess.Popen(command, stderr=subprocess.PIPE, errors="replace") as process:
+        assert process.stderr is not None
+        for line in map(str.rstrip, process.stderr):
             last_lines.append(line)
             if line.startswith("error: "):
                 errors[line] = None

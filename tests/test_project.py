@@ -14,6 +14,7 @@ from systems import CASES, ROOT
 import fes_core as fes
 from fes_core.inputs.schema import study, system
 from fes_core.inputs.schema.values import Section
+from fes_core.pipeline.planning.config import config_model, study_model
 from fes_core.pipeline.provenance.fingerprint import reachable
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
@@ -64,6 +65,7 @@ def test_every_config_key_is_documented():
         for s in vars(m).values()
         if isinstance(s, type) and issubclass(s, Section)
     ]
+    sections += [study_model(), config_model()]
     assert [
         key for section in sections for key in section.model_fields if f"`{key}`" not in page
     ] == []

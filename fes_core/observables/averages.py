@@ -1,38 +1,81 @@
-"""Averages over disorder."""
+"""Averages over disorder, for any table with the same rows in each realization."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from fes_core.arrays import Columns
-
-QUANTITIES = ("chemical_potential", "energy", "entropy", "heat_capacity", "particles")
-_PER_PARTICLE = ("energy", "entropy", "heat_capacity")
+from fes_core.arrays import Array, Columns
 
 
-def ensemble_average(parts: Iterable[Columns]) -> Columns:
-    """Mean and standard error s/√n at each temperature, in one pass over parts of a table.
+@dataclass(frozen=True)
+class Averaging:
+    """How a table is averaged. Columns that are not named here go by their type.
 
-    Each part holds whole realizations, in order of realization and temperature. Sums are taken
-    about the first realization, so a small spread keeps its digits. One realization has no
-    standard error: it is NaN.
+    A number q gives `q_mean` and the standard error `q_sem` = s/√n, which is NaN for one
+    realization. A flag holds if it does in all. Text is kept if all agree, and else is "mixed".
     """
-    count = 0
-    for part in parts:
-        temperatures = part["temperature"][part["realization"] == part["realization"][0]]
-        columns = [part[q] / (part["particles"] if q in _PER_PARTICLE else 1) for q in QUANTITIES]
-        values = np.reshape(columns, (len(QUANTITIES), -1, len(temperatures)))
-        if not count:
-            origin, unique = values[:, :1].copy(), np.ones(len(temperatures), dtype=bool)
-            first, second = np.zeros((2, len(QUANTITIES), len(temperatures)))
-        values -= origin
-        count += values.shape[1]
-        first += values.sum(axis=1)
-        second += np.einsum("qrt,qrt->qt", values, values)
-        unique &= part["unique"].reshape(-1, len(temperatures)).all(axis=0)
-    variance = np.maximum(second - first**2 / count, 0.0) / (count - 1 or np.nan)
-    table = {"temperature": temperatures, "realizations": np.full(len(temperatures), count)}
-    for index, name in enumerate(QUANTITIES):
-        table[f"{name}_mean"] = origin[index, 0] + first[index] / count
-        table[f"{name}_sem"] = np.sqrt(variance[index] / count)
-    return table | {"unique": unique}
+
+    by: Sequence[str] = ("temperature",)  # the columns that tell a realization's rows apart
+    skip: Sequence[str] = ()
+    first: Sequence[str] = ()  # these lead, and the others follow in the table's order
+    per_particle: Sequence[str] = ()  # divided by `particles` in each realization
+    typical: Sequence[str] = ()  # these also give `q_typical`, the geometric mean
+
+    def of(self, parts: Iterable[Columns]) -> Columns:
+        """In one pass over parts that hold whole realizations, in order.
+
+        Sums are taken about the first realization, so a small spread keeps its digits.
+        """
+        count = 0
+        for part in parts:
+            if not count:
+                rows = np.count_nonzero(part["realization"] == part["realization"][0])
+                common = {name: column[:rows].copy() for name, column in part.items()}
+                kept = [name for name in part if name not in ("realization", *self.by, *self.skip)]
+                numbers = [q for q in dict.fromkeys([*self.first, *kept]) if _is_number(part[q])]
+                labels = [name for name in kept if name not in numbers]
+                first, second, logarithm = np.zeros((3, len(numbers), rows))
+            self._compare(part, common, labels)
+            divisors = (part["particles"] if q in self.per_particle else 1 for q in numbers)
+            columns = [part[q] / divisor for q, divisor in zip(numbers, divisors, strict=True)]
+            values = np.reshape(columns, (len(numbers), -1, rows))
+            if not count:
+                origin = np.nan_to_num(values[:, :1], posinf=0, neginf=0)
+            with np.errstate(all="ignore"):  # a NaN or an infinity shows in its mean
+                for index in map(numbers.index, self.typical):
+                    logarithm[index] += np.log(values[index]).sum(axis=0)
+                values -= origin
+                first += values.sum(axis=1)
+                second += np.einsum("qrt,qrt->qt", values, values)
+            count += values.shape[1]
+        with np.errstate(all="ignore"):
+            variance = np.maximum(second - first**2 / count, 0.0) / (count - 1 or np.nan)
+        table = {name: common[name] for name in self.by} | {"realizations": np.full(rows, count)}
+        for index, name in enumerate(numbers):
+            table[f"{name}_mean"] = origin[index, 0] + first[index] / count
+            table[f"{name}_sem"] = np.sqrt(variance[index] / count)
+            if name in self.typical:
+                table[f"{name}_typical"] = np.exp(logarithm[index] / count)
+        return table | {name: common[name] for name in labels}
+
+    def _compare(self, part: Columns, common: Columns, labels: list[str]) -> None:
+        """Cut `common` down to what this part's realizations have too."""
+        for name in (*self.by, *labels):
+            agree = (part[name].reshape(-1, len(common[name])) == common[name]).all(axis=0)
+            if name in labels:
+                other = False if part[name].dtype == bool else "mixed"
+                common[name] = np.where(agree, common[name], other)
+            elif not agree.all():
+                raise ValueError(f"realizations that differ in {name} cannot be averaged")
+
+
+def _is_number(column: Array) -> bool:
+    return column.dtype.kind in "fi"
+
+
+ENSEMBLE = Averaging(
+    skip=("free_energy", "residual"),
+    first=("chemical_potential", "energy", "entropy", "heat_capacity", "particles"),
+    per_particle=("energy", "entropy", "heat_capacity"),
+)

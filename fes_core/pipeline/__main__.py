@@ -1,19 +1,26 @@
 """Run one job, as the workflow does: python -m fes_core.pipeline RESULTS/.jobs/ORDER.json"""
 
 import gc
+import importlib.util
 import os
 import sys
 from pathlib import Path
 
-from fes_core.errors import FesError
-
 # Most of a small job is start-up and exit, and much of those is the garbage collector.
 gc.set_threshold(200_000)
 
+# The workflow names this file by its path, so that any Python runs the package that made the
+# plan, and finds nothing else of that installation. Conda jobs have no PYTHONPATH.
+if "fes_core" not in sys.modules:
+    spec = importlib.util.spec_from_file_location(
+        "fes_core", Path(__file__).parents[1] / "__init__.py"
+    )
+    assert spec and spec.loader
+    sys.modules["fes_core"] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(sys.modules["fes_core"])
+
 from fes_core.pipeline.execute import execute_order  # noqa: E402
 
-try:
-    print(execute_order(Path(sys.argv[1])), flush=True)
-except (FesError, OSError) as failure:
-    sys.exit(f"error: {failure}")
-os._exit(0)
+succeeded = execute_order(Path(sys.argv[1]))
+sys.stdout.flush()
+os._exit(0 if succeeded else 1)

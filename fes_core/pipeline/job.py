@@ -2,26 +2,11 @@
 
 import hashlib
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from fes_core.pipeline.provenance.fingerprint import fingerprint
-
-TABLE_STAGES = (
-    "geometry",
-    "disorder",
-    "solve",
-    "collect",
-    "average",
-    "profiles",
-    "spectra",
-    "monte_carlo",
-    "validity",
-    "scan",
-)
-STANDARD_FIGURES = ("thermodynamics", "profiles", "spectra", "scan", "validity")
-PAPER_FIGURES = tuple(f"figure{number}" for number in range(1, 8))
+from fes_core.pipeline.provenance.fingerprint import fingerprint, module_named
 
 
 class Input(NamedTuple):
@@ -39,21 +24,16 @@ class Job:
     outputs: tuple[str, ...]
 
     @property
-    def module(self) -> str:
-        """The module with this job's `run` or `draw`. Names from a record are not trusted."""
-        figure = self.parameters.get("figure")
-        if self.stage in TABLE_STAGES:
-            return f"fes_core.pipeline.stages.{self.stage}"
-        if self.stage == "claims":
-            return "fes_core.paper.claims"
-        if self.stage == "figure" and figure in STANDARD_FIGURES + PAPER_FIGURES:
-            return f"fes_core.{'paper' if figure in PAPER_FIGURES else 'figures'}.{figure}"
-        raise ValueError(f"unknown stage {self.stage!r}")
+    def modules(self) -> tuple[str, ...]:
+        """The stage's module, and a figure's own. Names from a record are not trusted."""
+        found = [module_named(self.stage, "pipeline.stages")]
+        if self.stage == "figure":
+            found.append(module_named(self.parameters["figure"], "figures", "paper"))
+        return tuple(found)
 
     @property
     def code(self) -> str:
-        writer = self.stage if self.stage in ("figure", "claims") else "table"
-        return fingerprint(self.module, f"fes_core.pipeline.storage.{writer}_files")
+        return fingerprint(*self.modules)
 
     @cached_property
     def digest(self) -> str:
@@ -65,7 +45,7 @@ class Job:
         return Input(role, self.outputs[0], self.digest)
 
     def to_json(self) -> dict[str, Any]:
-        return asdict(self)
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Job":

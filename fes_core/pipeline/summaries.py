@@ -1,63 +1,55 @@
 """Text for people: what a plan needs, what a run gave, and how a file was made."""
 
 import json
-from collections import Counter
-from pathlib import Path
+import re
+from collections import Counter, defaultdict
 from typing import TYPE_CHECKING, Any
 
-from fes_core.errors import InputError
-from fes_core.pipeline.provenance.record import Record, jobs_in_order, read_record
+from fes_core.inputs.schema.ranges import expand
+from fes_core.pipeline.planning.steps import steps_of
+from fes_core.pipeline.provenance.record import Record, jobs_in_order
 
 if TYPE_CHECKING:
     from fes_core.pipeline.planning.plan import Plan
 
-_MOST_NOTES, _LONGEST_VALUE = 20, 300
+_LONGEST_VALUE = 300
+_NUMBER = re.compile(r"-?\d[\d.,]*(e[-+]?\d+)?")
 
 
 def needs_summary(plan: "Plan") -> str:
     rows: list[tuple[str, ...]] = [
         ("study", "cells", "states", "jobs", "memory a job", "processor time")
     ]
-    notes = []
+    readings, all_steps = [], steps_of(plan).values()
     for name in (*plan.config.studies, None):
         studies = [s for key, s in plan.studies.items() if name in (None, key.split("/")[0])]
-        jobs = [p for p in plan.jobs.values() if name in (None, p.job.study.split("/")[0])]
-        states = sum(study.realizations * study.temperatures for study in studies)
-        counts = (f"{n:,}" for n in (max(study.cells for study in studies), states, len(jobs)))
-        memory, seconds = max(p.memory for p in jobs), sum(p.seconds for p in jobs)
-        rows.append((name or "(all)", *counts, f"{memory / 1e9:.1f} GB", _duration(seconds)))
-        notes += [f"note: {s.name}: {n}" for s in studies if name for n in s.system.notes]
+        steps = [step for step in all_steps if name in (None, step.outputs[0].split("/")[0])]
+        states = sum(s.realizations * len(expand(s.config.temperatures)) for s in studies)
+        counts = (f"{n:,}" for n in (max(study.cells for study in studies), states, len(steps)))
+        memory, seconds = max(step.memory for step in steps), sum(step.seconds for step in steps)
+        rows.append((name or "(all)", *counts, f"{memory / 1e9:.1f} GB", duration(seconds)))
+        readings += [f"{studies[0].name}: {line}" for line in studies[0].system.readings if name]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     table = [
         "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows
     ]
-    return "\n".join(
-        [*table, *notes, "Memory and time are generous estimates for a run from cold."]
-    )
+    found = [(name, note) for name, study in plan.studies.items() for note in study.system.notes]
+    notes = [f"note: {note}" for note in merged_notes(found)]
+    caveat = "Memory and time are generous estimates for a run from cold."
+    return "\n".join([*table, *readings, *notes, caveat])
 
 
-def closing_summary(plan: "Plan", seconds: float) -> str:
-    """Reservations, files that this config does not make, and where the results are."""
-    notes: dict[str, None] = {}
-    planned = {plan.results / output for job, *_ in plan.jobs.values() for output in job.outputs}
-    for job, *_ in plan.jobs.values():
-        if job.stage in ("average", "profiles", "spectra", "validity"):
-            try:
-                entries = read_record(plan.results / job.outputs[0])["jobs"].values()
-            except InputError:
-                continue  # only some targets were asked for
-            notes |= {f"{job.study}: {note}": None for entry in entries for note in entry["notes"]}
-    for folder in (plan.results / name for name in plan.config.studies):
-        found = [*folder.glob("*.parquet"), *folder.glob("figures/*.png"), *folder.glob("points/*")]
-        for path in sorted(found):
-            if path not in planned and path / "ensemble.parquet" not in planned:
-                notes[f"{path} is left from an earlier config and is not up to date"] = None
-    lines = [f"note: {note}" for note in list(notes)[:_MOST_NOTES]]
-    if len(notes) > _MOST_NOTES:
-        lines.append(f"... and {len(notes) - _MOST_NOTES} more notes; see {plan.results / 'logs'}")
-    places = "figures/ and claims.md" if plan.config.paper else "a folder for each study"
-    ending = f"Done in {_duration(seconds)}. Results are in {Path.cwd() / plan.results}: {places}."
-    return "\n".join([*lines, ending])
+def merged_notes(notes: list[tuple[str, str]]) -> list[str]:
+    """A line for each note of a study; one for those of a scan that differ only in numbers."""
+    alike: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
+    for study, note in notes:
+        kind = _NUMBER.sub("#", note) if "/" in study else note
+        alike[study.split("/")[0], kind].setdefault(study, note)
+    lines = []
+    for points in alike.values():
+        (first, note), *others = points.items()
+        lines.append(f"{first}{f' (and {len(others):,} more points)' if others else ''}: {note}")
+    return lines
 
 
 def chain_summary(record: Record) -> str:
@@ -110,7 +102,7 @@ def _shown(value: Any, record: Record) -> str:
     return text
 
 
-def _duration(seconds: float) -> str:
+def duration(seconds: float) -> str:
     if seconds < 120:
         return f"{seconds:.0f} s"
     return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:,.0f} h"

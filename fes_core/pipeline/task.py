@@ -1,15 +1,17 @@
 """A job while it runs: its checked inputs, and the record that it will leave."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from fes_core.arrays import Columns
 from fes_core.errors import InputError
 from fes_core.inputs.readers.user_files import UserFiles, file_references
+from fes_core.observables.kelvin import with_kelvin
 from fes_core.pipeline.job import Input, Job
 from fes_core.pipeline.provenance.record import FORMAT_VERSION, Record, pack, read_record
 from fes_core.pipeline.provenance.versions import package_versions
-from fes_core.pipeline.storage.table_files import read_columns
+from fes_core.pipeline.storage.table_files import read_columns, write_table
 
 EMBEDDED_BYTES = 256 * 1024
 
@@ -39,6 +41,11 @@ class Task:
 
     def parameters_of(self, source: Input) -> dict[str, Any]:
         return dict(self._jobs[source.digest]["parameters"])
+
+    def write(self, parts: Iterable[Columns]) -> Record:
+        units = self.parameters.get("units", {})
+        rows = (with_kelvin(part, units) for part in parts)
+        return write_table(self.results / self.job.outputs[0], rows, self.record)
 
     def record(self, content: dict[str, Any]) -> Record:
         for reference in file_references(self.parameters):

@@ -40,7 +40,8 @@ COLUMNS = {
 def test_the_ci_config_runs_each_stage_and_gives_the_right_numbers(tmp_path):
     output = snakemake(tmp_path, "--configfile", ROOT / "config" / "ci.yaml")
     stages = (
-        "geometry disorder solve collect average profiles spectra monte_carlo validity scan figure"
+        "geometry disorder solve collect average profiles spectra monte_carlo validity"
+        " points scan figure"
     )
     assert set(rules_run(output)) == set(stages.split())
     results = tmp_path / "results" / "ci"
@@ -95,7 +96,7 @@ def test_results_do_not_depend_on_blocks_or_names(tmp_path):
 
 
 def test_averages_stream_over_many_windows(tmp_path, monkeypatch):
-    monkeypatch.setattr("fes_core.pipeline.stages.inputs._WINDOW_ROWS", 14)
+    monkeypatch.setattr("fes_core.pipeline.reading._WINDOW_ROWS", 14)
     top = {"standard_figures": False, "block_seconds": 5e-5}
     results = run_directly(
         write_config(tmp_path, top=top, a=ring(temperatures=[2, 1], ensemble={"realizations": 40}))
@@ -151,6 +152,7 @@ def test_a_damaged_block_is_named_and_never_averaged(tmp_path):
     good = fes.read_table(results / "a" / "ensemble.parquet")
     table = pq.read_table(block)
     pq.write_table(table.set_column(4, "energy", table["entropy"]), block)
+    (results / "a" / "ensemble.parquet").unlink()
     output = snakemake(tmp_path, "--configfile", "my.yaml", succeeds=False)
     assert f"{block.name}: the file is damaged" in output and "Traceback" not in output
     block.write_bytes(block.read_bytes()[:200])

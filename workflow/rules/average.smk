@@ -1,66 +1,29 @@
-COLLECTED = "{study}/{table}.parquet"
-ENSEMBLE = "{study}/ensemble.parquet"
-SCAN = "{study}/scan.parquet"
+# blocks → a study's tables.
 
 
-rule collect:
-    """Blocks, streamed into one table."""
+# All rows of any stage's blocks: cells from disorder, thermodynamics from solve.
+use rule job as collect with:
     input:
-        inputs_of(COLLECTED),
+        blocks=reads("blocks"),
     output:
-        result(COLLECTED),
-    log:
-        log_of(COLLECTED),
-    wildcard_constraints:
-        table="cells|thermodynamics",
+        table(*PLAN.tables_of("collect")),
     priority: -1  # nothing waits for these, so they fill the cores that idle at the end
     localrule: is_small("collect")
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=memory_of(COLLECTED),
-        runtime=runtime_of(COLLECTED),
-    params:
-        order=order_of(COLLECTED),
-    shell:
-        EXECUTE
 
 
-rule average:
-    """Means and standard errors over the realizations."""
+# Means and standard errors of any stage's blocks: ensemble from solve.
+use rule job as average with:
     input:
-        inputs_of(ENSEMBLE),
+        blocks=reads("blocks"),
     output:
-        result(ENSEMBLE),
-    log:
-        log_of(ENSEMBLE),
+        table(*PLAN.tables_of("average")),
     localrule: is_small("average")
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=memory_of(ENSEMBLE),
-        runtime=runtime_of(ENSEMBLE),
-    params:
-        order=order_of(ENSEMBLE),
-    shell:
-        EXECUTE
 
 
-rule scan:
-    """The ensembles of all points of a scan."""
+# A study's Monte Carlo runs.
+use rule job as validity with:
     input:
-        inputs_of(SCAN),
+        runs=reads("runs"),
     output:
-        result(SCAN),
-    log:
-        log_of(SCAN),
-    localrule: is_small("scan")
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=memory_of(SCAN),
-        runtime=runtime_of(SCAN),
-    params:
-        order=order_of(SCAN),
-    shell:
-        EXECUTE
+        table("monte_carlo", "monte_carlo_profiles"),
+    localrule: is_small("validity")

@@ -1,66 +1,46 @@
-FIGURE = "{study}/figures/{figure}.png"
-PAPER_FIGURE = "figures/figure{number}.png"
-CLAIMS = "claims.parquet"
+# tables → figures. An input has the name of its table, such as `ensemble`.
+
+FIGURE = "(?:.+/figures/[^/]+|figures/(?!figure[0-9])[^/]+)"
+PAPER_FIGURE = "figures/figure[0-9]"
 
 
-rule figure:
-    """A study's standard figures."""
+# The standard figures, of a study or of several.
+use rule job as figure with:
     input:
-        inputs_of(FIGURE),
+        unpack(PLAN.all_inputs),
     output:
         png=report(
-            result(FIGURE),
+            matching(FIGURE, ".png"),
             caption="../report/figure.rst",
-            category="{study}",
-            labels={"figure": "{figure}"},
+            category=lambda wildcards: os.path.dirname(Path(wildcards.job).parent)
+            or "Comparisons",
+            labels=lambda wildcards: {"figure": Path(wildcards.job).name},
         ),
-        pdf=result(FIGURE.replace(".png", ".pdf")),
-    log:
-        log_of(FIGURE),
+        pdf=matching(FIGURE, ".pdf"),
     localrule: is_small("figure")
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=memory_of(FIGURE),
-        runtime=runtime_of(FIGURE),
-    params:
-        order=order_of(FIGURE),
-    shell:
-        EXECUTE
 
 
-rule paper_figure:
-    """Figures 1 to 7 of the paper."""
+# Figures 1 to 7 of the paper.
+use rule job as paper_figure with:
     input:
-        inputs_of(PAPER_FIGURE),
+        unpack(PLAN.all_inputs),
     output:
         png=report(
-            result(PAPER_FIGURE),
+            matching(PAPER_FIGURE, ".png"),
             caption="../report/paper_figure.rst",
             category="The paper",
-            labels={"figure": "Figure {number}"},
+            labels=lambda wildcards: {"figure": f"Figure {wildcards.job[-1]}"},
         ),
-        pdf=result(PAPER_FIGURE.replace(".png", ".pdf")),
-    log:
-        log_of(PAPER_FIGURE),
+        pdf=matching(PAPER_FIGURE, ".pdf"),
     localrule: is_small("figure")
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=memory_of(PAPER_FIGURE),
-        runtime=runtime_of(PAPER_FIGURE),
-    params:
-        order=order_of(PAPER_FIGURE),
-    shell:
-        EXECUTE
 
 
-rule claims:
-    """Which of the paper's claims hold."""
+# Which of the paper's claims hold.
+use rule job as claims with:
     input:
-        inputs_of(CLAIMS),
+        unpack(PLAN.all_inputs),
     output:
-        table=result(CLAIMS),
+        table=result("claims.parquet"),
         text=result("claims.md"),
         page=report(
             result("claims.html"),
@@ -69,14 +49,5 @@ rule claims:
             labels={"table": "claims"},
         ),
     log:
-        log_of(CLAIMS),
+        result("logs/claims.log"),
     localrule: is_small("claims")
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=memory_of(CLAIMS),
-        runtime=runtime_of(CLAIMS),
-    params:
-        order=order_of(CLAIMS),
-    shell:
-        EXECUTE

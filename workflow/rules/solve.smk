@@ -1,65 +1,55 @@
-SOLVE = "{study}/blocks/solve-{block}.parquet"
-PROFILES = "{study}/profiles.parquet"
-SPECTRA = "{study}/spectra.parquet"
+# geometry → disorder → the stages that solve.
 
 
-rule solve:
-    """Thermodynamics of a block of realizations at one entry of `temperatures`."""
-    input:
-        inputs_of(SOLVE),
+# The cells and their positions.
+use rule job as geometry with:
     output:
-        result(SOLVE),
-    log:
-        log_of(SOLVE),
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=memory_of(SOLVE),
-        runtime=runtime_of(SOLVE),
-    params:
-        order=order_of(SOLVE),
-    shell:
-        EXECUTE
+        table("geometry"),
+    localrule: is_small("geometry")
 
 
-rule profiles:
-    """Particles in each cell."""
+# Each cell's density of states and potential, for a block of realizations.
+use rule job as disorder with:
     input:
-        inputs_of(PROFILES),
+        geometry=reads("geometry"),
     output:
-        result(PROFILES),
-    log:
-        log_of(PROFILES),
+        block("disorder"),
+    localrule: is_small("disorder")
+
+
+# Thermodynamics of a block of realizations at one entry of `temperatures`.
+use rule job as solve with:
+    input:
+        geometry=reads("geometry"),
+        cells=reads("cells"),
+    output:
+        block("solve"),
+
+
+# Particles in each cell.
+use rule job as profiles with:
+    input:
+        geometry=reads("geometry"),
+        cells=reads("cells"),
+    output:
+        table("profiles"),
     localrule: is_small("profiles")
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=memory_of(PROFILES),
-        runtime=runtime_of(PROFILES),
-    params:
-        order=order_of(PROFILES),
-    shell:
-        EXECUTE
 
 
-rule spectra:
-    """Quasiparticle spectra in the Fermi, Bose and Wu formulations."""
+# Quasiparticle spectra in the Fermi, Bose and Wu formulations.
+use rule job as spectra with:
     input:
-        inputs_of(SPECTRA),
+        geometry=reads("geometry"),
+        cells=reads("cells"),
     output:
-        result(SPECTRA),
-    log:
-        log_of(SPECTRA),
+        table("spectra"),
     localrule: is_small("spectra")
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=memory_of(SPECTRA),
-        runtime=runtime_of(SPECTRA),
-    params:
-        order=order_of(SPECTRA),
-    shell:
-        EXECUTE
+
+
+# The microscopic model at one temperature and scale.
+use rule job as monte_carlo with:
+    input:
+        geometry=reads("geometry"),
+        cells=reads("cells"),
+    output:
+        block("monte_carlo"),

@@ -32,7 +32,7 @@ def scan_points(study: StudyConfig) -> Iterator[tuple[dict[str, float], StudyCon
                 )
             holder, index = slots[key]
             holder[index] = value
-        yield point, validate(StudyConfig, changed, "scan")
+        yield point, validate(type(study), changed, "scan")
 
 
 def point_name(point: dict[str, float]) -> str:

@@ -42,10 +42,9 @@ class MonteCarlo(Section):
 
 
 class StudyConfig(SystemConfig):
+    """The stages add their keys to this, and to `Config`."""
+
     temperatures: Temperatures
-    profiles: Profiles | None = None
-    spectra: Spectra | None = None
-    monte_carlo: MonteCarlo | None = None
     scan: Annotated[dict[str, ScanValues], Field(min_length=1)] | None = None
 
 

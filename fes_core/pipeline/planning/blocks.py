@@ -4,26 +4,41 @@ import bisect
 import re
 from collections import defaultdict
 from pathlib import Path
+from typing import Any
+
+from fes_core.errors import InputError
+from fes_core.inputs import sizing
+from fes_core.inputs.schema.ranges import expand
+from fes_core.pipeline.job import Input, Job
 
 _NAME = re.compile(r"(.+)-([0-9]+)-([0-9]+)\.parquet")
+_SWEEP_CELLS = 10_000_000  # cells × temperatures of one realization in one job
 
 
-def finished_blocks(folder: Path) -> dict[str, dict[int, int]]:
-    """For each family of blocks in `folder`, the stop of each start."""
-    found: dict[str, dict[int, int]] = defaultdict(dict)
-    for path in sorted(folder.glob("*.parquet")):
-        if (name := _NAME.fullmatch(path.name)) and int(name[3]) > int(name[2]):
-            found[name[1]][int(name[2])] = int(name[3])
-    return found
+class Cutter:
+    def __init__(self, folder: Path) -> None:
+        self._finished: dict[str, dict[int, int]] = defaultdict(dict)  # the stop of each start
+        for path in sorted(folder.glob("*.parquet")):
+            if (name := _NAME.fullmatch(path.name)) and int(name[3]) > int(name[2]):
+                self._finished[name[1]][int(name[2])] = int(name[3])
+
+    @staticmethod
+    def family(stage: str, parameters: dict[str, Any], source: str) -> str:
+        """A name that all blocks share which differ only in their realizations."""
+        return Job(stage, "", parameters, (Input("", "", source),), ()).digest[:16]
+
+    def cut(self, stage: str, family: str, count: int, size: int, start: int = 0) -> list[range]:
+        if count > size * sizing.MOST_JOBS:
+            raise sizing.too_many_jobs(count // size)
+        return tile(count, size, self._finished[f"{stage}-{family}"], start)
 
 
-def tile(count: int, size: int, finished: dict[int, int]) -> list[range]:
-    """Blocks that cover range(count): finished ones as they are, new ones on a grid of `size`.
+def tile(count: int, size: int, finished: dict[int, int], here: int = 0) -> list[range]:
+    """Blocks from `here` to `count`: finished ones as they are, new ones on a grid of `size`.
 
-    A finished block may reach past `count`. The answer stays the same as new blocks finish,
-    which matters because every cluster job plans the workflow again.
+    A finished block may reach past `count`. The answer stays the same as new blocks finish.
     """
-    starts, blocks, here = [*sorted(finished), count], [], 0
+    starts, blocks = [*sorted(finished), count], []
     while here < count:
         later = starts[bisect.bisect_right(starts, here, hi=len(starts) - 1)]
         blocks.append(
@@ -31,3 +46,25 @@ def tile(count: int, size: int, finished: dict[int, int]) -> list[range]:
         )
         here = blocks[-1].stop
     return blocks
+
+
+def overlapping(blocks: list[Job], wanted: range) -> list[Job]:
+    """Of consecutive blocks, those that have some of these realizations."""
+    first = bisect.bisect_right(blocks, wanted.start, key=lambda b: b.parameters["realizations"][1])
+    last = bisect.bisect_left(blocks, wanted.stop, key=lambda b: b.parameters["realizations"][0])
+    return blocks[first:last]
+
+
+def sweeps(temperatures: list[Any], cells: int) -> list[list[float]]:
+    """Each entry of `temperatures`; a long one on a large system in several pieces."""
+    longest = max(1, _SWEEP_CELLS // cells)
+    entries = dict.fromkeys(tuple(expand([entry])) for entry in temperatures)
+    return [list(e[i : i + longest]) for e in entries for i in range(0, len(e), longest)]
+
+
+def check_rows(rows: int) -> None:
+    if rows > sizing.MOST_ROWS:
+        raise InputError(
+            f"a table would have {rows:,} rows (about {rows * 80 / 1e9:,.0f} GB of memory "
+            f"to load), over the limit of {sizing.MOST_ROWS:,}; use fewer realizations"
+        )

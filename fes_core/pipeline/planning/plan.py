@@ -1,9 +1,10 @@
-"""A config file as the list of all its jobs. Whatever can be refused is refused here."""
+"""A config as the list of all its jobs. Whatever can be refused is refused here."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from fes_core.errors import InputError
 from fes_core.inputs import sizing
@@ -11,134 +12,95 @@ from fes_core.inputs.readers.user_files import Parameters, UserFiles
 from fes_core.inputs.readers.yaml_file import read_yaml
 from fes_core.inputs.resolve import located, resolve_system
 from fes_core.inputs.schema.scan import point_name, scan_points
-from fes_core.inputs.schema.study import Config, StudyConfig
-from fes_core.inputs.schema.values import for_json, validate
-from fes_core.paper.inputs import PAPER_INPUTS
-from fes_core.pipeline.job import Input, Job
-from fes_core.pipeline.planning.study_jobs import Planned, StudyJobs
+from fes_core.pipeline.job import Job
+from fes_core.pipeline.planning.config import checked_config, hooks, merged
+from fes_core.pipeline.planning.study import Inputs, StudyPlan
 
-# figure: the table that calls for it, then the others that it reads
-_STANDARD_FIGURES = {
-    "thermodynamics": ("ensemble",),
-    "profiles": ("profiles", "geometry", "first_cells"),
-    "spectra": ("spectra", "first_cells"),
-    "validity": ("monte_carlo",),
-}
 _LONGEST_NAME = 200
+
+
+class Planned(NamedTuple):
+    job: Job
+    seconds: float  # without the start of a process
+    memory: float
 
 
 @dataclass
 class Plan:
-    config: Config
+    config: Any  # a `Config` with the stages' keys
+    folder: Path  # from which input files count
     results: Path
     files: UserFiles = field(default_factory=UserFiles)
-    studies: dict[str, StudyJobs] = field(default_factory=dict)
-    jobs: dict[str, Planned] = field(default_factory=dict)  # by first output
+    studies: dict[str, StudyPlan] = field(default_factory=dict)  # a scan has one for each point
+    jobs: dict[str, Planned] = field(default_factory=dict)  # by first output, after their inputs
 
-    def add(self, planned: Planned) -> None:
-        job = planned.job
-        needs = (planned.memory, self.config.memory_limit_gb, f"the {job.stage} stage")
-        if job.stage == "spectra":
-            sizing.check_memory(*needs, fix="set spectra.cells to a short list or to 'sum'")
-        else:
-            sizing.check_memory(*needs)
-        self.jobs[job.outputs[0]] = planned
+    def add(
+        self,
+        stage: str,
+        study: str,
+        parameters: Parameters,
+        inputs: Inputs,
+        outputs: Sequence[str],
+        seconds: float,
+        memory: float = sizing.PROCESS_BYTES,
+        fix: str = "make the study smaller",
+    ) -> Job:
+        sizing.check_memory(memory, self.config.memory_limit_gb, f"the {stage} stage", fix)
+        sources = tuple(
+            job.as_input(role)
+            for role, jobs in inputs.items()
+            for job in ([jobs] if isinstance(jobs, Job) else jobs)
+        )
+        job = Job(stage, study, parameters, sources, tuple(outputs))
+        self.jobs[outputs[0]] = Planned(job, seconds, memory)
         if len(self.jobs) > sizing.MOST_JOBS:
             raise sizing.too_many_jobs(len(self.jobs))
+        return job
+
+    def figure(
+        self,
+        figure: str,
+        study: str,
+        tables: dict[str, Job],
+        parameters: Parameters | None = None,
+        name: str = "",
+    ) -> None:
+        """The module `figure` draws `<study>/figures/<name>`, which is by default its own name."""
+        stem = f"{study}/figures/{name or figure}".lstrip("/")
+        read = [self.jobs[job.outputs[0]].memory for job in tables.values() if study]
+        memory = max([2 * sizing.PROCESS_BYTES, *read])
+        shown = {"figure": figure} | (parameters or {})
+        self.add("figure", study, shown, tables, [f"{stem}.png", f"{stem}.pdf"], 3.5, memory)
 
 
 def load_plan(path: Path, overrides: dict[str, Any] | None = None) -> Plan:
-    """Input files count from the config's folder, and `results` from the working directory."""
-    raw = _merged(read_yaml(path), overrides or {})
+    raw = merged(read_yaml(path), overrides or {})
     with located(path):
-        config = validate(Config, raw)
-        plan = Plan(config, Path(os.path.normpath(Path(config.results).expanduser())))
-        if blocker := next((p for p in (plan.results, *plan.results.parents) if p.is_file()), None):
-            raise InputError(f"results: {blocker} is a file; name a folder")
-        for name, study in config.studies.items():
-            with located(f"study {name}"):
-                (_plan_scan if study.scan else _plan_study)(plan, name, study, path.parent)
-        if config.paper:
-            _plan_paper(plan)
+        return make_plan(raw, path.parent)
+
+
+def make_plan(raw: Any, folder: Path) -> Plan:
+    """Input files count from `folder`, and `results` from the working directory."""
+    config = checked_config(raw)
+    plan = Plan(config, folder, Path(os.path.normpath(Path(config.results).expanduser())))
+    if blocker := next((p for p in (plan.results, *plan.results.parents) if p.is_file()), None):
+        raise InputError(f"results: {blocker} is a file; name a folder")
+    for name, study in config.studies.items():
+        with located(f"study {name}"):
+            if not study.scan:
+                _plan_study(plan, name, study, {})
+            for point, varied in scan_points(study) if study.scan else ():
+                if len(label := point_name(point)) > _LONGEST_NAME:
+                    raise InputError("scan: too many keys for a folder's name; scan fewer at once")
+                with located(f"at {label}"):
+                    _plan_study(plan, f"{name}/points/{label}", varied, point)
+    for plan_config in hooks("plan_config"):
+        plan_config(plan)
     return plan
 
 
-def _merged(base: Any, changes: Any) -> Any:
-    if not (isinstance(base, dict) and isinstance(changes, dict)):
-        return changes
-    return base | {key: _merged(base.get(key), value) for key, value in changes.items()}
-
-
-def _plan_study(plan: Plan, name: str, study: StudyConfig, folder: Path) -> StudyJobs:
-    system = resolve_system(study, folder, plan.files, plan.config.memory_limit_gb)
-    jobs = plan.studies[name] = StudyJobs(
-        name, study, system, plan.results, plan.config.block_seconds
-    )
-    for planned in jobs.planned:
-        plan.add(planned)
-    for figure, tables in _STANDARD_FIGURES.items():
-        drawn_by_scan = figure == "thermodynamics" and "/" in name
-        if plan.config.standard_figures and tables[0] in jobs.tables and not drawn_by_scan:
-            inputs = [jobs.tables[table].as_input(table) for table in tables]
-            _plan_figure(plan, name, figure, inputs, _figure_parameters(figure, study))
-    return jobs
-
-
-def _figure_parameters(figure: str, study: StudyConfig) -> Parameters:
-    """What a standard figure cannot tell from its tables."""
-    filling: Parameters = {"fixed_mu": study.filling.chemical_potential is not None}
-    needs: dict[str, Parameters] = {
-        "profiles": {"lattice": study.geometry.kind == "lattice"},
-        "spectra": {"statistics": study.statistics},
-        "thermodynamics": filling,
-        "scan": filling | {"keys": list(study.scan or ())},
-    }
-    return needs.get(figure, {})
-
-
-def _plan_scan(plan: Plan, name: str, study: StudyConfig, folder: Path) -> None:
-    points, inputs = [], []
-    for point, varied in scan_points(study):
-        if len(label := point_name(point)) > _LONGEST_NAME:
-            raise InputError("scan: too many keys for a folder's name; scan fewer at once")
-        with located(f"at {label}"):
-            jobs = _plan_study(plan, f"{name}/points/{label}", varied, folder)
-        points.append(list(map(for_json, point.values())))
-        inputs.append(jobs.tables["ensemble"].as_input("point"))
-    keys = list(study.scan or ())
-    job = Job(
-        "scan", name, {"keys": keys, "points": points}, tuple(inputs), (f"{name}/scan.parquet",)
-    )
-    plan.add(Planned(job, 1.0, sizing.PROCESS_BYTES))
-    if plan.config.standard_figures:
-        _plan_figure(plan, name, "scan", [job.as_input("scan")], _figure_parameters("scan", study))
-
-
-def _plan_paper(plan: Plan) -> None:
-    for product, roles in PAPER_INPUTS.items():
-        inputs = []
-        for role in roles:
-            name, table = role.split("/")
-            if name not in plan.studies or table not in plan.studies[name].tables:
-                raise InputError(
-                    f"paper: {product} needs the {table} of a study {name!r}; "
-                    "restore it, or remove 'paper: true'"
-                )
-            inputs.append(plan.studies[name].tables[table].as_input(role))
-        if product == "claims":
-            job = Job(
-                "claims", "", {}, tuple(inputs), ("claims.parquet", "claims.md", "claims.html")
-            )
-            plan.add(Planned(job, 2.0, 2 * sizing.PROCESS_BYTES))
-        else:
-            _plan_figure(plan, "", product, inputs, {})
-
-
-def _plan_figure(
-    plan: Plan, study: str, figure: str, inputs: list[Input], shown: Parameters
-) -> None:
-    outputs = tuple(f"{study}/figures/{figure}.{kind}".lstrip("/") for kind in ("png", "pdf"))
-    job = Job("figure", study, {"figure": figure} | shown, tuple(inputs), outputs)
-    sources = [plan.jobs[source.path] for source in inputs]
-    memory = max((source.memory for source in sources), default=0) if study else 0
-    plan.add(Planned(job, 4.0, max(memory, 2 * sizing.PROCESS_BYTES)))
+def _plan_study(plan: Plan, name: str, config: Any, point: dict[str, float]) -> None:
+    system = resolve_system(config, plan.folder, plan.files, plan.config.memory_limit_gb)
+    plan.studies[name] = StudyPlan(plan, name, config, system, point)
+    for plan_study in hooks("plan_study"):
+        plan_study(plan.studies[name])

@@ -12,6 +12,7 @@ from fes_core.inputs.readers.user_files import UserFiles, file_references, sha25
 from fes_core.pipeline.execute import execute
 from fes_core.pipeline.job import Job
 from fes_core.pipeline.provenance.distances import sums_distance, values_distance
+from fes_core.pipeline.provenance.earlier import upgraded
 from fes_core.pipeline.provenance.record import (
     Record,
     jobs_in_order,
@@ -34,7 +35,7 @@ def rebuild(file: Path, into: Path, given: list[Path], say: Callable[[str], None
         return _rebuild(file, record, into, given, lambda line: say(printable(line)))
     except FesError:
         raise
-    except (KeyError, TypeError, ValueError, RecursionError) as error:
+    except (AttributeError, KeyError, TypeError, ValueError, RecursionError) as error:
         raise InputError(
             f"{file}: its provenance is not valid ({error!r}); ask for the original"
         ) from None
@@ -44,10 +45,10 @@ def _rebuild(
     file: Path, record: Record, into: Path, given: list[Path], say: Callable[[str], None]
 ) -> bool:
     entries = dict(jobs_in_order(record))
-    jobs = {digest: Job.from_json(entry) for digest, entry in entries.items()}
+    jobs = {digest: upgraded(Job.from_json(entry), entries) for digest, entry in entries.items()}
     for job in jobs.values():
         for output in job.outputs:
-            if not job.module or not _SAFE_OUTPUT.fullmatch(output):
+            if not job.modules or not _SAFE_OUTPUT.fullmatch(output):
                 raise ValueError(f"unsafe path {output}")
             if (into / output).exists():
                 raise InputError(f"{into / output} exists already; choose a new folder for --into")

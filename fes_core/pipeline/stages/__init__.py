@@ -1,1 +1,23 @@
-"""One thin entry point a stage. Each takes a task and yields the rows of its table."""
+"""A module for each stage; docs/development.md shows how to add one.
+
+`run(task)` is the job, and yields the rows of its table. The planner calls these, if a module
+has them. No result depends on them, so they import what they need inside:
+
+    study_keys(), config_keys()    its keys, as {name: (type, default)}
+    plan_study(study)              its jobs, tables and figure, for each study and point of a scan
+    plan_config(plan)              those that span studies
+
+collect, average, validity and figure plan nothing themselves; they work for the others.
+"""
+
+# A stage may use the tables of those before it.
+STAGES = (
+    "geometry",
+    "disorder",
+    "solve",
+    "profiles",
+    "spectra",
+    "monte_carlo",
+    "scan",
+    "claims",
+)

@@ -1,12 +1,13 @@
-"""Ensemble means and their standard errors, streamed over blocks."""
+"""Means and their standard errors over the realizations, streamed from blocks."""
 
 from collections.abc import Iterator
 
 from fes_core.arrays import Columns
-from fes_core.observables.averages import ensemble_average
-from fes_core.pipeline.stages.inputs import states
+from fes_core.observables.averages import Averaging
+from fes_core.pipeline.reading import rows_in_order
 from fes_core.pipeline.task import Task
 
 
 def run(task: Task) -> Iterator[Columns]:
-    yield ensemble_average(states(task))
+    averaging = Averaging(**task.parameters["averaging"])
+    yield averaging.of(rows_in_order(task, averaging.by))

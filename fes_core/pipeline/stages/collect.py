@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 
-from fes_core.arrays import Columns, stack_rows
-from fes_core.pipeline.stages.inputs import states, windows
+from fes_core.arrays import Columns
+from fes_core.pipeline.reading import rows_in_order
 from fes_core.pipeline.task import Task
 
 
 def run(task: Task) -> Iterator[Columns]:
-    if task.parameters["table"] == "thermodynamics":
-        return states(task)
-    return map(stack_rows, windows(task, task.parameters["rows_per_realization"]))
+    asked = task.parameters
+    whole = map(task.read, task.job.inputs)
+    for part in rows_in_order(task, asked["by"]) if "realizations" in asked else whole:
+        yield {name: part[name] for name in asked.get("columns") or part}

@@ -1,11 +1,15 @@
 """Particles in each cell."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
 
 from fes_core.arrays import Columns
 from fes_core.observables.thermodynamics import profiles, reservations
-from fes_core.pipeline.stages.sampling import samples_of
+from fes_core.pipeline.sampling import samples_of
 from fes_core.pipeline.task import Task
+
+if TYPE_CHECKING:
+    from fes_core.pipeline.planning.study import StudyPlan
 
 
 def run(task: Task) -> Iterator[Columns]:
@@ -13,3 +17,29 @@ def run(task: Task) -> Iterator[Columns]:
         table = profiles(samples, task.parameters["temperatures"])
         task.notes += reservations(table)
         yield table
+
+
+def study_keys() -> dict[str, Any]:
+    from fes_core.inputs.schema.study import Profiles
+
+    return {"profiles": (Profiles | None, None)}
+
+
+def plan_study(study: "StudyPlan") -> None:
+    from fes_core.inputs.schema.checks import check_kept
+    from fes_core.inputs.schema.ranges import expand
+
+    if not (asked := study.config.profiles):
+        return
+    check_kept("profiles", asked, study.realizations, study.cells)
+    temperatures = expand(asked.temperatures)
+    states = asked.realizations * len(temperatures)
+    study.table(
+        "profiles",
+        *study.sampled(range(asked.realizations), temperatures=temperatures),
+        rows=states * study.cells,
+        seconds=states * (0.03 + 3 * study.system.state_seconds),
+    )
+    section = study.system.parameters["geometry"]
+    shown = {"lattice": section["kind"] == "lattice", "geometry": section}
+    study.figure("profiles", ["profiles", "geometry", "first_cells", "ensemble"], shown)

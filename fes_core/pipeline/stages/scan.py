@@ -1,16 +1,20 @@
 """The ensembles of a scan's points, in one table with a column for each scanned key."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fes_core.arrays import Columns, stack_rows
 from fes_core.pipeline.task import Task
 
+if TYPE_CHECKING:
+    from fes_core.pipeline.planning.plan import Plan
+
 
 def run(task: Task) -> Iterator[Columns]:
     keys, parts = task.parameters["keys"], []
-    for values, source in zip(task.parameters["points"], task.inputs("point"), strict=True):
+    for values, source in zip(task.parameters["points"], task.inputs("points"), strict=True):
         ensemble = task.read(source)
         rows = len(ensemble["temperature"])
         scanned = {
@@ -18,3 +22,19 @@ def run(task: Task) -> Iterator[Columns]:
         }
         parts.append(scanned | ensemble)
     yield stack_rows(parts)
+
+
+def plan_config(plan: "Plan") -> None:
+    from fes_core.inputs.schema.values import for_json
+
+    for name, config in plan.config.studies.items():
+        if config.scan:
+            points = [study for study in plan.studies.values() if study.name.split("/")[0] == name]
+            values = [list(map(for_json, study.point.values())) for study in points]
+            keys, units = {"keys": list(config.scan)}, points[0].units
+            ensembles = {"points": [study.tables["ensemble"] for study in points]}
+            outputs = [f"{name}/scan.parquet"]
+            job = plan.add("scan", name, keys | {"points": values} | units, ensembles, outputs, 0.5)
+            if plan.config.standard_figures:
+                fixed_mu = {"fixed_mu": config.filling.chemical_potential is not None}
+                plan.figure("scan", name, {"scan": job}, keys | fixed_mu | units)

@@ -8,5 +8,5 @@ from fes_core.pipeline.task import Task
 
 
 def run(task: Task) -> Iterator[Columns]:
-    runs = stack_rows([task.read(source) for source in task.inputs("run")])
+    runs = stack_rows([task.read(source) for source in task.inputs("runs")])
     yield total_rows(runs) if task.parameters["table"] == "monte_carlo" else profile_rows(runs)

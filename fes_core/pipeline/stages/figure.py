@@ -13,7 +13,7 @@ from fes_core.pipeline.storage.atomic import atomic
 from fes_core.pipeline.task import Task
 
 
-def write(task: Task) -> None:
+def run(task: Task) -> None:
     _build_font_cache()
     tables = {source.role: task.read(source) for source in task.job.inputs}
     # A user's matplotlibrc must not change a figure; setting the backend would import pyplot.
@@ -21,7 +21,7 @@ def write(task: Task) -> None:
         key: value for key, value in dict.items(matplotlib.rcParamsDefault) if key != "backend"
     }
     with matplotlib.rc_context(defaults | THEME):
-        figure = importlib.import_module(task.job.module).draw(tables, task.job.parameters)
+        figure = importlib.import_module(task.job.modules[1]).draw(tables, task.job.parameters)
         keywords = {"Keywords": marked(task.record({}))}
         for output in task.job.outputs:
             kind = Path(output).suffix[1:]

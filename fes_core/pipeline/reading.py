@@ -1,10 +1,10 @@
 """Reading what earlier stages wrote."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from fes_core.arrays import Columns, power_of_two, stack_rows
+from fes_core.arrays import Array, Columns, power_of_two, stack_rows
 from fes_core.inputs.assembly.geometry import restore_geometry
 from fes_core.model.geometry import Geometry
 from fes_core.pipeline.job import Input
@@ -18,14 +18,14 @@ def geometry_of(task: Task) -> Geometry:
     return restore_geometry(task.parameters_of(source)["geometry"], task.read(source))
 
 
-def windows(task: Task, rows_per_realization: int) -> Iterator[list[Columns]]:
+def windows(task: Task, role: str, rows_per_realization: int) -> Iterator[list[Columns]]:
     """The task's realizations, a few at a time, from each block that has some of them.
 
     Windows do not depend on how the blocks are cut, and only blocks in use are in memory.
     """
     first, last = task.parameters["realizations"]
     step = power_of_two(_WINDOW_ROWS / rows_per_realization)
-    spans = {block: task.parameters_of(block)["realizations"] for block in task.inputs("block")}
+    spans = {block: task.parameters_of(block)["realizations"] for block in task.inputs(role)}
     loaded: dict[Input, Columns] = {}
     for start in range(first, last, step):
         stop = min(start + step, last)
@@ -40,16 +40,24 @@ def _between(table: Columns, start: int, stop: int) -> Columns:
     return {name: column[low:high] for name, column in table.items()}
 
 
-def states(task: Task) -> Iterator[Columns]:
-    """Solved states in order of realization and temperature, each of them once."""
-    for parts in windows(task, task.parameters["rows_per_realization"]):
+def rows_in_order(task: Task, by: Sequence[str]) -> Iterator[Columns]:
+    """The blocks' rows in order of realization and of `by`; of rows that tie, the first.
+
+    With no `by` they stay as they are.
+    """
+    keys = ("realization", *by)
+    for parts in windows(task, "blocks", task.parameters["rows_per_realization"]):
         table = stack_rows(parts)
-        realization, temperature = table["realization"], table["temperature"]
-        steps = np.diff(realization)
-        if np.all((steps > 0) | (steps == 0) & (np.diff(temperature) > 0)):
-            yield table
-            continue
-        order = np.lexsort((temperature, realization))
-        is_new = (np.diff(realization[order]) != 0) | (np.diff(temperature[order]) != 0)
-        order = order[np.concatenate([[True], is_new])]
-        yield {name: column[order] for name, column in table.items()}
+        if by and not _rises([table[key] for key in keys]).all():
+            order = np.lexsort([table[key] for key in reversed(keys)])
+            order = order[np.append(True, _rises([table[key][order] for key in keys]))]
+            table = {name: column[order] for name, column in table.items()}
+        yield table
+
+
+def _rises(keys: list[Array]) -> Array:
+    """Whether each row sorts after the one before it."""
+    after = np.zeros(len(keys[0][1:]), dtype=bool)
+    for key in reversed(keys):
+        after = (key[1:] > key[:-1]) | (key[1:] == key[:-1]) & after
+    return after

@@ -1,0 +1,91 @@
+"""Care of the results folder. The record inside a file says whether it is current."""
+
+import contextlib
+import errno
+import fcntl
+import json
+import os
+import time
+from pathlib import Path
+from typing import Any, Literal
+
+from fes_core.errors import InputError
+from fes_core.inputs.readers.user_files import file_references
+from fes_core.pipeline.job import Job
+from fes_core.pipeline.planning.plan import Plan
+from fes_core.pipeline.planning.steps import Step
+from fes_core.pipeline.provenance.record import NewerFormat, own_entry, read_record
+from fes_core.pipeline.storage.atomic import PARTIAL_SUFFIX, atomic
+
+State = Literal["current", "missing", "stale", "damaged"]
+
+
+def state_of(job: Job, results: Path) -> tuple[State, list[str]]:
+    """The state of a job's outputs, and the notes in them if they are current."""
+    paths = [path for output in job.outputs if (path := results / output).exists()]
+    try:
+        records = list(map(read_record, paths))
+    except NewerFormat:
+        raise
+    except InputError:
+        return "damaged", []
+    if any(record["job"] != job.digest for record in records):
+        return "stale", []
+    if len(paths) < len(job.outputs):
+        return "missing", []
+    return "current", own_entry(records[0])["notes"]
+
+
+def settle_times(results: Path, steps: dict[str, Step], redone: set[str]) -> None:
+    """Date current files so that Snakemake, which goes by times, agrees that they are.
+
+    It would redo a file that is older than its input, as after a copy, and delete a new one whose
+    input lies in the future.
+    """
+    newest: dict[str, float] = {}
+    for step in steps.values():
+        date = max((newest[path] for paths in step.inputs.values() for path in paths), default=0.0)
+        earliest = date
+        for path in (results / output for output in step.outputs if step.outputs[0] not in redone):
+            with contextlib.suppress(OSError):  # not ours to change; it is then made again
+                if not earliest <= path.lstat().st_mtime <= time.time():
+                    os.utime(path, follow_symlinks=False)
+                date = max(date, path.lstat().st_mtime)
+        newest |= dict.fromkeys(step.outputs, date)
+
+
+def claim(plan: Plan) -> None:
+    """Lock the folder, and clear what a killed run left.
+
+    Unlike Snakemake's lock, this one ends with the process, so a killed run just resumes.
+    """
+    (plan.results / ".jobs").mkdir(parents=True, exist_ok=True)
+    descriptor = os.open(plan.results / ".jobs" / "lock", os.O_CREAT | os.O_RDWR, 0o666)
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        if error.errno in (errno.EAGAIN, errno.EACCES):  # else the file system has no locks
+            raise InputError(
+                f"another run is writing to {plan.results}; wait for it, or choose other 'results'"
+            ) from None
+    # Only this plan's folders: another config may be writing to one inside `results`.
+    for folder in {output.rpartition("/")[0] for output in plan.jobs}:
+        for partial in (plan.results / folder).glob(f".*{PARTIAL_SUFFIX}"):
+            partial.unlink(missing_ok=True)
+
+
+def write_order(plan: Plan, step: Step, jobs: list[Job]) -> None:
+    hashes = [file["sha256"] for job in jobs for file in file_references(job.parameters)]
+    order = {
+        "jobs": [(job.digest, job.to_json()) for job in jobs],
+        "files": {sha256: plan.files.paths[sha256] for sha256 in hashes},
+        "receipt": step.outputs[0] if step.stage == "points" else None,
+    }
+    write_json(plan.results / step.order, order)
+
+
+def write_json(path: Path, value: Any) -> None:
+    data = json.dumps(value).encode()
+    if not path.exists() or path.read_bytes() != data:
+        with atomic(path) as partial:
+            partial.write_bytes(data)

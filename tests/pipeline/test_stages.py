@@ -1,0 +1,105 @@
+"""The mechanism that stages share."""
+
+import ast
+import re
+import sys
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from running import copy_checkout, ring, rules_run, run, run_directly, snakemake, write_config
+from systems import ROOT
+
+import fes_core as fes
+from fes_core.inputs.resolve import resolve_system
+from fes_core.pipeline.planning.plan import load_plan
+from fes_core.pipeline.provenance.fingerprint import reachable
+from fes_core.pipeline.provenance.record import own_entry, read_record
+from fes_core.pipeline.stages import STAGES
+
+MODULES = sorted((ROOT / "fes_core" / "pipeline" / "stages").glob("[a-z]*.py"))
+PLANNING = re.compile(r"study_keys|config_keys|_?plan_\w+")
+RULES = "".join(path.read_text() for path in ROOT.glob("workflow/rules/*.smk"))
+
+
+@pytest.mark.parametrize("path", MODULES, ids=lambda path: path.stem)
+def test_a_stage_is_listed_and_its_result_cannot_depend_on_planning(path):
+    body = ast.parse(path.read_text()).body
+    planning = [node for node in body if PLANNING.fullmatch(getattr(node, "name", ""))]
+    assert bool(planning) == (path.stem in STAGES)
+    used = [name for node in body if node not in planning for name in ast.walk(node)]
+    assert not [n.id for n in used if isinstance(n, ast.Name) and PLANNING.fullmatch(n.id)]
+    reached = reachable(f"fes_core.pipeline.stages.{path.stem}")
+    assert not [module for module in reached if re.search(r"planning|sizing|schema", module)]
+
+
+def test_each_rule_names_the_inputs_of_its_jobs():
+    for config in (ROOT / "config").rglob("*.yaml"):
+        for job, *_ in load_plan(config).jobs.values():
+            rule = re.search(rf"use rule job as {job.stage} with:\n((?:    .*\n)+)", RULES)[1]
+            named = set(re.findall(r'(\w+)=reads\("\1"\)', rule))
+            assert "all_inputs" in rule or {source.role for source in job.inputs} <= named
+
+
+def test_planning_imports_nothing_heavy():
+    code = (
+        "import sys, fes_core.pipeline.planning.config as c; c.config_model(); print(*sys.modules)"
+    )
+    loaded = set(run(ROOT, sys.executable, "-c", code).split())
+    assert not loaded & {"pandas", "scipy", "matplotlib", "numba"}
+
+
+def test_the_stage_in_the_docs_works_as_written(tmp_path):
+    checkout, page = copy_checkout(tmp_path / "c"), (ROOT / "docs" / "development.md").read_text()
+    module, rule = (
+        re.search(rf"```{kind}\n(.*?)```", page, re.DOTALL)[1] for kind in ("py", "smk")
+    )
+    stages = checkout / "fes_core" / "pipeline" / "stages"
+    (stages / "mean_filling.py").write_text(module)
+    for path, text in (
+        (stages / "__init__.py", 'STAGES += ("mean_filling",)\n'),
+        (checkout / "workflow" / "rules" / "solve.smk", rule),
+    ):
+        path.write_text(path.read_text() + text)
+    sweep = {"start": 1, "stop": 2, "count": 2}
+    write_config(tmp_path, a=ring(mean_filling={"temperatures": [2, sweep]}))
+    table = "results/a/mean_filling.parquet"
+    output = snakemake(tmp_path, table, "--configfile", "my.yaml", checkout=checkout)
+    assert rules_run(output) == {"geometry": 1, "disorder": 1, "mean_filling": 2, "average": 1}
+    keys = {key: value for key, value in ring().items() if key != "temperatures"}
+    each = fes.System(**keys).profiles([1, 2], 5).groupby(["temperature", "cell"])["particles"]
+    found = fes.read_table(tmp_path / table)
+    assert_allclose(found[["particles_mean", "particles_sem"]], each.agg(["mean", "sem"]), 1e-9)
+
+
+def test_units_reach_public_tables_figures_and_the_library(tmp_path, monkeypatch):
+    units = {"energy": "eV", "length": "nm", "kelvin": 1000.0}
+
+    def with_units(*arguments):
+        system = resolve_system(*arguments)
+        object.__setattr__(system, "units", units)
+        return system
+
+    for module in ("pipeline.planning.plan", "api"):
+        monkeypatch.setattr(f"fes_core.{module}.resolve_system", with_units)
+    study = ring(profiles={"temperatures": [1]}, scan={"dos.width": [2]})
+    results = run_directly(write_config(tmp_path, a=study))
+    for path in results.rglob("*.parquet"):
+        table = fes.read_table(path)
+        wanted = "temperature" in table and path.parent.name != "blocks"
+        assert [name for name in table if "kelvin" in name] == ["kelvin"] * wanted
+        assert not wanted or np.all(table["kelvin"] == 1000)
+    figures = [own_entry(read_record(path))["parameters"] for path in results.rglob("*.png")]
+    assert [shown["units"] for shown in figures] == [units] * 2
+    keys = {key: value for key, value in ring().items() if key != "temperatures"}
+    assert list(fes.System(**keys).ensemble([0.3])["kelvin"]) == [300]
+
+
+def test_variables_in_results_are_expanded_or_named(tmp_path, monkeypatch):
+    monkeypatch.setenv("SCRATCH", "/big $(disk)")
+    for results in ("$SCRATCH/out", "${SCRATCH}/out"):
+        config = write_config(tmp_path, top={"results": results}, a=ring())
+        assert str(load_plan(config).results) == "/big $(disk)/out"
+    monkeypatch.delenv("SCRATCH")
+    with pytest.raises(fes.InputError, match=r"results: the variable \$SCRATCH is not set"):
+        load_plan(config)

@@ -1,0 +1,24 @@
+# Each point of a scan is a study of its own. Cheap points share their jobs.
+
+
+# geometry → disorder → solve → average for several points; the output is a receipt.
+use rule job as points with:
+    output:
+        matching(".+/blocks/points-[^/]+", ".done"),
+
+
+rule point_table:
+    """Lets a target or a rule of your own ask for a table that `points` writes."""
+    input:
+        receipt=PLAN.receipt_of,
+    output:
+        result("{file,.+/points/.+}.parquet"),
+
+
+# The ensembles of all points.
+use rule job as scan with:
+    input:
+        points=reads("points"),
+    output:
+        table("scan"),
+    localrule: is_small("scan")
