@@ -31,7 +31,8 @@ from fes_core.model.samples import Samples
 from fes_core.observables.averages import ENSEMBLE
 from fes_core.observables.kelvin import with_kelvin
 from fes_core.observables.spectra import spectra
-from fes_core.observables.thermodynamics import profiles, reservations, thermodynamics
+from fes_core.observables.thermodynamics import reservations, thermodynamics
+from fes_core.observables.profiles import profiles
 
 _GRID_CELLS = 2000
 
@@ -94,7 +95,7 @@ class System:
         from fes_core.checks.monte_carlo import comparison, tables
 
         keys = {"temperatures": temperatures, "scales": scales, "sweeps": sweeps}
-        asked = validate(schema.MonteCarlo, plain(keys))
+        asked = validate(schema.MonteCarlo, self._config.converted(plain(keys)))
         check_monte_carlo(self._system.parameters, self._system.geometry.count)
         (sample,), seed = self._samples(1), self._config.ensemble.seed
         runs = [
@@ -143,7 +144,7 @@ class System:
         return pd.DataFrame(with_kelvin(columns, self._system.units))
 
     def _request(self, kind: type[schema.Profiles], **keys: Any) -> Any:
-        asked, system = validate(kind, plain(keys)), self._system
+        asked, system = validate(kind, self._config.converted(plain(keys))), self._system
         key = kind.__name__.lower()
         check_kept(key, asked, self._config.ensemble.realizations, system.geometry.count)
         return asked

@@ -1,5 +1,8 @@
 """What the project raises and warns of. Each message is one line that a user can act on."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class FesError(Exception):
     """Base of every error that is reported without a traceback."""
@@ -15,3 +18,12 @@ class SolveError(FesError, RuntimeError):
 
 class FesWarning(UserWarning):
     """A result holds only with a reservation, which the message gives."""
+
+
+@contextmanager
+def located(where: object) -> Iterator[None]:
+    """Put `where` in front of any input error."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None

@@ -18,6 +18,14 @@ TOTALS = ["chemical_potential", "energy", "entropy", "heat_capacity"]
 BUMPY_BAND = {"kind": "table", "energy": [0, 0.4, 1, 1.7, 3], "weight": [0.5, 2, 0.7, 1.5, 0]}
 
 
+SINGLE_LEVEL = {"kind": "single_level"}
+UNITS = {"energy": "eV", "length": "nm"}
+
+
+def constant(value):
+    return {"kind": "constant", "value": value}
+
+
 def values(numbers):
     return {"kind": "values", "values": numbers}
 

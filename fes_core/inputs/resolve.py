@@ -1,18 +1,24 @@
 """A system's config, checked against its files and its size before anything is solved."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from fes_core.arrays import BATCHED_CELLS
-from fes_core.errors import InputError
-from fes_core.inputs.assembly.fields import cells_table, is_random
+from fes_core.errors import InputError, located
+from fes_core.inputs import completion
+from fes_core.inputs.assembly.fields import STREAMS, cells_table, field_terms, is_random
 from fes_core.inputs.assembly.geometry import build_geometry, declared_cells
 from fes_core.inputs.assembly.samples import build_medium, truncation_notes
+from fes_core.inputs.cautions import interaction_notes
+from fes_core.inputs.filling import describe_filling, emptiness_notes, lowest_level
 from fes_core.inputs.readers.user_files import Parameters, UserFiles
 from fes_core.inputs.schema.checks import check_system
+from fes_core.inputs.schema.dimensions import in_units
+from fes_core.inputs.schema.ranges import expand
 from fes_core.inputs.schema.system import SystemConfig
+from fes_core.inputs.schema.values import validate
 from fes_core.inputs.sizing import (
     FieldCost,
     check_memory,
@@ -20,12 +26,12 @@ from fes_core.inputs.sizing import (
     state_seconds,
     storage_of,
 )
-from fes_core.model.geometry import Geometry
+from fes_core.model.geometry import Geometry, Points
 
 
 @dataclass(frozen=True)
 class ResolvedSystem:
-    parameters: Parameters  # with every default, and files by content
+    parameters: Parameters  # with every default, in the study's units, and files by content
     geometry: Geometry
     memory: float  # bytes to solve one batch
     field_cost: FieldCost
@@ -34,11 +40,12 @@ class ResolvedSystem:
     notes: list[str]  # reservations, for `fes check` and for the run
     readings: list[str]  # what was understood of the files and the filling, for `fes check`
     units: Parameters  # of the results; empty for a study without units
+    depth: float  # of a fixed μ below every level
 
     @property
     def fields(self) -> Parameters:
         """All that the cells of a realization depend on, beside the geometry."""
-        fields = {name: self.parameters[name] for name in ("dos", "potential")}
+        fields = {name: self.parameters[name] for name in STREAMS if name in self.parameters}
         return fields | ({"seed": self.parameters["ensemble"]["seed"]} if is_random(fields) else {})
 
     @property
@@ -48,52 +55,88 @@ class ResolvedSystem:
         return {name: self.parameters[name] for name in names}
 
 
-@contextmanager
-def located(where: object) -> Iterator[None]:
-    """Put `where` in front of any input error."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{where}: {error}") from None
-
-
 def resolve_system(
     config: SystemConfig, folder: Path, files: UserFiles, memory_limit_gb: float
 ) -> ResolvedSystem:
     """File names count from `folder`."""
-    system = config.model_dump(include=set(SystemConfig.model_fields), exclude_none=True)
-    check_system(system)
-    for key, section in system.items():
-        if isinstance(section, dict) and "file" in section:
-            with located(f"{key}.file"):
-                section["file"] = files.register(folder / Path(section["file"]).expanduser())
-    if cells := declared_cells(system["geometry"]):
-        check_memory(solver_bytes(cells), memory_limit_gb, f"{cells:,} cells")
-    geometry = build_geometry(system["geometry"], files)
+    noted, read = len(files.notes), len(files.readings)
+    system, geometry = _completed(config, folder, files, memory_limit_gb)
+    units = config.units.system.described() if config.units else {}
     storage = storage_of(system, geometry, files)
     memory = solver_bytes(geometry.count, storage)
     check_memory(memory, memory_limit_gb, f"{geometry.count:,} cells with this interaction")
+    notes = interaction_notes(system, geometry, files) + truncation_notes(storage.truncation_error)
 
     # A trial build finds what is wrong in the files. It leaves out what is slow to make.
-    trial, quick = (
-        dict(system),
-        storage.method in ("fft", "none") or geometry.count <= BATCHED_CELLS,
-    )
+    quick = storage.method in ("fft", "none") or geometry.count <= BATCHED_CELLS
+    trial = system | {name: _uncorrelated(system[name]) for name in STREAMS if name in system}
     if not quick and storage.method != "matrix":
         trial["interaction"] = {"kind": "none"}
     field_cost = FieldCost()
-    for name in ("dos", "potential"):
-        if length := system[name].get("correlation_length"):
+    for name, term in field_terms(system):
+        if length := term.get("correlation_length"):
             with located(name):
                 field_cost = field_cost.with_field(geometry, length)
-            trial[name] = system[name] | {"correlation_length": 0}
     medium = build_medium(trial, geometry, files)
-    first = cells_table(trial, geometry, config.ensemble.seed, range(1), files)
-    with located("filling"):
-        # Without its correlations this is not realization 0, and must not be refused for it.
-        particles = medium.samples(first).particles() if trial["dos"] == system["dos"] else None
-    typical = float(first["dos"].sum() if particles is None else particles[0])
+    first = medium.samples(cells_table(trial, geometry, config.ensemble.seed, range(1), files))
+    particles, readings, depth = None, [], 0.0
+    # Without its correlations this is not realization 0, and must not be refused for it.
+    exact = all(trial.get(name) == system.get(name) for name in ("dos", "background"))
+    with located("filling") if exact else suppress(InputError):
+        particles = first.particles()
+        line, doubts = describe_filling(first, units)
+        which = "in realization 0, " if exact else "in a typical realization, "
+        readings, notes = [which * is_random(system) + line], notes + doubts
+    if medium.filling.kind == "chemical_potential" and first.dos.any():
+        depth = lowest_level(first) - medium.filling.value
+        if temperatures := getattr(config, "temperatures", None):
+            notes += emptiness_notes(depth, expand(temperatures))
     semidefinite = quick and medium.interaction.is_semidefinite(conserving=True)
-    seconds = state_seconds(system, geometry.count, storage, semidefinite)
-    notes = truncation_notes(storage.truncation_error)
-    return ResolvedSystem(system, geometry, memory, field_cost, seconds, typical, notes, [], {})
+    return ResolvedSystem(
+        system,
+        geometry,
+        memory,
+        field_cost,
+        state_seconds(system, geometry.count, storage, semidefinite),
+        float(first.dos.sum() if particles is None else particles[0]),
+        list(dict.fromkeys(files.notes[noted:] + notes)),
+        list(dict.fromkeys(files.readings[read:] + readings)),
+        units,
+        depth,
+    )
+
+
+def _completed(
+    config: SystemConfig, folder: Path, files: UserFiles, memory_limit_gb: float
+) -> tuple[Parameters, Geometry]:
+    """The geometry comes first, since its cells' volume turns densities into numbers."""
+    keys = set(SystemConfig.model_fields)
+    system = config.model_dump(include=keys, exclude_none=True)
+    section, units = system["geometry"], config.units.system if config.units else None
+    completion.complete_file("geometry", section, system, folder, files)
+    if cells := declared_cells(section):
+        check_memory(solver_bytes(cells), memory_limit_gb, f"{cells:,} cells")
+    geometry = build_geometry(section, files)
+    if isinstance(geometry, Points) and geometry.box is not None:
+        section["vectors"] = geometry.box.tolist()
+    space = completion.space_of(section, geometry)
+    if units:
+        written = {key: config.written[key] for key in keys - {"units"} if key in config.written}
+        converted = validate(SystemConfig, in_units(written, units, space))
+        system |= converted.model_dump(exclude={"geometry"}, exclude_none=True)
+    check_system(system)
+    for key, part in (*field_terms(system), *((k, system[k]) for k in ("interaction", "band"))):
+        completion.complete_file(key, part, system, folder, files, space)
+    if system["interaction"]["kind"] == "coulomb":
+        completion.complete_coulomb(system, geometry, units)
+    if system["band"]["kind"] == "parabolic":
+        completion.complete_parabolic(system["band"], space, units)
+    if "filling" not in config.model_fields_set:
+        completion.complete_filling(system, files)
+    return system, geometry
+
+
+def _uncorrelated(field: Any) -> Any:
+    if isinstance(field, list):
+        return [_uncorrelated(term) for term in field]
+    return field | {"correlation_length": 0} if field.get("correlation_length") else field

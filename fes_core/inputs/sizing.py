@@ -20,7 +20,7 @@ BLOCK_ROWS = 1_000_000  # of a disorder or solve block, unless one realization h
 ROW_SECONDS = 1e-6
 MOST_ROWS = 2_000_000_000
 MOST_JOBS = 20_000
-_BYTES_PER_ENTRY = {"none": 0, "matrix": 120, "dense": 32, "fft": 70, "sparse": 40}
+_BYTES_PER_ENTRY = {"none": 0, "matrix": 120, "dense": 32, "ewald": 48, "fft": 70, "sparse": 40}
 
 
 def storage_of(system: Parameters, geometry: Geometry, files: UserFiles) -> Storage:
@@ -81,5 +81,7 @@ def state_seconds(system: Parameters, cells: int, storage: Storage, semidefinite
         seconds += 2e-7 * storage.entries
     elif cells > 64:
         seconds += 1e-8 * storage.entries
-    seconds += {"flat": 0, "power": 2e-5, "table": 1e-4}[system["band"]["kind"]] * cells
+    seconds += {"power": 2e-5, "parabolic": 2e-5, "table": 1e-4}.get(
+        system["band"]["kind"], 0
+    ) * cells
     return seconds if semidefinite else 100 * seconds  # several descents, not a few Newton steps

@@ -11,9 +11,9 @@ import numpy as np
 
 from fes_core.arrays import Array
 from fes_core.errors import InputError
-from fes_core.model.geometry import Geometry, Lattice, ring_distances
+from fes_core.model.geometry import Geometry, Lattice, Points, ring_distances
 
-DOS_STREAM, POTENTIAL_STREAM, MONTE_CARLO_STREAM = 0, 1, 2
+DOS_STREAM, POTENTIAL_STREAM, MONTE_CARLO_STREAM, BACKGROUND_STREAM, SITES_STREAM = range(5)
 MOST_CORRELATED_POINTS = 4000
 _MOST_PADDED_CELLS = 2**26
 
@@ -44,23 +44,28 @@ LAWS: dict[str, Callable[..., Array]] = {
 
 
 def draw_variates(
-    geometry: Geometry, seed: int, stream: int, realizations: range, correlation_length: float = 0
+    geometry: Geometry,
+    seed: int,
+    stream: int | tuple[int, ...],
+    realizations: range,
+    correlation_length: float = 0,
 ) -> Array:
     """Uniform variates, (realizations, cells).
 
     With a correlation length ℓ they are Φ(g) of a Gaussian field with ⟨g g'⟩ = e^{−r²/2ℓ²}.
     """
     if not correlation_length:
-        return _independent(seed, stream, realizations, geometry.count)
+        return independent(seed, stream, realizations, geometry.count)
     from scipy.special import ndtr, ndtri
 
     size, smooth = _smoother(geometry, correlation_length)
-    noise = (_independent(seed, stream, range(r, r + 1), size)[0] for r in realizations)
+    noise = (independent(seed, stream, range(r, r + 1), size)[0] for r in realizations)
     return np.array([ndtr(smooth(ndtri(variates))) for variates in noise])
 
 
-def _independent(seed: int, stream: int, realizations: range, size: int) -> Array:
-    bits = np.random.PCG64(np.random.SeedSequence(seed, spawn_key=(stream,)))
+def independent(seed: int, stream: int | tuple[int, ...], realizations: range, size: int) -> Array:
+    key = stream if isinstance(stream, tuple) else (stream,)
+    bits = np.random.PCG64(np.random.SeedSequence(seed, spawn_key=key))
     bits.advance(realizations.start * size)
     # NumPy keeps the raw stream fixed between releases, but not its Generator's methods.
     return ((bits.random_raw((len(realizations), size)) >> np.uint64(12)) + 0.5) * 2.0**-52
@@ -69,15 +74,18 @@ def _independent(seed: int, stream: int, realizations: range, size: int) -> Arra
 def noise_shape(geometry: Geometry, length: float) -> tuple[int, ...]:
     """The white noise behind one correlated field. Refuses a field that is too large to make."""
     if isinstance(geometry, Lattice):
-        margin = 0 if geometry.periodic else math.ceil(7 * length)
+        steps = length / geometry.spacing
+        margin = 0 if geometry.periodic else math.ceil(7 * steps)
         box = tuple(size + margin for size in geometry.shape)
-        if math.prod(box) > _MOST_PADDED_CELLS or length > 100 * max(geometry.shape):
+        if math.prod(box) > _MOST_PADDED_CELLS or steps > 100 * max(geometry.shape):
             raise InputError(f"correlation_length {length:g} is too long for this lattice")
         return box
     if geometry.count > MOST_CORRELATED_POINTS:
         raise InputError(
             f"correlation_length needs a lattice, or at most {MOST_CORRELATED_POINTS} points"
         )
+    if geometry.periodic and length > np.linalg.norm(geometry.periods, axis=1).min() / 2:
+        raise InputError("correlation_length can be at most half the box's shortest side")
     return (geometry.count,)
 
 
@@ -85,17 +93,26 @@ def _smoother(geometry: Geometry, length: float) -> tuple[int, Callable[[Array],
     """The number of noise values, and the square root of the covariance as a map on them."""
     box = noise_shape(geometry, length)
     if not isinstance(geometry, Lattice):
-        distances = geometry.distances_from(np.arange(geometry.count))
-        values, vectors = np.linalg.eigh(np.exp(-0.5 * (distances / length) ** 2))
+        values, vectors = np.linalg.eigh(_covariance(geometry, length))
         root = (vectors * np.sqrt(np.maximum(values, 0.0))) @ vectors.T
         return geometry.count, lambda noise: root @ noise
-    gain = math.prod(np.ix_(*(_ring_gain(size, length) for size in box)))
+    gain = math.prod(np.ix_(*(_ring_gain(size, length / geometry.spacing) for size in box)))
     corner = tuple(slice(size) for size in geometry.shape)
 
     def smooth(noise: Array) -> Array:
         return np.fft.ifftn(np.fft.fftn(noise.reshape(box)) * gain).real[corner].ravel()
 
     return math.prod(box), smooth
+
+
+def _covariance(points: Points, length: float) -> Array:
+    def bell(r: Array) -> Array:
+        return np.exp(-0.5 * (r / length) ** 2)
+
+    if not points.periodic:
+        return bell(points.distances_from(np.arange(points.count)))
+    sums = points.image_sum(bell, 8 * length)
+    return sums / sums[0, 0]
 
 
 def _ring_gain(size: int, length: float) -> Array:

@@ -12,7 +12,7 @@ from fes_core.model.interactions.interaction import Interaction
 
 @dataclass(frozen=True)
 class Filling:
-    """What is held fixed: `kind` is fermi_energy, particles or chemical_potential."""
+    """What is held fixed: fermi_energy, particles, chemical_potential, or neutral for N = ΣB."""
 
     kind: str = "fermi_energy"
     value: float = 1.0
@@ -20,7 +20,11 @@ class Filling:
 
 @dataclass(frozen=True)
 class Samples:
-    """`dos` and `potential` have shape (cells, samples); `realizations` numbers the samples."""
+    """The fields have shape (cells, samples); `realizations` numbers the samples.
+
+    With a background B and a Fermi energy, the sea below that energy is neutral by itself, and B
+    counts extra particles.
+    """
 
     interaction: Interaction
     band: Band
@@ -29,6 +33,7 @@ class Samples:
     dos: Array
     potential: Array
     realizations: Array
+    background: Array | None = None
 
     def take(self, samples: Array) -> "Samples":
         return replace(
@@ -36,28 +41,58 @@ class Samples:
             dos=pick(self.dos, samples),
             potential=pick(self.potential, samples),
             realizations=self.realizations[samples],
+            background=None if self.background is None else pick(self.background, samples),
         )
 
-    def particles(self) -> Array | None:
-        """N of each sample, or None at fixed μ. A Fermi energy means N = Σ_ξ ∫₀^{E_F} σ_ξ dε."""
-        states = total(self.dos)
+    @property
+    def sea(self) -> float:
+        """∫ g up to the Fermi energy, if the filling is given by one."""
+        if self.filling.kind != "fermi_energy":
+            return 0.0
+        return float(self.band.states_below(np.array(self.filling.value - self.band.bottom)))
+
+    @property
+    def counted_band(self) -> Band:
+        """The band as the solver counts its particles: from the sea, where that saves digits."""
+        if self.sign == FERMI and self.sea:
+            return self.band.counted_from(self.filling.value - self.band.bottom)
+        return self.band
+
+    def fixed_charge(self, band: Band) -> Array | None:
+        """Q, for which a cell's net charge is n − Q when `band` counts n particles in it."""
+        if self.background is None:
+            return -band.uncounted_states * self.dos if band.uncounted_states else None
+        return self.background + (self.sea - band.uncounted_states) * self.dos
+
+    def particles(self, band: Band | None = None) -> Array | None:
+        """N of each sample, or as much of it as `band` counts; None at fixed μ.
+
+        A Fermi energy means N = Σ_ξ (∫₀^{E_F} σ_ξ dε + B_ξ).
+        """
+        states, kind = total(self.dos), self.filling.kind
         self._refuse(states <= 0, "every cell has dos 0; at least one needs states")
-        if self.filling.kind == "chemical_potential":
+        if kind == "chemical_potential":
             return None
-        particles = np.full_like(states, self.filling.value)
-        if self.filling.kind == "fermi_energy":
-            particles = states * self.band.states_below(particles - self.band.bottom)
-            self._refuse(particles <= 0, "the band has no states below fermi_energy; raise it")
+        extra = np.zeros_like(states) if self.background is None else total(self.background)
+        if kind == "particles":
+            extra = np.full_like(states, self.filling.value)
+        particles = states * self.sea + extra
+        self._refuse(
+            particles <= 0,
+            "the band has no states below fermi_energy; raise it"
+            if self.background is None
+            else "the background leaves no particles; raise it, or give a filling",
+        )
         if self.sign == FERMI:
             room = states * self.band.capacity
-            full = particles >= room * (1 - 1e-14)
+            full = states * (self.band.capacity - self.sea) - extra <= 1e-14 * abs(extra)
             worst = int(np.argmax(full))
             self._refuse(
                 full,
                 f"the band is overfilled: {particles[worst]:g} fermions for {room[worst]:g} "
                 "states; lower the filling or extend the band",
             )
-        return particles
+        return states * (self.sea - band.uncounted_states) + extra if band else particles
 
     def _refuse(self, wrong: Array, reason: str) -> None:
         if wrong.any():

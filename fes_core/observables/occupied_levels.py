@@ -59,7 +59,7 @@ class FlatLevels(OccupiedLevels):
         return np.ones_like(energy), (energy - field) / self.temperature
 
     def response(self, u: Array) -> Response:
-        field, field_slope, above, number_slope = self.gas.response(self.full - u)
+        field, field_slope, above, number_slope, _ = self.gas.response(self.full - u)
         return Response(self.field - field, field_slope, self.number - above, number_slope)
 
     def resolution(self, response: Response) -> Array:
@@ -80,7 +80,7 @@ class BoundedFlatLevels(FlatLevels):
         return OccupiedLevels.level_at(self, energy, field)
 
     def response(self, u: Array) -> Response:
-        energy, slope, number, rate = super().response(np.maximum(u, 0.0))
+        energy, slope, number, rate, _ = super().response(np.maximum(u, 0.0))
         begun = u >= 0
         return Response(
             np.where(begun, energy, u), np.where(begun, slope, 1.0), number, rate * begun
@@ -126,10 +126,10 @@ class BandLevels(OccupiedLevels):
 
 
 def occupied_levels(state: Equilibrium) -> OccupiedLevels | None:
-    """The levels of a state that holds one sample; None if they are beyond the range of doubles."""
+    """The levels of a state that holds one sample; None if doubles cannot give them."""
     gas, point = state.gas, state.point
     full = np.where(gas.dos > 0, point.u, 0.0)  # an empty cell's u is arbitrary
-    field, _, number, _ = gas.response(full)
+    field, _, number, _, _ = gas.response(full)
     scale = gas.temperature + state.problem.interaction.norm * float(number.max())
     shared = (gas.band, gas.dos, gas.temperature, state.samples.sign, field, scale)
     if isinstance(gas.band, FlatBand):

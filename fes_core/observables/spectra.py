@@ -30,7 +30,7 @@ def spectra(
     parts, notes = [], []
     for sample in range(len(samples.realizations)):
         for temperature in sorted(set(temperatures)):
-            state = equilibrium(samples.take(np.array([sample])), temperature)
+            state = equilibrium(samples.take(np.array([sample])), temperature).with_whole_sea()
             grid = default_energies(state) if energies is None else np.unique(energies)
             part, note = _spectrum(state, grid.astype(float), cells)
             parts.append(part)
@@ -76,6 +76,8 @@ def _spectrum(state: Equilibrium, energies: Array, cells: CellChoice) -> tuple[C
     except NoSpectrum as reason:
         values = {name: np.full(shape, np.nan) for name in _QUANTITIES}
         status[:], notes = "missing", [f"no spectrum exists: {reason}"]
+    if state.condensate.any():
+        status[:], notes = "condensed", ["a gas with a condensate has no quasiparticle spectrum"]
     if (status == "unresolved").any():
         notes.append("rounding hides the spectrum at some energies, which are marked unresolved")
     if not state.unique[0]:

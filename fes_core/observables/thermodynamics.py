@@ -1,41 +1,23 @@
-"""Thermodynamic totals and density profiles of solved samples, as columns of a table."""
+"""Thermodynamic totals of solved samples, as columns of a table."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from fes_core.arrays import Array, Columns, batch_width, dot, stack_rows
-from fes_core.model.bands.band import Thermal
+from fes_core.arrays import Array, Columns, dot, stack_rows, total
+from fes_core.model.bands.band import BOSE, Thermal
 from fes_core.model.samples import Samples
-from fes_core.solve.equilibrium import Equilibrium, sweep
+from fes_core.solve.equilibrium import Equilibrium, batches, sweep
 from fes_core.solve.hessian import Hessian
 
 
 def thermodynamics(samples: Samples, temperatures: Sequence[float]) -> Columns:
     """One row for each realization and temperature, in rising order of both."""
     falling, parts = sorted(set(temperatures), reverse=True), []
-    for batch in _batches(samples):
+    for batch in batches(samples):
         rows = [state_functions(state) for state in sweep(batch, falling)][::-1]
         parts.append({name: np.stack([row[name] for row in rows], 1).ravel() for name in rows[0]})
     return stack_rows(parts)
-
-
-def profiles(samples: Samples, temperatures: Sequence[float]) -> Columns:
-    """N_ξ, one row for each realization, temperature and cell."""
-    rising, numbers, unique = sorted(set(temperatures)), [], []
-    for batch in _batches(samples):
-        solved = [(s.point.response.number.T, s.unique) for s in sweep(batch, rising[::-1])][::-1]
-        numbers.append(np.stack([number for number, _ in solved], axis=1))
-        unique.append(np.stack([only for _, only in solved], axis=1))
-    axes = (samples.realizations, np.array(rising, dtype=float), np.arange(len(samples.dos)))
-    realization, temperature, cell = (x.ravel() for x in np.meshgrid(*axes, indexing="ij"))
-    return {
-        "realization": realization,
-        "temperature": temperature,
-        "cell": cell,
-        "particles": np.concatenate(numbers).ravel(),
-        "unique": np.repeat(np.concatenate(unique), len(samples.dos)),
-    }
 
 
 def reservations(table: Columns) -> list[str]:
@@ -43,27 +25,23 @@ def reservations(table: Columns) -> list[str]:
     return [] if table["unique"].all() else [doubt]
 
 
-def _batches(samples: Samples) -> Iterator[Samples]:
-    cells, count = samples.dos.shape
-    width = batch_width(cells)
-    for start in range(0, count, width):
-        yield samples.take(np.arange(start, min(start + width, count)))
-
-
 def state_functions(state: Equilibrium) -> Columns:
-    """U = Σ ∫ ε σ f dε + ½ NᵀVN + Σ U_ξ N_ξ, the ideal gas's S, C_V, and F = U − TS."""
+    """U = Σ ∫ ε σ f dε + ½ (N − B)ᵀV(N − B) + Σ U_ξ N_ξ, the ideal gas's S, C_V and F = U − TS."""
     gas, point = state.gas, state.point
     with np.errstate(all="ignore"):
         thermal = gas.thermal(point.u)
-        external = state.samples.potential + gas.band.bottom + 0.5 * point.hartree
-        energy = dot(gas.dos, thermal.energy) + dot(external, point.response.number)
+        bottom = state.samples.potential + gas.band.bottom
+        energy = dot(gas.dos, thermal.energy) + dot(bottom, point.response.number)
+        energy += 0.5 * dot(state.hartree, state.excess)
+        if sea := gas.band.uncounted_states:
+            energy += dot(gas.dos, gas.band.uncounted_energy + sea * bottom)
         entropy = dot(gas.dos, thermal.entropy)
         heat_capacity = _heat_capacity(state, thermal)
     state.refuse(~np.isfinite(energy + entropy + heat_capacity), "the result overflows")
     return {
         "realization": state.samples.realizations,
         "temperature": np.full(len(energy), float(gas.temperature)),
-        "particles": state.problem.target if state.problem.conserving else point.particles,
+        "particles": state.problem.particles if state.problem.conserving else point.particles,
         "chemical_potential": state.chemical_potential,
         "energy": energy,
         "entropy": entropy,
@@ -71,7 +49,7 @@ def state_functions(state: Equilibrium) -> Columns:
         "free_energy": energy - gas.temperature * entropy,
         "residual": point.residual,
         "unique": state.unique,
-    }
+    } | ({"condensate": total(state.condensate)} if state.samples.sign == BOSE else {})
 
 
 def _heat_capacity(state: Equilibrium, thermal: Thermal) -> Array:
@@ -80,7 +58,7 @@ def _heat_capacity(state: Equilibrium, thermal: Thermal) -> Array:
     The first sum heats each cell at fixed N_ξ and the second lets particles move. Both are
     positive, so nothing cancels at low temperature.
     """
-    dos, (_, field_slope, _, number_slope) = state.gas.dos, state.point.response
+    dos, (_, field_slope, _, number_slope, _) = state.gas.dos, state.point.response
     drift = np.where(number_slope > 0, dos * thermal.first_moment / number_slope * field_slope, 0.0)
     frozen = dot(dos, thermal.spread)
     hessian = state.point.hessian

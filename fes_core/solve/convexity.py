@@ -51,7 +51,7 @@ def is_resolved(
     Where V has a null vector, only the stiffness 1/χ decides how cells share their particles.
     For cold bosons that is e^{−N/σT}/σ, which soon drowns in the rounding of V N.
     """
-    _, field_slope, _, number_slope = point.response
+    _, field_slope, _, number_slope, _ = point.response
     soft = _SOFT * interaction.norm
     suspect = soft * (number_slope / field_slope).max(axis=0) > 1
     if not suspect.any() or interaction.lowest_eigenvalue(conserving=False) > soft:

@@ -1,27 +1,32 @@
 """The equilibrium state: the minimum of F = U − TS, with one unknown a cell.
 
 For any band the FES equations of arXiv:1208.3621 integrate exactly to
-h_ξ = μ − U_ξ − (V N)_ξ with N_ξ = ∫ σ_ξ(ε) f(ε − h_ξ) dε; see docs/method.md.
+h_ξ = μ − U_ξ − (V (N − B))_ξ with N_ξ = ∫ σ_ξ(ε) f(ε − h_ξ) dε; see docs/method.md.
 """
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from fes_core.arrays import Array, pick, total
+from fes_core.arrays import Array, batch_width, pick, total
 from fes_core.errors import SolveError
-from fes_core.model.bands.band import BOSE
+from fes_core.model.bands.band import BOSE, Band
 from fes_core.model.samples import Samples
 from fes_core.solve.convexity import is_convex, is_resolved
-from fes_core.solve.gas import Gas, make_gas
+from fes_core.solve.gaps import balanced
+from fes_core.solve.gas import FermiGas, Gas, make_gas
 from fes_core.solve.minimize import descend, newton_or, solve_convex
 from fes_core.solve.problem import Point, Problem
 from fes_core.solve.roots import rising_root
 from fes_core.solve.trail import Trail
 
 _SCATTERED_CELLS, _SCATTERED_STARTS = 64, 6
+_UNFIXED = (
+    "μ lies where the band has too few states for this particle number to fix it to 1e-8 T; "
+    "give filling as fermi_energy, with any doping as background, or raise the temperature"
+)
 _RUNAWAY = (
     "with no on-site repulsion the bosons condense without bound; "
     "put chemical_potential below every level"
@@ -30,7 +35,9 @@ _RUNAWAY = (
 
 @dataclass(frozen=True)
 class Equilibrium:
-    """A batch of solved samples. Inside `problem` and `point`, energies count from `origin`."""
+    """A batch of solved samples. Inside `problem` and `point`, energies count from `origin`,
+    the fixed charges are part of the potential, and a sea may be uncounted.
+    """
 
     samples: Samples
     gas: Gas
@@ -46,6 +53,44 @@ class Equilibrium:
             return self.point.chemical_potential + self.origin
         return np.full_like(self.origin, self.samples.filling.value)
 
+    @property
+    def cell_particles(self) -> Array:
+        """N_ξ. Adding an uncounted sea would lose the digits of a depleted cell."""
+        if self.gas.band is self.samples.band:
+            return self.point.response.number
+        return replace(self.gas, band=self.samples.band).response(self.point.u).number
+
+    @cached_property
+    def excess(self) -> Array:
+        """The net charge: N − B, less any neutral sea."""
+        fixed = self.samples.fixed_charge(self.gas.band)
+        return self.point.response.number if fixed is None else self.point.response.number - fixed
+
+    @property
+    def hartree(self) -> Array:
+        """V times the net charge."""
+        if self.excess is self.point.response.number:
+            return self.point.hartree
+        return self.samples.interaction.apply(self.excess)
+
+    @property
+    def condensate(self) -> Array:
+        with np.errstate(all="ignore"):
+            return self.gas.condensate(self.point.u)
+
+    def with_whole_sea(self) -> "Equilibrium":
+        """The same state, with every particle counted from the band's bottom."""
+        if self.gas.band is self.samples.band:
+            return self
+        gas = replace(self.gas, band=self.samples.band)
+        origin, potential = _levels(self.samples, gas.band)
+        problem = replace(
+            self.problem, levels=gas, potential=potential, target=self.problem.particles
+        )
+        with np.errstate(all="ignore"):
+            point = problem.evaluate(self.point.u)
+        return replace(self, gas=gas, problem=problem, point=point, origin=origin)
+
     def refuse(self, wrong: Array, reason: str) -> None:
         _refuse(self.samples, self.gas.temperature, wrong, reason)
 
@@ -54,35 +99,57 @@ def equilibrium(samples: Samples, temperature: float) -> Equilibrium:
     return next(sweep(samples, [temperature]))
 
 
+def batches(samples: Samples) -> Iterator[Samples]:
+    cells, count = samples.dos.shape
+    width = batch_width(cells)
+    for start in range(0, count, width):
+        yield samples.take(np.arange(start, min(start + width, count)))
+
+
 def sweep(samples: Samples, temperatures: Sequence[float]) -> Iterator[Equilibrium]:
     """The equilibrium at each temperature in turn; fastest from high to low in small steps."""
-    particles = samples.particles()
-    lowest = np.where(samples.dos > 0, samples.potential, np.inf).min(axis=0)
-    origin, potential = lowest + samples.band.bottom, samples.potential - lowest
+    band = samples.counted_band
+    particles, (origin, potential) = samples.particles(band), _levels(samples, band)
     target = samples.filling.value - origin if particles is None else particles
     coordinates, numbers = Trail(), Trail()
     for temperature in temperatures:
-        gas = make_gas(samples.band, samples.sign, samples.dos, temperature)
+        gas = make_gas(band, samples.sign, samples.dos, temperature)
         problem = Problem(gas, samples.interaction, potential, target, particles is not None)
         # Trial points may overflow. Only points with a finite, small residual get out.
         with np.errstate(all="ignore"):
             if samples.sign == BOSE and particles is None:
                 unopposed = (samples.interaction.diagonal <= 0) & (samples.dos > 0)
-                runaway = (unopposed & (potential <= target)).any(axis=0)
+                runaway = np.asarray((unopposed & (potential <= target)).any(axis=0))
                 _refuse(samples, temperature, runaway, _RUNAWAY)
             point, unique, found = _solve(problem, gas, coordinates.extrapolate(temperature))
-            unique &= is_resolved(samples.interaction, point, point.response.number)
+            point, fixed = balanced(problem, point)
+            unique &= is_resolved(samples.interaction, point, gas.magnitude(point.response))
+            if samples.sign == BOSE and not samples.interaction.norm:
+                # Nothing decides how equally low cells share an ideal condensate.
+                unique &= (gas.condensate(point.u) > 0).sum(axis=0) < 2
             coordinates.add(temperature, point.u)
             numbers.add(temperature, point.response.number)
             flow = numbers.slope() if problem.conserving else None
             state = Equilibrium(samples, gas, problem, point, origin, unique, flow)
-            _check(state, found)
+            _check(state, found, fixed)
         yield state
+
+
+def _levels(samples: Samples, band: Band) -> tuple[Array, Array]:
+    """The lowest band bottom of each sample, and U − V Q above it, for fixed charges Q."""
+    potential = samples.potential
+    if (fixed := samples.fixed_charge(band)) is not None:
+        field = samples.interaction.apply(fixed)
+        # Rounding must not make a uniform field uneven.
+        even = np.ptp(field, axis=0) <= 1e-15 * samples.interaction.norm * abs(fixed).max(axis=0)
+        potential = potential - np.where(even, field[0], field)
+    lowest = np.where(samples.dos > 0, potential, np.inf).min(axis=0)
+    return lowest + band.bottom, potential - lowest
 
 
 def _solve(problem: Problem, gas: Gas, guess: Array | None) -> tuple[Point, Array, Array]:
     samples = len(problem.target)
-    most = problem.target if problem.conserving else np.full(samples, np.inf)
+    most = problem.particles if problem.conserving else np.full(samples, np.inf)
     unique = is_convex(
         problem.interaction, problem.conserving, samples, lambda: gas.largest_susceptibility(most)
     )
@@ -118,12 +185,15 @@ def _cold_start(problem: Problem, gas: Gas) -> Array:
         merged = replace(problem, levels=replace(gas, dos=total(gas.dos)[None]))
         return level + merged.normalized(level[:1])
 
+    if isinstance(gas, FermiGas):
+        return problem.normalized(level - problem.potential)
+
     def ideal_gas(lowest: Array) -> Array:
         field = replace(gas, dos=np.ones((1, 1))).response(lowest[None]).field
         return np.where(problem.potential > 0, gas.coordinate(field - problem.potential), lowest)
 
     def surplus(lowest: Array) -> tuple[Array, Array]:
-        _, field_slope, number, number_slope = gas.response(ideal_gas(lowest))
+        _, field_slope, number, number_slope, _ = gas.response(ideal_gas(lowest))
         slopes = np.broadcast_to(field_slope, number.shape)
         growth = total(number_slope * (slopes.min(axis=0) / slopes))
         return np.log(total(number) / problem.target), growth / total(number)
@@ -161,26 +231,13 @@ def _starts(problem: Problem, gas: Gas, cold: Array) -> Iterator[Array]:
             yield cold - spread * noise
 
 
-def _check(state: Equilibrium, found: Array) -> None:
-    gas, point = state.gas, state.point
+def _check(state: Equilibrium, found: Array, fixed: Array) -> None:
     if not found.all():
-        residual = point.residual[~found][0]
+        residual = state.point.residual[~found][0]
         hint = "" if state.problem.conserving else "; at fixed μ an attractive system can collapse"
         state.refuse(~found, f"the solver did not converge (residual {residual:.1e}){hint}")
-    state.refuse(
-        gas.condensed(point.u).max(axis=0),
-        "the bosons condense, which FES does not cover; raise the temperature or lower the filling",
-    )
-    state.refuse(~(point.particles > 1e-290), "the system is empty; raise the filling")
-    if state.problem.conserving and math.isfinite(gas.band.width):
-        field, field_slope, _, number_slope = point.response
-        slack = abs(point.particles - state.problem.target) + 4e-16 * point.particles
-        shift = slack / total(number_slope / field_slope)
-        state.refuse(
-            ~(shift < 1e-8 * (gas.temperature + abs(field).min(axis=0))),
-            "μ lies in a gap of the band, where the particle number cannot fix it to 1e-8; "
-            "give filling as chemical_potential, or raise the temperature",
-        )
+    state.refuse(~(state.point.particles > 1e-290), "the system is empty; raise the filling")
+    state.refuse(~fixed, _UNFIXED)
 
 
 def _refuse(samples: Samples, temperature: float, wrong: Array, reason: str) -> None:

@@ -12,7 +12,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from fes_core.arrays import Array, pick
-from fes_core.model.bands.band import BOSE, FERMI, Band, Thermal
+from fes_core.model.bands.band import BOSE, FERMI, Band, BoundedBand, Thermal
 from fes_core.model.bands.flat import FlatBand
 
 LOG_SMALLEST_GAP = -250.0  # squares of the Bose function still fit a double
@@ -24,6 +24,7 @@ class Response(NamedTuple):
     field_slope: Array | float  # dh/du
     number: Array
     number_slope: Array  # dN/du
+    split: tuple[Array, Array] | None = None  # `number` as filled states and excited carriers
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,14 @@ class Levels(ABC):
         """The energy against which an error in h is judged, apart from rounding."""
         return self.temperature
 
+    def magnitude(self, response: Response) -> Array:
+        """The size of the terms of each cell's N, which sets its rounding."""
+        if not (self.band.uncounted_states and response.split):
+            return np.abs(response.number)
+        return np.abs(response.number) + response.number_slope * (
+            self.temperature + abs(response.field)
+        )
+
     def take(self, samples: Array) -> Self:
         return replace(self, dos=pick(self.dos, samples))
 
@@ -61,8 +70,9 @@ class Gas(Levels):
     def largest_susceptibility(self, particles: Array) -> Array:
         """A bound on dN_ξ/dh_ξ while N_ξ ≤ `particles`."""
 
-    def condensed(self, u: Array) -> Array:
-        return np.zeros(u.shape, dtype=bool)
+    def condensate(self, u: Array) -> Array:
+        """N⁰_ξ: the particles at the band's bottom, beyond those that h = 0 holds thermally."""
+        return np.zeros(u.shape)
 
     def free_energy(self, u: Array) -> Array:
         thermal = self.thermal(u)
@@ -71,6 +81,9 @@ class Gas(Levels):
 
 class FermiGas(Gas):
     def response(self, u: Array) -> Response:
+        if isinstance(self.band, BoundedBand):
+            filled, excited, slope = (self.dos * x for x in self.band.carriers(u, self.temperature))
+            return Response(u, 1.0, filled + excited, slope, (filled, excited))
         number, susceptibility = self.band.occupation(u, self.temperature, FERMI)
         return Response(u, 1.0, self.dos * number, self.dos * susceptibility)
 
@@ -81,10 +94,14 @@ class FermiGas(Gas):
         return field
 
     def largest_susceptibility(self, particles: Array) -> Array:
-        """χ ≤ max σ, and χ ≤ N/T because f(1 − f) ≤ f. A flat band has χ = σ(1 − e^{−N/σT})."""
+        """χ ≤ max σ; χ ≤ N/T and χ ≤ ∫σ/4T, because f(1 − f) is at most f and ¼.
+
+        A flat band has χ = σ(1 − e^{−N/σT}).
+        """
         if isinstance(self.band, FlatBand):
             return -self.dos * np.expm1(-particles / (self.dos * self.temperature))
-        peak = np.where(self.dos > 0, self.dos * self.band.peak, 0.0)
+        steepest = min(self.band.peak, self.band.capacity / (4 * self.temperature))
+        peak = np.where(self.dos > 0, self.dos * steepest, 0.0)
         return np.minimum(peak, particles / self.temperature)
 
 
@@ -102,7 +119,7 @@ class BoseGas(Gas):
     @property
     def _linear_from(self) -> float:
         """ln t below which N is linear in v, and energy and entropy constant, to rounding."""
-        return max(-40 / (1 + min(self._q, 0.0)), LOG_SMALLEST_GAP)
+        return -40 / max(1 + min(self._q, 0.0), -40 / LOG_SMALLEST_GAP)
 
     def log_gap(self, u: Array) -> Array:
         v, q = u / self.temperature, self._q
@@ -129,7 +146,13 @@ class BoseGas(Gas):
 
     def thermal(self, u: Array) -> Thermal:
         gap = np.exp(np.maximum(self.log_gap(u), self._linear_from))
-        return self.band.thermal(-self.temperature * gap, self.temperature, BOSE)
+        thermal = self.band.thermal(-self.temperature * gap, self.temperature, BOSE)
+        if not (closed := self.log_gap(u) == -math.inf).any():
+            return thermal
+        # With a condensate to draw on, χ is infinite, and the spread is b itself.
+        susceptibility = self.band.occupation(-self.temperature * gap, self.temperature, BOSE)[1]
+        held_back = np.where(closed, thermal.first_moment**2 / susceptibility, 0.0)
+        return thermal._replace(spread=thermal.spread + held_back)
 
     def coordinate(self, field: Array) -> Array:
         return self._coordinate_of(np.log(-field / self.temperature))
@@ -145,8 +168,10 @@ class BoseGas(Gas):
             bound = self.dos * np.expm1(particles / (self.dos * self.temperature))
         return np.where(self.dos > 0, bound, 0.0)
 
-    def condensed(self, u: Array) -> Array:
-        return (self.log_gap(u) == -math.inf) & (self.dos > 0)
+    def condensate(self, u: Array) -> Array:
+        if self._q <= 0:
+            return np.zeros(u.shape)
+        return self.response(u).number_slope * np.maximum(u - self.temperature / self._q, 0.0)
 
 
 def make_gas(band: Band, sign: int, dos: Array, temperature: float) -> Gas:

@@ -75,7 +75,7 @@ def descend(problem: Problem, u: Array, escape: bool) -> tuple[Array, Array]:
         u[:, moving], moved = _line_search(part, point, change, wanted, stationary)
         if (stuck := ~point.solved & ~moved).any():
             # A gradient step scaled by ‖V‖ always lowers F.
-            _, field_slope, _, number_slope = point.response
+            _, field_slope, _, number_slope, _ = point.response
             change = point.mismatch / (field_slope + problem.interaction.norm * number_slope)
             rescued, freed = _line_search(part, point, change, stuck, stationary)
             u[:, moving[freed]], moved = rescued[:, freed], moved | freed
@@ -106,7 +106,8 @@ def _newton_step(problem: Problem, point: Point, wanted: Array) -> Step:
     accuracy = np.minimum(np.maximum(point.residual, 0.05 * TOLERANCE / point.residual), 0.02)
     added = None
     if problem.conserving:
-        added = np.where(wanted, point.particles * np.log(problem.target / point.particles), 0.0)
+        added = -point.particles * problem.log_surplus(point.particles, point.surplus)
+        added = np.where(wanted, added, 0.0)
     step = point.hessian.solve(np.where(wanted, point.mismatch, 0.0), accuracy, added)
     return step._replace(change=problem.where_present(step.change))
 
@@ -115,7 +116,8 @@ def _damped(problem: Problem, point: Point) -> Point:
     """Extra stiffness, which vanishes at the solution, keeps steps in flat valleys finite."""
     response, interaction = point.response, problem.interaction
     force = np.sqrt(point.hessian.mean(point.mismatch**2))
-    stiffness = np.fmin(0.3 * force / abs(response.number).max(axis=0), 0.01 * interaction.norm)
+    largest = problem.levels.magnitude(response).max(axis=0)
+    stiffness = np.fmin(0.3 * force / largest, 0.01 * interaction.norm)
     stiffer = response._replace(
         field_slope=response.field_slope + stiffness * response.number_slope
     )
@@ -127,7 +129,7 @@ def _descent_direction(problem: Problem, point: Point, step: Step) -> Array:
     if not step.unstable.any():
         return step.change
     moved = abs(point.response.number_slope * step.downhill)
-    stride = 0.5 * total(abs(point.response.number)) / total(moved)
+    stride = 0.5 * total(problem.levels.magnitude(point.response)) / total(moved)
     return step.change + problem.where_present(np.where(step.unstable, stride, 0.0) * step.downhill)
 
 
@@ -143,7 +145,7 @@ def _line_search(
     searching = np.flatnonzero(wanted & np.isfinite(total(change)))
     if not len(searching):
         return u, moved
-    field, field_slope, number, number_slope = point.response
+    field, field_slope, number, number_slope, _ = point.response
     load = field + problem.interaction.norm * number
     push = (field_slope + problem.interaction.norm * number_slope) * change
     reach = total(abs(load) + abs(point.mismatch)) + problem.levels.temperature

@@ -13,6 +13,8 @@ from fes_core.solve.roots import rising_root
 
 TOLERANCE = 1e-13  # the residual that the solver aims for ...
 ACCEPTED = 1e-11  # ... and the most that it accepts where rounding stops it sooner
+FEWEST_CARRIERS = 1e-230  # for each particle; fewer are counted in logarithms
+_EPSILON = float(np.finfo(float).eps)
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,8 @@ class Point:
     response: Response
     hessian: Hessian
     hartree: Array  # V N
-    particles: Array  # Σ N_ξ
+    particles: Array  # Σ N_ξ, with the sea
+    surplus: Array  # Σ N_ξ less its target; at fixed μ, as far as the band counts them
     chemical_potential: Array
     mismatch: Array  # μ − h − U − V N
     residual: Array  # largest error of any equation, relative to the size of its terms
@@ -35,7 +38,10 @@ class Point:
 
 @dataclass(frozen=True)
 class Problem:
-    """A batch of samples. `target` holds their N if `conserving`, else their μ."""
+    """A batch of samples. `target` holds their N if `conserving`, else their μ.
+
+    Where the band leaves a sea uncounted, `target` and each cell's number leave it out too.
+    """
 
     levels: Levels
     interaction: Interaction
@@ -56,6 +62,45 @@ class Problem:
         return self.interaction.cells, len(self.target)
 
     @cached_property
+    def _sea(self) -> Array | float:
+        uncounted = self.levels.band.uncounted_states
+        return uncounted and uncounted * total(self.levels.dos)
+
+    @property
+    def particles(self) -> Array:
+        """The N that a conserving problem asks for, with the sea."""
+        return self.target + self._sea
+
+    def _count(self, response: Response) -> tuple[Array, Array, Array]:
+        """Σ N_ξ, its surplus, and the number against which that is judged."""
+        counted = total(response.number)
+        if not self.conserving:
+            return counted + self._sea, counted, counted
+        if not response.split:
+            return counted, counted - self.target, self.target
+        filled, excited = response.split
+        lack = total(filled) - self.target
+        # A filling that is a whole band but for rounding means that band.
+        rounding = _EPSILON * (4 + min(len(filled), 512) / 4) * abs(self.target)
+        surplus = np.where(abs(lack) <= rounding, 0.0, lack) + total(excited)
+        # In a gap, the surplus that would move μ by 1000 T is far less than N.
+        felt = dot(response.number_slope, 1e3 * self.levels.temperature + abs(response.field))
+        felt += self.count_rounding(response) / TOLERANCE
+        scale = np.clip(felt, FEWEST_CARRIERS * self.particles, self.particles)
+        return np.maximum(counted + self._sea, 0.0), surplus, scale
+
+    def count_rounding(self, response: Response) -> Array:
+        """The noise in Σ N_ξ. Filled states add none in a gap, where they do not move with h."""
+        assert response.split
+        inside = self.levels.band.weight(response.field) > 0
+        return 2 * _EPSILON * total(np.where(inside, abs(response.split[0]), 0.0))
+
+    def log_surplus(self, particles: Array, surplus: Array) -> Array:
+        """ln(Σ N_ξ / N), with all the digits of a small surplus."""
+        small = surplus / self.particles
+        return np.where(abs(small) < 0.5, np.log1p(small), np.log(particles / self.particles))
+
+    @cached_property
     def _has_empty_cells(self) -> bool:
         return not self.levels.dos.all()
 
@@ -67,29 +112,28 @@ class Problem:
         response = self.levels.response(u)
         hessian = Hessian(response, self.interaction, self.conserving)
         hartree = self.interaction.apply(response.number)
-        particles = total(response.number)
+        particles, surplus, felt = self._count(response)
         local = response.field + hartree
         local += self.potential
         mu = hessian.mean(local) if self.conserving else self.target
         mismatch = self.where_present(mu - local)
         # The last term allows for rounding where large entries of V cancel.
         common = abs(mu) + abs(hartree).max(axis=0)
-        common += 0.02 * self.interaction.norm * abs(response.number).max(axis=0)
+        common += 0.02 * self.interaction.norm * self.levels.magnitude(response).max(axis=0)
         scale = np.abs(response.field)
         scale += common + self.levels.resolution(response)
         residual = np.abs(mismatch / scale).max(axis=0)
         if self.conserving:
-            residual = np.maximum(residual, abs(particles / self.target - 1))
+            residual = np.maximum(residual, abs(surplus / felt))
         residual = np.where(np.isfinite(residual), residual, np.inf)
-        return Point(u, response, hessian, hartree, particles, mu, mismatch, residual)
+        return Point(u, response, hessian, hartree, particles, surplus, mu, mismatch, residual)
 
     def free_energy(self, point: Point) -> tuple[Array, Array]:
         """F at fixed N or F − μN at fixed μ, and the size of the terms that make it up."""
         number, mu = point.response.number, point.chemical_potential
         ideal = self.levels.free_energy(point.u)
         external = self.potential + 0.5 * point.hartree
-        surplus = point.particles - self.target if self.conserving else point.particles
-        value = total(ideal) + dot(external, number) - mu * surplus
+        value = total(ideal) + dot(external, number) - mu * point.surplus
         size = total(abs(ideal)) + dot(
             abs(external) + abs(mu) + self.levels.temperature, abs(number)
         )
@@ -102,17 +146,18 @@ class Problem:
 
         def surplus(shift: Array) -> tuple[Array, Array]:
             response = self.levels.response(u + shift)
-            particles = total(response.number)
-            return np.log(particles / self.target), total(response.number_slope) / particles
+            particles, extra, felt = self._count(response)
+            value = np.where(abs(extra) <= 2e-16 * felt, 0.0, self.log_surplus(particles, extra))
+            return value, total(response.number_slope) / particles
 
-        return u + rising_root(surplus, np.zeros(u.shape[1]), self.levels.temperature, 2e-16)
+        return u + rising_root(surplus, np.zeros(u.shape[1]), self.levels.temperature)
 
     def loaded(self, load: Array, start: Array) -> Array:
         """The u with h + ‖V‖ N = `load` in each cell: the answer if V were ‖V‖ on its diagonal."""
         stiffness = self.interaction.norm
 
         def surplus(u: Array) -> tuple[Array, Array]:
-            field, field_slope, number, number_slope = self.levels.response(u)
+            field, field_slope, number, number_slope, _ = self.levels.response(u)
             value = self.where_present(field + stiffness * number - load)
             return value, field_slope + stiffness * number_slope
 
@@ -123,7 +168,7 @@ class Problem:
         u = self.loaded(load, start)
         if not self.conserving:
             return u
-        surplus = np.log(total(self.levels.response(u).number) / self.target)
+        surplus = self.log_surplus(*self._count(self.levels.response(u))[:2])
         far = np.flatnonzero(~(abs(surplus) < 0.5))
         if len(far):
             u[:, far] = self.take(far)._shift_load(pick(load, far), pick(u, far))
@@ -133,11 +178,11 @@ class Problem:
         """A large correction of N must be the same shift in every cell's load, not in its u."""
 
         def surplus(shift: Array) -> tuple[Array, Array]:
-            _, field_slope, number, number_slope = self.levels.response(
-                self.loaded(load + shift, u)
-            )
+            response = self.levels.response(self.loaded(load + shift, u))
+            _, field_slope, _, number_slope, _ = response
             growth = total(number_slope / (field_slope + self.interaction.norm * number_slope))
-            return np.log(total(number) / self.target), growth / total(number)
+            particles, extra, _ = self._count(response)
+            return self.log_surplus(particles, extra), growth / particles
 
         shift = rising_root(surplus, np.zeros(u.shape[1]), self.levels.temperature, 1e-3)
         return self.loaded(load + shift, u)

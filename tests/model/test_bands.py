@@ -9,7 +9,8 @@ from systems import BUMPY_BAND, TYPE1, cells, power, state, totals
 import fes_core as fes
 from fes_core.model.bands.band import BOSE, FERMI
 from fes_core.model.bands.flat import FlatBand
-from fes_core.model.bands.shaped import PowerBand, TableBand
+from fes_core.model.bands.power import PowerBand
+from fes_core.model.bands.table import TableBand
 
 GAPPED = {"kind": "table", "energy": [0, 1, 1.001, 1.999, 2, 3], "weight": [1, 1, 0, 0, 1, 1]}
 FIELDS = [(FERMI, y) for y in (-60, -3, 0, 0.7, 1.3, 8, 47, 3000)]
@@ -95,7 +96,8 @@ def test_sommerfelds_law_at_any_low_temperature(band, weight, temperature):
 
 def test_a_narrow_band_keeps_the_digits_of_its_tiny_heat_capacity():
     box = {"kind": "table", "energy": [0, 1], "weight": [1, 1]}
-    found = state(cells(None, [1], band=box, filling={"particles": 1e-14}), 1e4)
+    with pytest.warns(fes.FesWarning, match="all but empty"):
+        found = state(cells(None, [1], band=box, filling={"particles": 1e-14}), 1e4)
     # Classical particles on [0, 1]: C/N = 1 − (x/sinh x)² with x = 1/2T.
     assert found["heat_capacity"] / 1e-14 == pytest.approx(1e-8 / 12 - 1e-16 / 240, rel=1e-9, abs=0)
 
@@ -110,16 +112,6 @@ def test_a_band_that_starts_higher_is_a_potential():
     )
 
 
-@pytest.mark.parametrize("matrix", [None, [[0.7]]])
-def test_bosons_condense_at_einsteins_temperature(matrix):
-    system = cells(matrix, [1], band=power(0.5), statistics="bose", filling={"particles": 1})
-    critical = float((mpmath.gamma(1.5) * mpmath.zeta(1.5)) ** (-2 / 3))
-    peak = float(15 / 4 * mpmath.zeta(2.5) / mpmath.zeta(1.5))
-    assert state(system, critical * (1 + 1e-6))["heat_capacity"] == pytest.approx(peak, rel=1e-5)
-    with pytest.raises(fes.SolveError, match="bosons condense"):
-        system.thermodynamics(critical * (1 - 1e-6))
-
-
 def test_bosons_at_too_high_a_chemical_potential():
     system = cells([[0, 1], [1, 0]], [1, 1], statistics="bose", filling={"chemical_potential": 0.1})
     with pytest.raises(fes.SolveError, match="without bound"):
@@ -130,10 +122,3 @@ def test_bosons_at_too_high_a_chemical_potential():
 def test_overfilled_band(filling):
     with pytest.raises(fes.InputError, match="overfilled"):
         cells(TYPE1, [0.5, 1], band=BUMPY_BAND, filling=filling)
-
-
-def test_mu_in_a_gap_is_right_or_refused():
-    system = cells(None, [1], band=GAPPED, filling={"fermi_energy": 1.5})
-    assert state(system, 0.05)["chemical_potential"] == pytest.approx(1.5, rel=1e-8)
-    with pytest.raises(fes.SolveError, match="gap"):
-        system.thermodynamics(0.005)

@@ -192,3 +192,11 @@ def test_a_very_cold_ideal_gas_just_above_its_bottom(statistics, temperature):
 def test_no_bosons_lie_below_the_band_however_crowded_its_bottom(matrix):
     found = cells(matrix, DOS, statistics="bose").spectra(1e-4, -1)
     assert (found[["density", "dos_fermi", "dos_bose", "dos_wu"]] == 0).all().all()
+
+
+def test_the_spectrum_of_a_neutral_sea_integrates_to_its_particles():
+    band = {"kind": "table", "energy": [-1, 0, 1], "weight": [1, 0.2, 1]}
+    keys = {"band": band, "filling": {"fermi_energy": 0}, "background": values([0.1, -0.05])}
+    system, energies = cells(TYPE1, [0.5, 1], **keys), np.linspace(-1.5, 1.5, 3001)
+    density = by_cell(system.spectra(0.1, energies), "density")
+    assert_allclose(np.trapezoid(density, energies), system.profiles(0.1)["particles"], 2e-3)

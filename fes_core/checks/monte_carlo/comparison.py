@@ -26,7 +26,8 @@ def compare(sample: Samples, temperature: float, scale: int, sweeps: int, seed: 
     particles = round(scale * float(equilibrium(sample, temperature).point.particles[0]))
     if particles < 1:
         raise InputError(f"scale {scale} leaves less than one particle; choose a larger scale")
-    filled = replace(sample, filling=Filling("particles", particles / scale))
+    fixed = sample.fixed_charge(sample.band)
+    filled = replace(sample, filling=Filling("particles", particles / scale), background=fixed)
     state = equilibrium(filled, temperature)
     field = state.point.response.field[:, 0]
     key = (MONTE_CARLO_STREAM, scale, int(np.float64(temperature).view(np.uint64)))
@@ -37,7 +38,7 @@ def compare(sample: Samples, temperature: float, scale: int, sweeps: int, seed: 
         if len(sites.energy) <= particles and not len(sites.highest):
             raise InputError(f"scale {scale} leaves no empty site; choose a larger scale")
         if len(sites.energy) > particles:
-            level = field + sample.band.bottom + sample.potential[:, 0]
+            level = field + (state.origin + state.problem.potential)[:, 0]
             excitation = (sites.energy - level[sites.cell]) / temperature
             runs = [run_chain(sites, excitation, temperature, sweeps, seed) for seed in seeds]
             if max(run.at_cutoff for run in runs) <= _MOST_AT_CUTOFF * particles:
@@ -53,6 +54,7 @@ def compare(sample: Samples, temperature: float, scale: int, sweeps: int, seed: 
         "unique": fes["unique"][0],
     }
     measured, profile = summarize(runs, temperature, particles)
+    measured["energy"] += sites.constant / particles
     cells = {
         "cell": np.arange(len(field)),
         "cell_particles": profile[0] / scale,

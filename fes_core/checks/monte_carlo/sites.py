@@ -1,7 +1,8 @@
 """The Hamiltonian E = Σ ε_I n_I + ½ Σ_{I≠J} V_IJ n_I n_J (arXiv:1208.3621, Eq. E_tot).
 
 At scale M a cell has M σ_ξ sites per unit energy, the interaction is V/M, and there are M N
-particles. FES is the limit M → ∞.
+particles. FES is the limit M → ∞. A background is M B fixed charges. A particle does not
+interact with itself, but it does with its periodic images.
 """
 
 from dataclasses import dataclass
@@ -22,6 +23,7 @@ class Sites:
     coupling: Array  # V/M between cells
     particles: int
     highest: Array  # the last site of each cell whose band was cut off
+    constant: float = 0.0  # the energy of the background alone
 
 
 def make_sites(sample: Samples, scale: int, particles: int, cutoff: Array) -> Sites:
@@ -36,6 +38,11 @@ def make_sites(sample: Samples, scale: int, particles: int, cutoff: Array) -> Si
     ends = np.cumsum(counts)
     cell = np.repeat(np.arange(len(counts)), counts)
     rank = np.arange(len(cell)) - (ends - counts)[cell]
-    energy = band.quantile((rank + 0.5) / density[cell]) + band.bottom + sample.potential[cell, 0]
-    coupling = sample.interaction.matrix() / scale
-    return Sites(energy, cell, coupling, particles, ends[wanted < available] - 1)
+    matrix, potential, constant = sample.interaction.matrix(), sample.potential[:, 0], 0.0
+    if (fixed := sample.fixed_charge(band)) is not None:
+        field = matrix @ fixed[:, 0]
+        potential, constant = potential - field, 0.5 * scale * float(field @ fixed[:, 0])
+    if sample.interaction.onsite is not None:
+        potential = potential + 0.5 * (np.diag(matrix) - sample.interaction.onsite) / scale
+    energy = band.quantile((rank + 0.5) / density[cell]) + band.bottom + potential[cell]
+    return Sites(energy, cell, matrix / scale, particles, ends[wanted < available] - 1, constant)

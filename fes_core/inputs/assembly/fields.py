@@ -1,37 +1,62 @@
-"""The `dos` and `potential` sections: a value for each realization and cell."""
+"""The `dos`, `potential` and `background` sections: a value for each realization and cell."""
+
+from collections.abc import Iterator
+from functools import reduce
 
 import numpy as np
 
 from fes_core.arrays import Array, Columns
 from fes_core.errors import InputError
+from fes_core.inputs.assembly.scaling import scaled
 from fes_core.inputs.readers.user_files import Data, Parameters, UserFiles
 from fes_core.model import disorder
-from fes_core.model.geometry import Geometry, Lattice
+from fes_core.model.geometry import Geometry
 
-_STREAMS = {"dos": disorder.DOS_STREAM, "potential": disorder.POTENTIAL_STREAM}
+STREAMS = {
+    "dos": disorder.DOS_STREAM,
+    "potential": disorder.POTENTIAL_STREAM,
+    "background": disorder.BACKGROUND_STREAM,
+}
+
+
+def field_terms(system: Parameters) -> Iterator[tuple[str, Parameters]]:
+    """Each field's name and section; a potential may be the sum of several."""
+    for name in filter(system.__contains__, STREAMS):
+        for term in system[name] if isinstance(system[name], list) else [system[name]]:
+            yield name, term
 
 
 def is_random(system: Parameters) -> bool:
-    return any(system[name]["kind"] in disorder.LAWS for name in _STREAMS)
+    return any(term["kind"] in disorder.LAWS for _, term in field_terms(system))
 
 
 def cells_table(
     system: Parameters, geometry: Geometry, seed: int, realizations: range, files: UserFiles
 ) -> Columns:
-    table = {
-        "realization": np.repeat(np.arange(realizations.start, realizations.stop), geometry.count),
-        "cell": np.tile(np.arange(geometry.count), len(realizations)),
-    }
-    for name, stream in _STREAMS.items():
-        section = dict(system[name])
+    """A field's first random term has its own stream, whatever other terms are added."""
+    terms: dict[str, list[Array]] = {name: [] for name, _ in field_terms(system)}
+    drawn = dict.fromkeys(STREAMS, 0)
+    for name, term in field_terms(system):
+        section = dict(term)
         if law := disorder.LAWS.get(section.pop("kind")):
             length = section.pop("correlation_length")
+            stream = (STREAMS[name], drawn[name]) if drawn[name] else (STREAMS[name],)
             variates = disorder.draw_variates(geometry, seed, stream, realizations, length)
-            table[name] = law(variates, **section).ravel()
+            terms[name].append(law(variates, **section).ravel())
+            drawn[name] += 1
         else:
-            fixed = _fixed_field(name, system[name], geometry, files)
-            table[name] = np.tile(fixed, len(realizations))
-    return table
+            fixed = _fixed_field(name, term, geometry, files)
+            terms[name].append(np.tile(fixed, len(realizations)))
+    return {
+        "realization": np.repeat(np.arange(realizations.start, realizations.stop), geometry.count),
+        "cell": np.tile(np.arange(geometry.count), len(realizations)),
+    } | {name: reduce(np.add, values) for name, values in terms.items()}
+
+
+def field_data(name: str, section: Parameters, files: UserFiles) -> Data:
+    if section["kind"] == "values":
+        return Data({name: np.array(section["values"], dtype=float)}, f"{name}.values")
+    return scaled(files.data(section, name, [name], ["cell"]), section)
 
 
 def _fixed_field(name: str, section: Parameters, geometry: Geometry, files: UserFiles) -> Array:
@@ -39,14 +64,16 @@ def _fixed_field(name: str, section: Parameters, geometry: Geometry, files: User
     if kind == "constant":
         return np.full(geometry.count, float(section["value"]))
     if kind == "harmonic":
-        offsets = _centred(geometry)
+        offsets = geometry.centred
         return np.asarray(0.5 * section["curvature"] * (offsets**2).sum(axis=1))
     if kind == "step":
-        return np.where(_centred(geometry)[:, 0] < 0, float(section["left"]), section["right"])
-    if kind == "values":
-        data = Data({name: np.array(section["values"], dtype=float)}, f"{name}.values")
-    else:
-        data = files.data(section, name, [name], ["cell"])
+        return np.where(geometry.centred[:, 0] < 0, float(section["left"]), section["right"])
+    if kind == "linear":
+        gradient, offsets = section["gradient"], geometry.centred
+        if len(gradient) > offsets.shape[1]:
+            raise InputError(f"{name}.gradient: give at most {offsets.shape[1]}, one for each axis")
+        return np.asarray((offsets[:, : len(gradient)] * gradient).sum(axis=1))
+    data = field_data(name, section, files)
     values = data.columns[name]
     if len(values) != geometry.count:
         raise InputError(
@@ -58,9 +85,3 @@ def _fixed_field(name: str, section: Parameters, geometry: Geometry, files: User
     if name == "dos":
         data.refuse(values < 0, "the density of states is negative; it must be at least 0")
     return values
-
-
-def _centred(geometry: Geometry) -> Array:
-    """Positions from the middle of a lattice, or from the origin of a point set."""
-    middle = (np.array(geometry.shape) - 1) / 2 if isinstance(geometry, Lattice) else 0.0
-    return geometry.positions - middle

@@ -4,10 +4,13 @@ import math
 
 import numpy as np
 
-from fes_core.arrays import Columns
+from fes_core.arrays import Array, Columns
 from fes_core.errors import InputError
+from fes_core.inputs.assembly.scaling import scaled
+from fes_core.inputs.readers.structures import Structure, read_structure
 from fes_core.inputs.readers.user_files import Parameters, UserFiles
 from fes_core.model.geometry import Geometry, Lattice, Points
+from fes_core.model.random_sites import random_sites
 
 AXES = ("x", "y", "z")
 
@@ -20,14 +23,49 @@ def declared_cells(section: Parameters) -> int | None:
 
 
 def build_geometry(section: Parameters, files: UserFiles) -> Geometry:
-    if section["kind"] == "lattice":
-        return Lattice(tuple(section["shape"]), section["boundary"] == "periodic")
-    if section["kind"] != "points":
+    kind, periodic = section["kind"], section.get("boundary") == "periodic"
+    if kind == "lattice":
+        return Lattice(tuple(section["shape"]), periodic, section.get("spacing", 1.0))
+    if kind == "random":
+        sides, least = np.array(section["box"]), section["min_distance"]
+        return random_sites(section["count"], sides, least, periodic, section["seed"])
+    if kind != "points":
         return Points(np.empty((section.get("count", 1), 0)))
-    data = files.data(section, "geometry", AXES[:1], AXES[1:], positional=False)
-    if tuple(data.columns) != AXES[: len(data.columns)]:
-        raise InputError(f"{data.source}: there is a column z but no y; add or rename one")
-    return Points(np.stack(list(data.columns.values()), axis=1))
+    structure = read_structure(files, section)
+    data = scaled(structure.data, section)
+    positions = np.stack(list(data.columns.values()), axis=1)
+    if periodic:
+        return _in_box(positions, _box(section, structure))
+    if "box" in section:
+        raise InputError("geometry.box: open points have no box; add boundary: periodic")
+    if any(structure.periodic):
+        files.notes.append(f"{data.source} is periodic, but is taken as open; see 'boundary'")
+    return Points(positions)
+
+
+def _box(section: Parameters, structure: Structure) -> Array:
+    if "box" in section:
+        return np.diag(section["box"])
+    source, dimension = structure.data.source, sum(structure.periodic) or 3
+    if structure.cell is None:
+        raise InputError(f"geometry: {source} gives no cell; add 'box', the periods along the axes")
+    box = structure.cell[:dimension] * section.get("factors", {}).get("x", 1.0)
+    box = np.where(abs(box) > 1e-14 * abs(box).max(), box, 0.0)
+    flat = abs(np.linalg.det(box[:, :dimension])) <= 1e-9 * np.linalg.norm(box, axis=1).prod()
+    if flat or box[:, dimension:].any() or any(structure.periodic[dimension:]):
+        raise InputError(f"{source}: its cell spans neither space, the xy plane nor x; add 'box'")
+    return box[:, :dimension]
+
+
+def _in_box(positions: Array, box: Array) -> Points:
+    """A sheet or a chain drops the coordinates that are the same for all its points."""
+    dimension, given = len(box), positions.shape[1]
+    if dimension > given or np.ptp(positions[:, dimension:], axis=0).any():
+        raise InputError(
+            f"geometry.box: the points are {given}D but the box is {dimension}D; "
+            f"give 'box' {given} sides"
+        )
+    return Points(positions[:, :dimension], box, periodic=True)
 
 
 def geometry_table(geometry: Geometry) -> Columns:
@@ -36,6 +74,8 @@ def geometry_table(geometry: Geometry) -> Columns:
 
 def restore_geometry(section: Parameters, table: Columns) -> Geometry:
     """The geometry that `geometry_table` stored."""
-    if section["kind"] != "points":
+    if section["kind"] not in ("points", "random"):
         return build_geometry(section, UserFiles())
-    return Points(np.stack([table[axis] for axis in AXES if axis in table], axis=1))
+    positions = np.stack([table[axis] for axis in AXES if axis in table], axis=1)
+    box = np.array(section["vectors"]) if "vectors" in section else None
+    return Points(positions, box, section.get("boundary") == "periodic")

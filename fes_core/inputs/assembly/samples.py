@@ -6,16 +6,20 @@ import numpy as np
 
 from fes_core.arrays import Array, Columns
 from fes_core.errors import InputError
-from fes_core.inputs.readers.number_table import read_matrix
+from fes_core.inputs.assembly.fields import STREAMS
+from fes_core.inputs.assembly.scaling import scaled
+from fes_core.inputs.readers.dos_files import read_dos
 from fes_core.inputs.readers.user_files import Data, Parameters, UserFiles
 from fes_core.model.bands.band import BOSE, FERMI, Band
 from fes_core.model.bands.flat import FlatBand
-from fes_core.model.bands.shaped import PowerBand, TableBand
+from fes_core.model.bands.power import PowerBand
+from fes_core.model.bands.single_level import SingleLevel
+from fes_core.model.bands.table import TableBand
 from fes_core.model.geometry import Geometry
 from fes_core.model.interactions.coupling import DEFAULT_TRUNCATION, couple
 from fes_core.model.interactions.homogeneous import interaction_integral
 from fes_core.model.interactions.interaction import Dense, Interaction, NoInteraction
-from fes_core.model.interactions.kernel import Kernel, Screened, Tabulated
+from fes_core.model.interactions.kernel import Coulomb, Kernel, Screened, Tabulated
 from fes_core.model.samples import Filling, Samples
 
 
@@ -27,14 +31,17 @@ class Medium:
     band: Band
     sign: int
     filling: Filling
+    prefactor: float = 1.0  # of a parabolic band; it multiplies `dos`
 
     def samples(self, cells: Columns) -> Samples:
         """From the rows of a cells table."""
         count = self.interaction.cells
-        dos, potential = (cells[name].reshape(-1, count).T.copy() for name in ("dos", "potential"))
+        dos, potential, *background = (
+            cells[name].reshape(-1, count).T.copy() for name in STREAMS if name in cells
+        )
         realizations = cells["realization"][::count].copy()
         shared = (self.interaction, self.band, self.sign, self.filling)
-        return Samples(*shared, dos, potential, realizations)
+        return Samples(*shared, self.prefactor * dos, potential, realizations, *background)
 
 
 def truncation_notes(error: float) -> list[str]:
@@ -47,6 +54,7 @@ def build_medium(system: Parameters, geometry: Geometry, files: UserFiles) -> Me
         build_band(system["band"], files),
         FERMI if system["statistics"] == "fermi" else BOSE,
         Filling(*next(iter(system["filling"].items()))),
+        system["band"].get("prefactor", 1.0),
     )
 
 
@@ -71,14 +79,23 @@ def screened(section: Parameters) -> Screened:
 def build_kernel(section: Parameters, files: UserFiles) -> Kernel:
     if section["kind"] == "screened":
         return screened(section)
-    return Tabulated(*_curve(files.data(section, "interaction", ("r", "v"))))
+    if section["kind"] == "coulomb":
+        return Coulomb(section["kappa"], section["onsite"])
+    data = kernel_data(section, files)
+    data.refuse(data.columns["r"] < 0, "r is negative; measure it from 0")
+    return Tabulated(*_curve(data))
+
+
+def kernel_data(section: Parameters, files: UserFiles) -> Data:
+    return scaled(files.data(section, "interaction", ("r", "v")), section)
 
 
 def build_band(section: Parameters, files: UserFiles) -> Band:
+    if section["kind"] == "single_level":
+        return SingleLevel()
     if section["kind"] != "table":
         return PowerBand(section["exponent"]) if section.get("exponent") else FlatBand()
-    data = files.data(section, "band", ("energy", "weight"))
-    data.refuse(data.columns["weight"] < 0, "the weight is negative; it must be at least 0")
+    data = scaled(read_dos(files, section).data, section)
     if not data.columns["weight"].any():
         raise InputError(f"{data.source}: every weight is 0; the band needs states")
     return TableBand(*_curve(data))
@@ -88,7 +105,6 @@ def _curve(data: Data) -> tuple[Array, Array]:
     (name, x), (_, y) = data.columns.items()
     if len(x) < 2:
         raise InputError(f"{data.source}: a table needs at least two rows")
-    data.refuse(x < 0, f"{name} is negative; measure it from 0")
     order = np.argsort(x, kind="stable")
     repeated = np.isin(np.arange(len(x)), order[1:][np.diff(x[order]) == 0])
     data.refuse(repeated, f"this {name} appears twice; keep only one row for it")
@@ -99,7 +115,7 @@ def _matrix(section: Parameters, cells: int, files: UserFiles) -> Array:
     source, rows = "interaction.values", section.get("values")
     if rows is None:
         source = section["file"]["name"]
-        rows = read_matrix(files.content(section["file"]), source, section.get("decimal"))
+        rows = files.matrix(section)
     if len(rows) != cells or any(len(row) != cells for row in rows):
         raise InputError(f"{source}: {cells} cells need {cells} rows of {cells} numbers each")
     values = np.array(rows, dtype=float)

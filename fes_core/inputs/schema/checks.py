@@ -1,6 +1,7 @@
 """What is wrong only in combination with another key."""
 
 from fes_core.errors import InputError
+from fes_core.inputs.assembly.fields import field_terms
 from fes_core.inputs.readers.user_files import Parameters
 from fes_core.inputs.schema.study import Profiles, Spectra
 
@@ -9,22 +10,21 @@ MONTE_CARLO_CELLS = 2000
 
 def check_system(system: Parameters) -> None:
     geometry, interaction = system["geometry"]["kind"], system["interaction"]
-    placed = geometry in ("lattice", "points")
-    if geometry == "cells" and interaction["kind"] in ("screened", "table"):
+    placed = geometry not in ("cells", "homogeneous")
+    if geometry == "cells" and interaction["kind"] not in ("matrix", "none"):
         raise InputError("interaction: 'cells' have no positions; use a matrix, or a lattice")
-    if geometry == "homogeneous":
-        if interaction["kind"] not in ("screened", "none") or "onsite" in interaction:
-            raise InputError("interaction: a homogeneous system takes 'screened' with no 'onsite'")
-        if any(system[name]["kind"] != "constant" for name in ("dos", "potential")):
-            raise InputError("dos: a homogeneous system takes a constant dos and potential")
+    if geometry == "homogeneous" and (
+        interaction["kind"] not in ("screened", "none") or "onsite" in interaction
+    ):
+        raise InputError("interaction: a homogeneous system takes 'screened' with no 'onsite'")
     singular = interaction.get("gamma", 0) > 0 and interaction["cutoff"] == 0
     if placed and singular and "onsite" not in interaction:
         raise InputError("interaction: V(0) is infinite; give a positive 'cutoff', or 'onsite'")
-    for name in ("dos", "potential"):
-        field = system[name]
-        if not placed and (
-            field["kind"] in ("step", "harmonic") or field.get("correlation_length")
-        ):
+    for name, field in field_terms(system):
+        if geometry == "homogeneous" and field["kind"] != "constant":
+            raise InputError(f"{name}: a homogeneous system takes only the kind 'constant'")
+        spatial = field["kind"] in ("step", "harmonic", "linear") or field.get("correlation_length")
+        if spatial and not placed:
             raise InputError(f"{name}: this needs positions; use a lattice or points")
     dos = system["dos"]
     for key in ("value", "left", "right", "low", "high", "mean"):
@@ -34,6 +34,14 @@ def check_system(system: Parameters) -> None:
         raise InputError(
             "dos.width: the density of states would be negative; "
             f"the full width can be at most 2 × mean = {2 * dos['mean']:g}"
+        )
+
+
+def check_spectra(system: Parameters) -> None:
+    if system["band"]["kind"] == "single_level":
+        raise InputError(
+            "spectra: a single level has no range of energies over which to order "
+            "quasiparticles; remove this key, or use a band of some width"
         )
 
 

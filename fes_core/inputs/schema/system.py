@@ -1,12 +1,16 @@
 """Schema of a physical system. config/README.md describes each key."""
 
 import math
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_serializer, model_validator
+from pydantic import Field, PrivateAttr, field_serializer, model_validator
 
+from fes_core.inputs.schema.dimensions import in_units
+from fes_core.inputs.schema.fields import Amount, Potential, with_flat_values
 from fes_core.inputs.schema.values import (
+    BY_KIND,
     Count,
+    FileOrLists,
     Index,
     Length,
     NonNegative,
@@ -14,29 +18,30 @@ from fes_core.inputs.schema.values import (
     Real,
     Section,
     Several,
+    Whole,
     for_json,
+    validate,
 )
+from fes_core.inputs.units import UnitSystem
 from fes_core.model.interactions.coupling import DEFAULT_TRUNCATION
 
+_Sides = Annotated[Several[Positive], Field(max_length=3)]
 
-class _FileOrLists(Section):
-    lists: ClassVar[tuple[str, ...]] = ()
-    file: str | None = None
-    decimal: Literal[".", ","] | None = None
 
-    @model_validator(mode="after")
-    def _one_source(self) -> Self:
-        given = self.model_dump(exclude_none=True).keys() - {"kind", "file", "decimal"}
-        if (given and self.file) or not (self.file or (given and given >= set(self.lists))):
-            other = f", or else {' and '.join(map(repr, self.lists))}" if self.lists else ""
-            raise ValueError(f"give 'file'{other}")
-        return self
+class Units(Section):
+    energy: str = "eV"
+    length: str = "nm"
+
+    @property
+    def system(self) -> UnitSystem:
+        return UnitSystem(self.energy, self.length)
 
 
 class LatticeGeometry(Section):
     kind: Literal["lattice"]
     shape: Annotated[Several[Count], Field(max_length=3)]
     boundary: Literal["periodic", "open"] = "periodic"
+    spacing: Positive = 1.0
 
 
 class CellsGeometry(Section):
@@ -44,12 +49,25 @@ class CellsGeometry(Section):
     count: Count
 
 
-class PointsGeometry(_FileOrLists):
-    lists = ("x",)
+class PointsGeometry(FileOrLists):
+    lists, other_lists, file_keys = ("x",), ("y", "z"), ("species", "frame")
     kind: Literal["points"]
     x: Several[Real] | None = None
     y: Several[Real] | None = None
     z: Several[Real] | None = None
+    species: Several[str] | None = None
+    frame: Whole | None = None
+    boundary: Literal["periodic", "open"] = "open"
+    box: _Sides | None = None
+
+
+class RandomGeometry(Section):
+    kind: Literal["random"]
+    count: Count
+    box: _Sides
+    min_distance: NonNegative = 0.0
+    boundary: Literal["periodic", "open"] = "periodic"
+    seed: Index = 0
 
 
 class HomogeneousGeometry(Section):
@@ -71,13 +89,20 @@ class ScreenedInteraction(Section):
         return for_json(length)
 
 
-class MatrixInteraction(_FileOrLists):
+class CoulombInteraction(Section):
+    kind: Literal["coulomb"]
+    kappa: Real | None = None
+    permittivity: Positive | None = None
+    onsite: Real | None = None
+
+
+class MatrixInteraction(FileOrLists):
     lists = ("values",)
     kind: Literal["matrix"]
     values: list[list[Real]] | None = None
 
 
-class TableInteraction(_FileOrLists):
+class TableInteraction(FileOrLists):
     lists = ("r", "v")
     kind: Literal["table"]
     r: list[Real] | None = None
@@ -86,60 +111,6 @@ class TableInteraction(_FileOrLists):
 
 class NoneInteraction(Section):
     kind: Literal["none"]
-
-
-class ConstantField(Section):
-    kind: Literal["constant"]
-    value: Real
-
-
-class ValuesField(Section):
-    kind: Literal["values"]
-    values: Several[Real]
-
-
-class FileField(_FileOrLists):
-    kind: Literal["file"]
-
-
-class StepField(Section):
-    kind: Literal["step"]
-    left: Real
-    right: Real
-
-
-class HarmonicField(Section):
-    kind: Literal["harmonic"]
-    curvature: Real
-
-
-class _RandomField(Section):
-    correlation_length: NonNegative = 0.0
-
-
-class UniformField(_RandomField):
-    kind: Literal["uniform"]
-    mean: Real
-    width: NonNegative
-
-
-class GaussianField(_RandomField):
-    kind: Literal["gaussian"]
-    mean: Real
-    sigma: NonNegative
-
-
-class LognormalField(_RandomField):
-    kind: Literal["lognormal"]
-    mean: Positive
-    sigma: Annotated[NonNegative, Field(le=20)]
-
-
-class BinaryField(_RandomField):
-    kind: Literal["binary"]
-    low: Real
-    high: Real
-    fraction: Annotated[NonNegative, Field(le=1)] = 0.5
 
 
 class FlatBand(Section):
@@ -151,15 +122,26 @@ class PowerBand(Section):
     exponent: Annotated[Real, Field(gt=-1, le=10)]
 
 
-class TableBand(_FileOrLists):
-    lists = ("energy", "weight")
+class SingleLevelBand(Section):
+    kind: Literal["single_level"]
+
+
+class ParabolicBand(Section):
+    kind: Literal["parabolic"]
+    mass: Positive
+    degeneracy: Positive = 2.0
+
+
+class TableBand(FileOrLists):
+    lists, file_keys = ("energy", "weight"), ("column",)
     kind: Literal["table"]
     energy: list[Real] | None = None
     weight: list[Real] | None = None
+    column: Annotated[Count | str, Field(union_mode="left_to_right")] | None = None
 
 
 class Filling(Section):
-    fermi_energy: Positive | None = None
+    fermi_energy: Real | None = None
     particles: Positive | None = None
     chemical_potential: Real | None = None
 
@@ -175,32 +157,52 @@ class Ensemble(Section):
     seed: Index = 0
 
 
-_Dos = (
-    ConstantField
-    | ValuesField
-    | FileField
-    | StepField
-    | UniformField
-    | LognormalField
-    | BinaryField
-)
-_BY_KIND = Field(discriminator="kind")
-
-
 class SystemConfig(Section):
+    """With `units`, its numbers are in those units, and densities are those of a unit volume."""
+
+    units: Units | None = None
     geometry: Annotated[
-        LatticeGeometry | CellsGeometry | PointsGeometry | HomogeneousGeometry, _BY_KIND
+        LatticeGeometry | CellsGeometry | PointsGeometry | RandomGeometry | HomogeneousGeometry,
+        BY_KIND,
     ]
     interaction: Annotated[
-        ScreenedInteraction | MatrixInteraction | TableInteraction | NoneInteraction, _BY_KIND
+        ScreenedInteraction
+        | CoulombInteraction
+        | MatrixInteraction
+        | TableInteraction
+        | NoneInteraction,
+        BY_KIND,
     ]
-    dos: Annotated[_Dos, _BY_KIND]
-    potential: Annotated[_Dos | GaussianField | HarmonicField, _BY_KIND] = Field(
-        {"kind": "constant", "value": 0}, validate_default=True
-    )
-    band: Annotated[FlatBand | PowerBand | TableBand, _BY_KIND] = Field(
-        {"kind": "flat"}, validate_default=True
+    dos: Amount = Field({"kind": "constant", "value": 1}, validate_default=True)
+    potential: Potential = Field({"kind": "constant", "value": 0}, validate_default=True)
+    background: Amount | None = None
+    band: Annotated[FlatBand | PowerBand | SingleLevelBand | ParabolicBand | TableBand, BY_KIND] = (
+        Field({"kind": "flat"}, validate_default=True)
     )
     statistics: Literal["fermi", "bose"] = "fermi"
     filling: Filling = Field({"fermi_energy": 1}, validate_default=True)
     ensemble: Ensemble = Field({}, validate_default=True)
+    _written: dict[str, Any] = PrivateAttr()
+
+    @property
+    def written(self) -> dict[str, Any]:
+        """The keys as the user gave them, with their own units."""
+        return self._written
+
+    def converted(self, keys: dict[str, Any]) -> dict[str, Any]:
+        """Further keys, such as temperatures, in this system's units."""
+        return in_units(keys, self.units.system) if self.units else keys
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _in_own_units(cls, data: Any, handler: Any) -> Any:
+        if not isinstance(data, dict):
+            return handler(data)
+        keys = written = with_flat_values(data)
+        if written.get("units") is not None:
+            units = validate(Units, written["units"], "units").system
+            units.check()
+            keys = in_units(written, units)
+        config = handler(keys)
+        config._written = written
+        return config

@@ -2,7 +2,8 @@
 
 import math
 import os
-from typing import Annotated, Any, TypeVar
+import re
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
 import numpy as np
 from pydantic import (
@@ -17,11 +18,14 @@ from pydantic import (
 
 from fes_core.errors import InputError
 from fes_core.inputs.readers.text import parse_number, suggest
+from fes_core.inputs.units import split_quantity
 
 T = TypeVar("T")
 
 
 def _number(value: Any) -> Any:
+    if value is np.ma.masked:
+        raise ValueError("this item is masked; fill the array's masked items, or leave them out")
     if isinstance(value, bool):
         raise ValueError(f"expected a number, not {value}")
     if not isinstance(value, str):
@@ -29,7 +33,9 @@ def _number(value: Any) -> Any:
     if value.strip().lower().lstrip("+.") in ("inf", "infinity"):
         return math.inf
     if (number := parse_number(value)) is None:
-        raise ValueError(f"{value!r} is not a number; write it like 0.5 or 1e-3")
+        hint = "; a unit needs the key 'units', and a key that has a dimension"
+        hint *= bool((quantity := split_quantity(value)) and quantity[1][0].isalpha())
+        raise ValueError(f"{value!r} is not a number; write it like 0.5 or 1e-3{hint}")
     return number
 
 
@@ -55,6 +61,8 @@ UpToInfinity = Annotated[float, Field(gt=-math.inf), BeforeValidator(_number)]
 Length = Annotated[float, Field(gt=0), BeforeValidator(_number)]
 Count = Annotated[int, Field(ge=1), BeforeValidator(_integer)]
 Index = Annotated[int, Field(ge=0), BeforeValidator(_integer)]
+Whole = Annotated[int, BeforeValidator(_integer)]
+BY_KIND = Field(discriminator="kind")
 Several = Annotated[list[T], Field(min_length=1), BeforeValidator(as_list)]
 
 
@@ -72,6 +80,27 @@ class Section(BaseModel):
         return data
 
 
+class FileOrLists(Section):
+    """Columns of numbers, either in a file or in the config itself."""
+
+    lists: ClassVar[tuple[str, ...]] = ()
+    other_lists: ClassVar[tuple[str, ...]] = ()
+    file_keys: ClassVar[tuple[str, ...]] = ()
+    file: str | None = None
+    decimal: Literal[".", ","] | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        given = {key for key in self.model_fields_set if getattr(self, key) is not None}
+        listed = given & {*self.lists, *self.other_lists}
+        if (listed and self.file) or not (self.file or (listed and listed >= set(self.lists))):
+            other = f", or else {' and '.join(map(repr, self.lists))}" if self.lists else ""
+            raise ValueError(f"give 'file'{other}")
+        if listed and (unused := given & set(self.file_keys)):
+            raise ValueError(f"{min(unused)!r} chooses from a file; remove it, or give 'file'")
+        return self
+
+
 def plain(value: Any) -> Any:
     """Python's and NumPy's containers as the lists, numbers and text of a config."""
     if isinstance(value, dict):
@@ -80,7 +109,20 @@ def plain(value: Any) -> Any:
         return [plain(item) for item in value]
     if isinstance(value, os.PathLike):
         return os.fspath(value)
-    return np.asarray(value).tolist() if hasattr(value, "__array__") else value
+    if not hasattr(value, "__array__"):
+        return value
+    if type(value).__name__ == "Quantity":  # Pint's or Astropy's; NumPy would drop the unit
+        number, unit = (value.m, value.u) if hasattr(value, "m_as") else (value.value, value.unit)
+        return _with_unit(plain(number), re.sub(r"(?<=[^\W\d])(\d)\b", r"^\1", str(unit)))
+    if np.ma.is_masked(value):
+        return [plain(item) for item in value] if np.ndim(value) else np.ma.masked
+    return np.asarray(value).tolist()
+
+
+def _with_unit(numbers: Any, unit: str) -> Any:
+    if isinstance(numbers, list):
+        return [_with_unit(number, unit) for number in numbers]
+    return numbers if unit in ("", "dimensionless") else f"{numbers!r} {unit}"
 
 
 def validate(schema: type[T], data: Any, *where: str) -> T:
@@ -97,7 +139,7 @@ def validate(schema: type[T], data: Any, *where: str) -> T:
             isinstance(data, list) and type(key) is int
         ):
             keys.append(str(key))
-            data = data[key]  # type: ignore[index]
+            data = None if isinstance(data, list) and key >= len(data) else data[key]  # type: ignore[index, operator]
     raise InputError(": ".join(filter(None, (".".join(keys), _reason(dict(first))))))
 
 

@@ -20,12 +20,26 @@ class Thermal(NamedTuple):
     spread: Array  # ∫ w (z − a/χ)² = b − a²/χ, with b = ∫ w z²
 
 
+class Carriers(NamedTuple):
+    """∫ g f = filled + excited. In a gap the first is constant, and the second keeps its digits."""
+
+    filled: Array  # the states below h
+    excited: Array  # particles above them, less holes among them
+    susceptibility: Array
+
+
 class Band(ABC):
     bottom: float = 0.0  # where the band starts on the user's energy axis
     width: float = math.inf
     capacity: float = math.inf  # ∫ g
     peak: float = math.inf  # max g
     edge_exponent: float = 0.0  # g ∝ ε^p at the bottom
+    uncounted_states: float = 0.0  # what ∫ g f leaves out; see `counted_from`
+    uncounted_energy: float = 0.0  # and what ∫ ε g f does
+
+    def counted_from(self, sea: float) -> "Band":
+        """The band with the states below `sea` left out of its integrals, if it can have a gap."""
+        return self
 
     @abstractmethod
     def weight(self, energy: Array) -> Array:
@@ -54,3 +68,15 @@ class Band(ABC):
     @abstractmethod
     def energy_below(self, field: Array, temperature: float, sign: int, limit: Array) -> Array:
         """∫ ε g f from 0 to `limit`."""
+
+
+class BoundedBand(Band):
+    """A band that ends, or has gaps: a cell's fermions can all but fill a part of it."""
+
+    @abstractmethod
+    def carriers(self, field: Array, temperature: float) -> Carriers:
+        """`occupation` of fermions, with its two parts kept apart."""
+
+    @abstractmethod
+    def nearest_states(self, field: Array) -> tuple[Array, Array]:
+        """The edges of the gap that `field` is in; beyond the band, both are its end."""

@@ -19,7 +19,7 @@ ORDER = 12
 _NODES_AT_ONCE = 40_000
 
 
-class _Nodes(NamedTuple):
+class Nodes(NamedTuple):
     energy: Array
     states: Array  # quadrature weight × g(ε)
     z: Array
@@ -42,7 +42,7 @@ def _gauss(order: int, exponent: float) -> tuple[Array, Array]:
     return (nodes[:, None] + 1) / 2, weights[:, None] / 2
 
 
-def _add_up(terms: Array) -> Array:
+def add_up(terms: Array) -> Array:
     return np.add.reduce(terms, axis=0)
 
 
@@ -68,21 +68,21 @@ class QuadratureBand(Band):
         return ORDER
 
     def occupation(self, field: Array, temperature: float, sign: int) -> tuple[Array, Array]:
-        def integrals(at: _Nodes) -> list[Array]:
-            return [self._number(at), _add_up(at.states * at.slope) / temperature]
+        def integrals(at: Nodes) -> list[Array]:
+            return [self._number(at), add_up(at.states * at.slope) / temperature]
 
         number, susceptibility = self._integrate(integrals, field, temperature, sign)
         return number, susceptibility
 
     def thermal(self, field: Array, temperature: float, sign: int) -> Thermal:
-        def integrals(at: _Nodes) -> list[Array]:
+        def integrals(at: Nodes) -> list[Array]:
             entropy = np.abs(at.z) * at.minority - sign * np.log1p(-sign * at.minority)
             w = at.states * at.slope / temperature
-            first = _add_up(w * at.z)
+            first = add_up(w * at.z)
             # About the mean: in a narrow band at high T, b and a²/χ agree to many digits.
-            centred = at.z - first / np.maximum(_add_up(w), 1e-308)
-            moments = [first, _add_up(w * centred * centred)]
-            return [self._energy(at), _add_up(at.states * entropy), *moments]
+            centred = at.z - first / np.maximum(add_up(w), 1e-308)
+            moments = [first, add_up(w * centred * centred)]
+            return [self._energy(at), add_up(at.states * entropy), *moments]
 
         return Thermal(*self._integrate(integrals, field, temperature, sign))
 
@@ -92,15 +92,15 @@ class QuadratureBand(Band):
     def energy_below(self, field: Array, temperature: float, sign: int, limit: Array) -> Array:
         return self._integrate(lambda at: [self._energy(at)], field, temperature, sign, limit)[0]
 
-    def _number(self, at: _Nodes) -> Array:
-        return self.states_below(at.surface) + _add_up(at.states * at.excess)
+    def _number(self, at: Nodes) -> Array:
+        return self.states_below(at.surface) + add_up(at.states * at.excess)
 
-    def _energy(self, at: _Nodes) -> Array:
-        return self.sea_energy(at.surface) + _add_up(at.states * at.excess * at.energy)
+    def _energy(self, at: Nodes) -> Array:
+        return self.sea_energy(at.surface) + add_up(at.states * at.excess * at.energy)
 
     def _integrate(
         self,
-        integrals: Callable[[_Nodes], list[Array]],
+        integrals: Callable[[Nodes], list[Array]],
         field: Array,
         temperature: float,
         sign: int,
@@ -119,7 +119,7 @@ class QuadratureBand(Band):
             parts.append(np.array(integrals(nodes))[:, :size])
         return [values.reshape(field.shape) for values in np.concatenate(parts, axis=1)]
 
-    def _nodes(self, field: Array, limit: Array, temperature: float, sign: int) -> _Nodes:
+    def _nodes(self, field: Array, limit: Array, temperature: float, sign: int) -> Nodes:
         # Far above the bottom, nodes count from h: ε itself could not resolve a small T.
         origin = np.where(field > 1000 * temperature, field, 0.0)
         edges, surface = self._edges(field, origin, limit, temperature, sign)
@@ -139,9 +139,7 @@ class QuadratureBand(Band):
             excess = np.where(z > 0, minority, np.where(surface > 0, -minority, 1 - minority))
         else:
             excess = minority = decay / -np.expm1(-z)
-        return _Nodes(
-            energy, states, z, excess, minority * (1 - sign * minority), minority, surface
-        )
+        return Nodes(energy, states, z, excess, minority * (1 - sign * minority), minority, surface)
 
     def _edges(
         self, field: Array, origin: Array, limit: Array, temperature: float, sign: int

@@ -7,8 +7,9 @@ import numpy as np
 from fes_core.arrays import BATCHED_CELLS, Array
 from fes_core.errors import InputError
 from fes_core.model.geometry import Geometry, Lattice, Points
+from fes_core.model.interactions.ewald import periodic_matrix
 from fes_core.model.interactions.interaction import Convolution, Dense, Interaction, Sparse
-from fes_core.model.interactions.kernel import Kernel, Tabulated
+from fes_core.model.interactions.kernel import Coulomb, Kernel, Tabulated
 
 DENSE_POINTS = 2000
 DEFAULT_TRUNCATION = 1e-10
@@ -18,7 +19,7 @@ _ROWS_AT_ONCE = 256
 
 @dataclass(frozen=True)
 class Storage:
-    """How V is held: dense, fft or sparse; or, where no kernel gives it, matrix or none."""
+    """How V is held: dense, ewald, fft or sparse; or, where no kernel gives it, matrix or none."""
 
     method: str
     entries: float
@@ -30,7 +31,9 @@ def choose_storage(geometry: Geometry, kernel: Kernel, truncation: float) -> Sto
     cells = geometry.count
     if isinstance(geometry, Lattice) and cells > BATCHED_CELLS:
         return Storage("fft", cells * (1 if geometry.periodic else 2 ** len(geometry.shape)))
-    if isinstance(geometry, Points) and cells > DENSE_POINTS:
+    if isinstance(geometry, Points) and geometry.periodic and isinstance(kernel, Coulomb):
+        return Storage("ewald", cells**2)
+    if isinstance(geometry, Points) and cells > DENSE_POINTS and geometry.rectangular:
         sparse = _truncate(geometry, kernel, truncation)
         if sparse.entries < cells**2 / 4:
             return sparse
@@ -45,16 +48,23 @@ def couple(
     interaction: Interaction
     if isinstance(geometry, Lattice) and storage.method == "fft":
         interaction = Convolution(geometry, kernel)
-    elif storage.method == "sparse":
-        interaction = _sparse(geometry.positions, kernel, storage)
+    elif isinstance(geometry, Points) and storage.method == "sparse":
+        interaction = _sparse(geometry, kernel, storage)
     else:
         interaction = Dense(pair_matrix(geometry, kernel))
+    if geometry.periodic and isinstance(kernel, Coulomb):
+        interaction.onsite = kernel.onsite
     if not np.isfinite(interaction.norm):
         raise InputError("interaction: V(r) overflows at short distance; raise 'cutoff'")
     return interaction
 
 
 def pair_matrix(geometry: Geometry, kernel: Kernel) -> Array:
+    if geometry.periodic and isinstance(kernel, Coulomb):
+        if isinstance(geometry, Points):
+            return periodic_matrix(geometry, kernel)
+        values = Convolution(geometry, kernel).matrix()
+        return (values + values.T) / 2
     values = np.empty((geometry.count, geometry.count))
     for start in range(0, geometry.count, _ROWS_AT_ONCE):
         rows = np.arange(start, min(start + _ROWS_AT_ONCE, geometry.count))
@@ -91,14 +101,17 @@ def _truncate(points: Points, kernel: Kernel, truncation: float) -> Storage:
     return Storage("sparse", kept / len(rows) * points.count, radius, dropped / largest)
 
 
-def _sparse(positions: Array, kernel: Kernel, storage: Storage) -> Sparse:
+def _sparse(points: Points, kernel: Kernel, storage: Storage) -> Sparse:
     from scipy import sparse
     from scipy.spatial import KDTree
 
-    tree, cells, blocks = KDTree(positions), len(positions), []
+    positions, sides = points.positions, np.diag(points.periods) if points.periodic else None
+    if sides is not None:
+        positions = positions % sides % sides  # the first may round up to the side itself
+    tree, cells, blocks = KDTree(positions, boxsize=sides), len(positions), []
     step = max(1, int(2e6 * cells / storage.entries))
     for start in range(0, cells, step):
-        rows = KDTree(positions[start : start + step])
+        rows = KDTree(positions[start : start + step], boxsize=sides)
         pairs = rows.sparse_distance_matrix(tree, storage.radius, output_type="ndarray")
         indices = (pairs["i"].astype(np.int32), pairs["j"].astype(np.int32))
         blocks.append(sparse.csr_array((kernel(pairs["v"]), indices), shape=(rows.n, cells)))

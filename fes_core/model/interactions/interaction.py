@@ -10,7 +10,8 @@ import numpy as np
 
 from fes_core.arrays import BATCHED_CELLS, Array
 from fes_core.model.geometry import Lattice, ring_distances
-from fes_core.model.interactions.kernel import Kernel
+from fes_core.model.interactions.ewald import lattice_spectrum
+from fes_core.model.interactions.kernel import Coulomb, Kernel
 
 _TILE = 16
 
@@ -22,6 +23,7 @@ class Interaction(ABC):
     diagonal: Array  # V_ξξ, of shape (cells, 1) or (1, 1)
     norm: float  # at least max_ξ Σ_η |V_ξη|, which bounds every eigenvalue
     truncation_error: float = 0.0  # the part of `norm` that was left out
+    onsite: float | None = None  # V_ξξ without the periodic images, where it has some
 
     @abstractmethod
     def apply(self, x: Array) -> Array:
@@ -99,9 +101,13 @@ class Convolution(Interaction):
             size if lattice.periodic else fft.next_fast_len(2 * size - 1, real=True)
             for size in lattice.shape
         )
-        axes = np.ix_(*(ring_distances(size) for size in self._box))
-        values = kernel(np.sqrt(sum(axis**2 for axis in axes)))
-        self.spectrum = fft.rfftn(values).real.copy()
+        if lattice.periodic and isinstance(kernel, Coulomb):
+            self.spectrum = lattice_spectrum(lattice, kernel)
+            values = fft.irfftn(self.spectrum, self._box)
+        else:
+            axes = np.ix_(*(ring_distances(size) for size in self._box))
+            values = kernel(lattice.spacing * np.sqrt(sum(axis**2 for axis in axes)))
+            self.spectrum = fft.rfftn(values).real.copy()
         self.diagonal = np.full((1, 1), values.flat[0])
         self.norm = float(np.abs(values).sum())
 

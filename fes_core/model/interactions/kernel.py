@@ -31,6 +31,17 @@ class Screened:
 
 
 @dataclass(frozen=True)
+class Coulomb:
+    """V(r) = κ/r. Unlike the other kernels, it is summed over the images of a periodic box."""
+
+    kappa: float
+    onsite: float
+
+    def __call__(self, r: Array) -> Array:
+        return Screened(self.kappa, onsite=self.onsite)(r)
+
+
+@dataclass(frozen=True)
 class Tabulated:
     """V(r) linear between rows, constant below the first and zero beyond the last."""
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from fes_core.errors import InputError
+from fes_core.errors import InputError, located
 from fes_core.inputs import sizing
 from fes_core.inputs.readers.user_files import Parameters, UserFiles
 from fes_core.inputs.readers.yaml_file import read_yaml
-from fes_core.inputs.resolve import located, resolve_system
+from fes_core.inputs.resolve import resolve_system
 from fes_core.inputs.schema.scan import point_name, scan_points
 from fes_core.pipeline.job import Job
 from fes_core.pipeline.planning.config import checked_config, hooks, merged

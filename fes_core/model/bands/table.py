@@ -1,44 +1,15 @@
-"""Power-law and tabulated bands."""
+"""Tabulated bands."""
 
 import math
 
 import numpy as np
 
 from fes_core.arrays import Array
-from fes_core.model.bands.band import FERMI
-from fes_core.model.bands.quadrature import ORDER, QuadratureBand
+from fes_core.model.bands.band import FERMI, Band, BoundedBand, Carriers
+from fes_core.model.bands.quadrature import ORDER, Nodes, QuadratureBand, add_up
 
 
-class PowerBand(QuadratureBand):
-    """g(ε) = ε^p with p > −1."""
-
-    def __init__(self, exponent: float) -> None:
-        self.edge_exponent = self.singular_exponent = exponent
-        self.reach += 4 * max(exponent, 0)
-
-    def weight(self, energy: Array) -> Array:
-        with np.errstate(divide="ignore"):
-            return np.where(energy >= 0, np.abs(energy) ** self.edge_exponent, 0.0)
-
-    def states_below(self, energy: Array) -> Array:
-        return np.maximum(energy, 0.0) ** (self.edge_exponent + 1) / (self.edge_exponent + 1)
-
-    def sea_energy(self, energy: Array) -> Array:
-        return energy ** (self.edge_exponent + 2) / (self.edge_exponent + 2)
-
-    def quantile(self, states: Array) -> Array:
-        return (states * (self.edge_exponent + 1)) ** (1 / (self.edge_exponent + 1))
-
-    def nearest_states(self, field: Array) -> tuple[Array, Array]:
-        inside = np.maximum(field, 0.0)
-        return inside, inside
-
-    def corners(self, lowest: Array, temperature: float) -> Array:
-        # No panel may be much longer than its distance from the branch point at ε = 0.
-        return np.outer(temperature * np.array([1.0, 3.0, 9.0]), np.ones_like(lowest))
-
-
-class TableBand(QuadratureBand):
+class TableBand(QuadratureBand, BoundedBand):
     """g(ε) linear between rows and zero outside them."""
 
     def __init__(self, energy: Array, weight: Array) -> None:
@@ -57,12 +28,13 @@ class TableBand(QuadratureBand):
         self.width, self.capacity = float(self._energy_rows[-1]), float(self._states[-1])
         self.peak = float(weight.max())
         self.edge_exponent = 0.0 if self._weight[0] > 0 else 1.0
+        self._counted: dict[float, Band] = {}
         # A steep rise of g can make up for many T of Boltzmann factor.
         self.reach += math.log(self.peak) - math.log(weight[weight > 0].min())
 
-    def _pieces(self, row: Array, length: Array) -> tuple[Array, Array]:
+    def _pieces(self, row: Array, length: Array, slope: Array | None = None) -> tuple[Array, Array]:
         """∫ g and ∫ ε g over `length` from the start of each row."""
-        start, slope = self._weight[row], self._slopes[row]
+        start, slope = self._weight[row], self._slopes[row] if slope is None else slope
         states = length * (start + slope * length / 2)
         return states, self._energy_rows[row] * states + length**2 * (
             start / 2 + slope * length / 3
@@ -96,6 +68,26 @@ class TableBand(QuadratureBand):
         below, above = (np.where(filled, inside, self._energy_rows[row + k]) for k in (0, 1))
         return below, above
 
+    def gaps(self, weight: float) -> list[tuple[float, float]]:
+        """The stretches of rows, between others, in which g is at most `weight`."""
+        change = np.diff((self._weight <= weight).astype(int))
+        starts, ends = np.flatnonzero(change > 0) + 1, np.flatnonzero(change < 0)
+        ends = ends[ends >= starts.min(initial=len(change))]
+        rows = self._energy_rows
+        return [(rows[a], rows[b]) for a, b in zip(starts, ends, strict=False) if b > a]
+
+    def carriers(self, field: Array, temperature: float) -> Carriers:
+        def integrals(at: Nodes) -> list[Array]:
+            excited, slope = (add_up(at.states * term) for term in (at.excess, at.slope))
+            return [self.states_below(at.surface), excited, slope / temperature]
+
+        return Carriers(*self._integrate(integrals, field, temperature, FERMI))
+
+    def counted_from(self, sea: float) -> Band:
+        if sea not in self._counted:
+            self._counted[sea] = _CountedTable(self, min(sea, self.width))
+        return self._counted[sea]
+
     def corners(self, lowest: Array, temperature: float) -> Array:
         rows, span = self._energy_rows, (self.reach + 16) * temperature
         most = int((np.searchsorted(rows, rows + span, side="right") - np.arange(len(rows))).max())
@@ -108,3 +100,34 @@ class TableBand(QuadratureBand):
             return ORDER
         longest = self._steps[self._filled].max() / temperature
         return 4 if longest < 0.1 else 7 if longest < 1 else ORDER
+
+
+class _CountedTable(TableBand):
+    """Its integrals start at the surface of a sea, so the holes below it count as negative."""
+
+    def __init__(self, band: TableBand, sea: float) -> None:
+        surface = np.array([sea])
+        rows = np.union1d(band._energy_rows, surface[band.weight(surface) > 0])
+        super().__init__(rows, band.weight(rows))
+        self.bottom = band.bottom
+        self.uncounted_states = float(band.states_below(surface)[0])
+        self.uncounted_energy = float(band.sea_energy(surface)[0])
+        self._surface_row = first = int(np.searchsorted(self._energy_rows, sea))
+        self._states, self._moments = (
+            np.concatenate([-np.cumsum(piece[:first][::-1])[::-1], [0.0], np.cumsum(piece[first:])])
+            for piece in self._pieces(np.arange(len(self._steps)), self._steps)
+        )
+
+    def _from_surface(self, energy: Array) -> tuple[Array, Array]:
+        """Below the surface, each row is integrated downward from its upper end."""
+        row, _ = self._locate(energy)
+        end = row + (row < self._surface_row)
+        length = np.clip(energy, 0.0, self.width) - self._energy_rows[end]
+        states, moment = self._pieces(end, length, self._slopes[row])
+        return self._states[end] + states, self._moments[end] + moment
+
+    def states_below(self, energy: Array) -> Array:
+        return self._from_surface(energy)[0]
+
+    def sea_energy(self, energy: Array) -> Array:
+        return self._from_surface(energy)[1]

@@ -1,0 +1,35 @@
+"""Power-law bands."""
+
+import numpy as np
+
+from fes_core.arrays import Array
+from fes_core.model.bands.quadrature import QuadratureBand
+
+
+class PowerBand(QuadratureBand):
+    """g(ε) = ε^p with p > −1."""
+
+    def __init__(self, exponent: float) -> None:
+        self.edge_exponent = self.singular_exponent = exponent
+        self.reach += 4 * max(exponent, 0)
+
+    def weight(self, energy: Array) -> Array:
+        with np.errstate(divide="ignore"):
+            return np.where(energy >= 0, np.abs(energy) ** self.edge_exponent, 0.0)
+
+    def states_below(self, energy: Array) -> Array:
+        return np.maximum(energy, 0.0) ** (self.edge_exponent + 1) / (self.edge_exponent + 1)
+
+    def sea_energy(self, energy: Array) -> Array:
+        return energy ** (self.edge_exponent + 2) / (self.edge_exponent + 2)
+
+    def quantile(self, states: Array) -> Array:
+        return (states * (self.edge_exponent + 1)) ** (1 / (self.edge_exponent + 1))
+
+    def nearest_states(self, field: Array) -> tuple[Array, Array]:
+        inside = np.maximum(field, 0.0)
+        return inside, inside
+
+    def corners(self, lowest: Array, temperature: float) -> Array:
+        # No panel may be much longer than its distance from the branch point at ε = 0.
+        return np.outer(temperature * np.array([1.0, 3.0, 9.0]), np.ones_like(lowest))

@@ -1,0 +1,36 @@
+"""How much of a pair potential the minimum image leaves out."""
+
+import math
+
+import numpy as np
+
+from fes_core.model.geometry import Geometry, Lattice, whole_vectors
+from fes_core.model.interactions.kernel import Kernel
+
+_DIRECTIONS = 400
+
+
+def part_cut_off(geometry: Geometry, kernel: Kernel) -> float:
+    """The part of Σ_η |V_ξη| of the infinite system that lies beyond the nearest images.
+
+    An estimate, with the sum as an integral. A lattice's axes of size 1 do not count.
+    """
+    if isinstance(geometry, Lattice):
+        periods = np.diag([geometry.spacing * size for size in geometry.shape if size > 1])
+    else:
+        periods = geometry.periods
+    if not (dimension := len(periods)):
+        return 0.0
+    ball = math.pi ** (dimension / 2) / math.gamma(dimension / 2 + 1)
+    cell = abs(np.linalg.det(periods)) / geometry.count
+    r = np.geomspace((cell / ball) ** (1 / dimension), 1e9 * abs(periods).max(), 3000)
+    shells = np.abs(kernel(np.sqrt(r[1:] * r[:-1]))) * np.diff(ball * r**dimension / cell)
+    within = abs(float(kernel(np.zeros(1))[0])) + np.concatenate([[0], np.cumsum(shells)])
+    if not 0 < within[-1] < math.inf:
+        return 0.0
+    directions = np.random.default_rng(0).standard_normal((_DIRECTIONS, dimension))
+    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+    images = whole_vectors(np.ones(dimension, dtype=int)) @ periods
+    images = images[images.any(axis=1)]
+    walls = 0.5 / (directions @ images.T / (images**2).sum(axis=1)).max(axis=1)
+    return 1 - float(np.interp(walls, r, within).mean() / within[-1])
