@@ -86,7 +86,11 @@ def test_the_minimum_image_of_any_box(seed):
     rng = np.random.default_rng(seed)
     box = np.eye(2 + seed % 2) + rng.uniform(-0.8, 0.8, (2 + seed % 2,) * 2)
     positions = rng.random((5, len(box))) @ box
-    images = positions[:, None, None] - positions[:, None] + whole_vectors([40, 40] if len(box) == 2 else [9] * 3) @ box
+    images = (
+        positions[:, None, None]
+        - positions[:, None]
+        + whole_vectors([40, 40] if len(box) == 2 else [9] * 3) @ box
+    )
     found = Points(positions, box, True).distances_from(np.arange(5))
     assert_allclose(found, np.linalg.norm(images, axis=-1).min(axis=-1), atol=1e-12)
 
