@@ -30,9 +30,9 @@ from fes_core.model.interactions.kernel import Screened
 from fes_core.model.samples import Samples
 from fes_core.observables.averages import ENSEMBLE
 from fes_core.observables.kelvin import with_kelvin
+from fes_core.observables.profiles import profiles
 from fes_core.observables.spectra import spectra
 from fes_core.observables.thermodynamics import reservations, thermodynamics
-from fes_core.observables.profiles import profiles
 
 _GRID_CELLS = 2000
 

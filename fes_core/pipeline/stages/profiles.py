@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from fes_core.arrays import Columns
-from fes_core.observables.thermodynamics import reservations
 from fes_core.observables.profiles import profiles
+from fes_core.observables.thermodynamics import reservations
 from fes_core.pipeline.sampling import samples_of
 from fes_core.pipeline.task import Task
 
