@@ -11,8 +11,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
-from fes_core.errors import FesError, InputError
-from fes_core.inputs.resolve import located
+from fes_core.errors import FesError, InputError, located
 from fes_core.inputs.schema.values import plain
 from fes_core.installation import CONFIG_KEY, PAPER_CONFIG
 from fes_core.pipeline.driving import folder
