@@ -18,6 +18,5 @@ dependencies:
   - pydantic>=2.9
   - pyyaml>=6
   - scipy>=1.14
-  - seaborn>=0.13
   - snakemake>=9.27,<10
   - snakemake-executor-plugin-slurm>=2

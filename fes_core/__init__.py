@@ -1,14 +1,22 @@
 """Fractional exclusion statistics in non-homogeneous systems (arXiv:1208.3621).
 
+`System` describes a system and solves it, and `plot` draws any table that it returns:
+
+    ring = System(geometry={"kind": "lattice", "shape": [20]}, interaction={"kind": "none"})
+    plot(ring.ensemble([0.5, 1, 3]))
+
 The names in `__all__` are the whole public interface; modules inside the package may change.
 """
 
+import importlib
 from typing import TYPE_CHECKING, Any
 
 from fes_core.errors import FesError, FesWarning, InputError, SolveError
 
 if TYPE_CHECKING:
-    from fes_core.api import System, interaction_integral, read_table, solve_wu
+    from fes_core.api import System
+    from fes_core.functions import interaction_integral, solve_wu
+    from fes_core.plotting import plot, read_table
 
 __version__ = "0.1.0"
 __all__ = [
@@ -18,15 +26,25 @@ __all__ = [
     "SolveError",
     "System",
     "interaction_integral",
+    "plot",
     "read_table",
     "solve_wu",
 ]
+_MODULES = {
+    "System": "api",
+    "interaction_integral": "functions",
+    "solve_wu": "functions",
+    "plot": "plotting",
+    "read_table": "plotting",
+}
 
 
 def __getattr__(name: str) -> Any:
     # Workflow jobs import this package too, and must not pay for pandas and pydantic.
-    if name not in __all__:
+    if name not in _MODULES:
         raise AttributeError(f"module 'fes_core' has no attribute {name!r}")
-    import fes_core.api
+    return getattr(importlib.import_module(f"fes_core.{_MODULES[name]}"), name)
 
-    return getattr(fes_core.api, name)
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,101 +1,171 @@
 """The Python interface: the config's vocabulary in, DataFrames out."""
 
-import math
 import os
-import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, Self, TypeVar
 
-import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from fes_core.arrays import Array, Columns, stack_rows
-from fes_core.errors import FesWarning, InputError
+from fes_core.errors import InputError, located, warn
+from fes_core.figures.parameters import figure_parameters
 from fes_core.inputs.assembly.fields import cells_table
+from fes_core.inputs.assembly.geometry import geometry_table
 from fes_core.inputs.assembly.samples import build_medium
+from fes_core.inputs.filling import emptiness_notes
+from fes_core.inputs.one_study import naming_unknown_keys, summary, system_keys
 from fes_core.inputs.readers.text import suggest
 from fes_core.inputs.readers.user_files import UserFiles
 from fes_core.inputs.resolve import resolve_system
 from fes_core.inputs.schema import study as schema
-from fes_core.inputs.schema.checks import check_kept, check_monte_carlo
+from fes_core.inputs.schema.checks import check_kept, check_monte_carlo, check_spectra
 from fes_core.inputs.schema.ranges import expand
-from fes_core.inputs.schema.system import HomogeneousGeometry, ScreenedInteraction, SystemConfig
-from fes_core.inputs.schema.values import Count, Positive, Real, plain, validate
+from fes_core.inputs.schema.system import SystemConfig
+from fes_core.inputs.schema.values import Count, Positive, plain, validate
 from fes_core.inputs.sizing import BLOCK_ROWS
-from fes_core.model.bands.flat import FlatBand
-from fes_core.model.interactions import homogeneous
-from fes_core.model.interactions.kernel import Screened
 from fes_core.model.samples import Samples
 from fes_core.observables.averages import ENSEMBLE
 from fes_core.observables.kelvin import with_kelvin
-from fes_core.observables.profiles import profiles
-from fes_core.observables.spectra import spectra
+from fes_core.observables.level_density import MEAN_LEVEL_DENSITY, level_density
+from fes_core.observables.profiles import MEAN_PROFILES, profiles
+from fes_core.observables.spectra import MEAN_SPECTRA, common_spectra, spectra
 from fes_core.observables.thermodynamics import reservations, thermodynamics
+from fes_core.plotting import frame
 
-_GRID_CELLS = 2000
+Keys = Mapping[str, Any]
+Values = ArrayLike | str | Keys | Sequence[float | str | Keys]  # numbers, "300 K", and ranges
+Request = TypeVar("Request", bound=schema.Temperate)
 
 
 class System:
-    """A physical system, described by the keys of a study in config/README.md.
+    """A physical system, described as a study is in a config; see config/README.md for each kind.
 
-    The keys are geometry, interaction, dos, potential, band, statistics, filling and ensemble.
+    Args:
+        geometry: Where the cells are, such as {"kind": "lattice", "shape": [20]}.
+        interaction: V between them, such as {"kind": "coulomb", "kappa": 1}.
+        dos: Each cell's factor in its density of states; 1 by default.
+        potential: The shift of each cell's levels, or a list of shifts to add; 0 by default.
+        background: The fixed opposite charge in each cell; none by default.
+        band: The shape of the density of states; flat by default.
+        statistics: "fermi" or "bose".
+        filling: One of fermi_energy, particles and chemical_potential. The default is the
+            Fermi energy that the band's file states, else N = Σ background, else fermi_energy 1.
+        ensemble: The number of realizations and their seed; one, of seed 0, by default.
+        units: Such as {"energy": "eV", "length": "nm"}. Any number may then carry its own unit,
+            and temperatures must, as in "300 K".
+        memory_limit_gb: A system that would need more is refused.
+
     NumPy arrays may stand for lists, and file names count from the working directory. Methods
-    return the same tables as the workflow, and give reservations as a FesWarning.
+    return the workflow's tables, with rows in rising temperature whatever the order asked for,
+    and give reservations as a FesWarning. `plot` draws any of these tables.
     """
 
-    def __init__(self, *, memory_limit_gb: float = 16.0, **keys: Any) -> None:
-        self._config = validate(SystemConfig, plain(keys))
-        self._files = UserFiles()
-        limit = validate(Positive, memory_limit_gb, "memory_limit_gb")
-        self._system = resolve_system(self._config, Path.cwd(), self._files, limit)
-        self._medium = build_medium(self._system.parameters, self._system.geometry, self._files)
-        _warn(self._system.notes)
+    @naming_unknown_keys
+    def __init__(
+        self,
+        *,
+        geometry: Keys,
+        interaction: Keys,
+        dos: Keys | None = None,
+        potential: Keys | Sequence[Keys] | None = None,
+        background: Keys | None = None,
+        band: Keys | None = None,
+        statistics: Literal["fermi", "bose"] = "fermi",
+        filling: Keys | None = None,
+        ensemble: Keys | None = None,
+        units: Keys | None = None,
+        memory_limit_gb: float = 16.0,
+    ) -> None:
+        given = {key: x for key, x in locals().items() if key in SystemConfig.model_fields}
+        self._build(given, Path.cwd(), memory_limit_gb)
+
+    @classmethod
+    def from_config(cls, path: str | os.PathLike[str], study: str | None = None) -> Self:
+        """The system of a config's study, which need not be named if it is the only one."""
+        name, keys, limit = system_keys(Path(path), study, dir(cls))
+        system = cls.__new__(cls)
+        with located(f"{path}: study {name}"):
+            system._build(keys, Path(path).parent, limit)
+        return system
+
+    def __repr__(self) -> str:
+        return summary(self._config.written, self._system.geometry.count, self._system.readings)
+
+    def geometry(self) -> pd.DataFrame:
+        """Each cell's position. Join it to another table with `table.merge(geometry)`."""
+        return self._table(geometry_table(self._system.geometry), [])
 
     def cells(self) -> pd.DataFrame:
-        """Each cell's density of states and potential, in every realization."""
-        return pd.DataFrame(stack_rows(list(self._cells(self._config.ensemble.realizations))))
+        """Each cell's density of states, potential and any background, in every realization."""
+        return self._table(stack_rows(list(self._cells(self._realizations))), [])
 
-    def thermodynamics(self, temperatures: Any) -> pd.DataFrame:
-        """N, μ, U, S, C_V and F of every realization."""
-        table = stack_rows(list(self._states(temperatures)))
-        return self._table(table, reservations(table))
+    def thermodynamics(self, temperatures: Values, compressibility: bool = False) -> pd.DataFrame:
+        """N, μ, U, S, C_V and F of every realization; and ∂N/∂μ if it is asked for."""
+        return self._table(stack_rows(list(self._states(temperatures, compressibility))))
 
-    def ensemble(self, temperatures: Any) -> pd.DataFrame:
+    def ensemble(self, temperatures: Values, compressibility: bool = False) -> pd.DataFrame:
         """Means and standard errors over the realizations; U, S and C_V per particle."""
-        table = ENSEMBLE.of(self._states(temperatures))
-        return self._table(table, reservations(table))
+        return self._table(ENSEMBLE.of(self._states(temperatures, compressibility)))
 
-    def profiles(self, temperatures: Any, realizations: int = 1) -> pd.DataFrame:
-        """N_ξ of the first realizations."""
-        asked = self._request(schema.Profiles, temperatures=temperatures, realizations=realizations)
+    def compressibility(self, temperatures: Values) -> pd.DataFrame:
+        """`thermodynamics`, with the column compressibility = (∂N/∂μ)_T."""
+        return self.thermodynamics(temperatures, compressibility=True)
+
+    def profiles(
+        self, temperatures: Values, realizations: int = 1, average: bool = False
+    ) -> pd.DataFrame:
+        """What each cell holds in the first realizations; with `average`, its mean over all."""
+        keys = {"realizations": realizations, "average": average}
+        asked = self._request(schema.Profiles, temperatures=temperatures, **keys)
         rising = expand(asked.temperatures)
-        table = stack_rows([profiles(part, rising) for part in self._samples(asked.realizations)])
-        return self._table(table, reservations(table))
+        count = self._realizations if asked.average else asked.realizations
+        rows = len(rising) * self._system.geometry.count
+        parts = (profiles(part, rising) for part in self._samples(count, rows))
+        return self._table(MEAN_PROFILES.of(parts) if asked.average else stack_rows(list(parts)))
 
     def spectra(
-        self, temperatures: Any, energies: Any = None, cells: Any = "all", realizations: int = 1
+        self,
+        temperatures: Values,
+        energies: Values | None = None,
+        cells: Literal["all", "sum"] | ArrayLike = "all",
+        realizations: int = 1,
+        average: bool = False,
     ) -> pd.DataFrame:
-        """ρ̃_ξ(ε̃), and the population and density of states of each formulation."""
+        """ρ̃_ξ(ε̃), and the population and density of states of each formulation.
+
+        They are of the first realizations; with `average`, the mean over all.
+        """
         keys = {"energies": energies, "cells": cells, "realizations": realizations}
-        asked = self._request(schema.Spectra, temperatures=temperatures, **keys)
-        rising, grid = (
-            expand(asked.temperatures),
-            asked.energies and expand(asked.energies),
-        )
-        parts = [
-            spectra(part, rising, grid, asked.cells) for part in self._samples(asked.realizations)
-        ]
+        asked = self._request(schema.Spectra, temperatures=temperatures, average=average, **keys)
+        check_spectra(self._system.parameters)
+        grid = expand(asked.temperatures), expand(asked.energies or []) or None, asked.cells
+        if asked.average:
+            (first,), notes = self._samples(1), list[str]()
+            rows = len(grid[0]) * len(grid[1] or range(243)) * self._system.geometry.count
+            found = common_spectra(self._samples(self._realizations, rows), first, *grid, notes)
+            return self._table(MEAN_SPECTRA.of(found), notes)
+        parts = [spectra(part, *grid) for part in self._samples(asked.realizations)]
         notes = [note for _, notes in parts for note in notes]
         return self._table(stack_rows([table for table, _ in parts]), notes)
 
-    def monte_carlo(self, temperatures: Any, scales: Any, sweeps: int = 20_000) -> pd.DataFrame:
+    def level_density(self, temperatures: Values, energies: Values) -> pd.DataFrame:
+        """The mean density of single-particle energies, in bins whose edges count from μ."""
+        asked = self._request(schema.LevelDensity, temperatures=temperatures, energies=energies)
+        rising, edges = expand(asked.temperatures), asked.edges
+        samples = self._samples(self._realizations, len(rising) * len(edges))
+        return self._table(MEAN_LEVEL_DENSITY.of(level_density(s, rising, edges) for s in samples))
+
+    def monte_carlo(
+        self, temperatures: Values, scales: ArrayLike, sweeps: int = 20_000
+    ) -> pd.DataFrame:
         """U/N and C_V/N of the microscopic model of realization 0, beside the FES values."""
         from fes_core.checks.monte_carlo import comparison, tables
 
-        keys = {"temperatures": temperatures, "scales": scales, "sweeps": sweeps}
-        asked = validate(schema.MonteCarlo, self._config.converted(plain(keys)))
+        asked = self._request(
+            schema.MonteCarlo, temperatures=temperatures, scales=scales, sweeps=sweeps
+        )
         check_monte_carlo(self._system.parameters, self._system.geometry.count)
         (sample,), seed = self._samples(1), self._config.ensemble.seed
         runs = [
@@ -113,13 +183,10 @@ class System:
         """
         from fes_core.checks.formulations import exclusion_matrix
 
-        (sample,) = self._samples(1)
-        if not isinstance(sample.band, FlatBand) or len(sample.dos) > _GRID_CELLS:
-            raise InputError(f"the matrix α needs a flat band and at most {_GRID_CELLS} cells")
-        return exclusion_matrix(sample.dos[:, 0], sample.interaction.matrix(), sample.sign)
+        return exclusion_matrix(*self._samples(1))
 
     def solve_on_grid(
-        self, temperature: float, formulation: str = "fermi", intervals: int = 200
+        self, temperature: float | str, formulation: str = "fermi", intervals: int = 200
     ) -> pd.DataFrame:
         """Realization 0 by the paper's route: the fermi, bose or wu equations on an energy grid.
 
@@ -127,26 +194,47 @@ class System:
         """
         from fes_core.checks.formulations import FORMULATIONS, solve_on_grid
 
-        alpha, (sample,) = self.exclusion_matrix(), self._samples(1)
         if formulation not in FORMULATIONS:
             raise InputError(f"formulation: {suggest(str(formulation), FORMULATIONS)}")
-        if (particles := sample.particles()) is None or sample.potential.any():
-            raise InputError("the grid route needs a fixed particle number and no potential")
-        temperature = validate(Positive, plain(temperature), "temperature")
-        intervals = validate(Count, plain(intervals), "intervals")
-        dos = sample.dos[:, 0]
-        found = solve_on_grid(alpha, dos, particles[0], temperature, formulation, intervals)
-        totals = {"chemical_potential": found.chemical_potential, "energy": found.energy}
-        return pd.DataFrame({"cell": range(len(dos)), "particles": found.cell_particles} | totals)
+        converted = self._config.converted({"temperature": plain(temperature)})["temperature"]
+        (sample,), intervals = self._samples(1), validate(Count, plain(intervals), "intervals")
+        found = solve_on_grid(
+            sample, validate(Positive, converted, "temperature"), formulation, intervals
+        )
+        cells = {"cell": range(len(sample.dos)), "particles": found.cell_particles}
+        return pd.DataFrame(
+            cells | {"chemical_potential": found.chemical_potential, "energy": found.energy}
+        )
 
-    def _table(self, columns: Columns, notes: list[str]) -> pd.DataFrame:
-        _warn(notes, depth=4)
-        return pd.DataFrame(with_kelvin(columns, self._system.units))
+    def _build(self, keys: Keys, folder: Path, memory_limit_gb: float) -> None:
+        given = {key: value for key, value in keys.items() if value is not None}
+        self._config, self._files = validate(SystemConfig, plain(given)), UserFiles()
+        limit = validate(Positive, memory_limit_gb, "memory_limit_gb")
+        self._system = resolve_system(self._config, folder, self._files, limit)
+        self._medium = build_medium(self._system.parameters, self._system.geometry, self._files)
+        self._realizations = self._config.ensemble.realizations
+        warn(self._system.notes)
 
-    def _request(self, kind: type[schema.Profiles], **keys: Any) -> Any:
-        asked, system = validate(kind, self._config.converted(plain(keys))), self._system
-        key = kind.__name__.lower()
-        check_kept(key, asked, self._config.ensemble.realizations, system.geometry.count)
+    def _table(self, columns: Columns, notes: list[str] | None = None) -> pd.DataFrame:
+        """By default, the notes are those that the table's own flags call for."""
+        system, seed, files = self._system, self._config.ensemble.seed, self._files
+
+        def companions(realization: int) -> dict[str, Columns]:
+            block = range(realization, realization + 1)
+            cells = cells_table(system.parameters, system.geometry, seed, block, files)
+            return {"geometry": geometry_table(system.geometry), "first_cells": cells}
+
+        warn(reservations(columns) if notes is None else notes)
+        shown = figure_parameters(system.medium) | ({"units": system.units} if system.units else {})
+        return frame(with_kelvin(columns, system.units), shown, companions)
+
+    def _request(self, kind: type[Request], **keys: Any) -> Request:
+        asked = validate(kind, self._config.converted(plain(keys)))
+        if isinstance(asked, schema.Profiles):
+            check_kept(
+                kind.__name__.lower(), asked, self._realizations, self._system.geometry.count
+            )
+        warn(emptiness_notes(self._system.depth, expand(asked.temperatures)))
         return asked
 
     def _cells(self, count: int, rows: int = 1) -> Iterator[Columns]:
@@ -160,63 +248,7 @@ class System:
         """The first realizations, in parts that fit in memory if each gives `rows` rows."""
         return map(self._medium.samples, self._cells(count, rows))
 
-    def _states(self, temperatures: Any) -> Iterator[Columns]:
-        rising = expand(self._request(schema.Profiles, temperatures=temperatures).temperatures)
-        for samples in self._samples(self._config.ensemble.realizations):
-            yield thermodynamics(samples, rising)
-
-
-def solve_wu(
-    alpha: ArrayLike,
-    states: ArrayLike,
-    energies: ArrayLike,
-    temperature: float,
-    chemical_potential: float,
-) -> pd.DataFrame:
-    """Wu's equations for any species (arXiv:1208.3621, Eqs. NLS and LS).
-
-    (1 + w_i) Π_j (w_j/(1 + w_j))^{α_ji} = e^{(ε_i − μ)/T} and w_i N_i + Σ_j α_ij N_j = G_i, where
-    G = `states` are the states of the empty system. α = 0 gives bosons, the identity fermions.
-    Returns w, particles and population N/G for each species.
-    """
-    from fes_core.checks import formulations
-
-    sizes = np.array(validate(list[Positive], plain(states), "states"))
-    levels = np.array(validate(list[Real], plain(energies), "energies"))
-    rows = validate(list[list[Real]], plain(alpha), "alpha")
-    if not rows or {len(levels), len(rows), *map(len, rows)} != {len(sizes)}:
-        raise InputError("alpha must be n × n, with n states and n energies")
-    mu = validate(Real, plain(chemical_potential), "chemical_potential")
-    x = (mu - levels) / validate(Positive, plain(temperature), "temperature")
-    w, particles = formulations.solve_wu(np.array(rows), sizes, x)
-    if (particles < 0).any():
-        _warn(["some species have a negative particle number: this α is not physical here"])
-    return pd.DataFrame({"w": w, "particles": particles, "population": particles / sizes})
-
-
-def interaction_integral(
-    dimension: int,
-    *,
-    kappa: float = 1.0,
-    gamma: float = 1.0,
-    screening_length: float = math.inf,
-    cutoff: float = 0.0,
-) -> float:
-    """I_V = ∫ d^s r κ e^{−r/λ}/r^γ, with V constant below `cutoff`; α_eff = σ I_V."""
-    keys = {"kappa": kappa, "gamma": gamma, "screening_length": screening_length, "cutoff": cutoff}
-    space = validate(HomogeneousGeometry, plain({"kind": "homogeneous", "dimension": dimension}))
-    checked = validate(ScreenedInteraction, plain({"kind": "screened"} | keys))
-    kernel = Screened(**{key: getattr(checked, key) for key in keys})
-    return homogeneous.interaction_integral(kernel, space.dimension)
-
-
-def read_table(path: str | os.PathLike[str]) -> pd.DataFrame:
-    """A table that the workflow wrote, checked against its content hash."""
-    from fes_core.pipeline.storage.table_files import read_columns
-
-    return pd.DataFrame(read_columns(Path(path)))
-
-
-def _warn(notes: list[str], depth: int = 3) -> None:
-    for note in notes:
-        warnings.warn(note, FesWarning, stacklevel=depth)
+    def _states(self, temperatures: Values, compressibility: bool) -> Iterator[Columns]:
+        rising = expand(self._request(schema.Temperate, temperatures=temperatures).temperatures)
+        for samples in self._samples(self._realizations):
+            yield thermodynamics(samples, rising, compressibility)

@@ -1,5 +1,7 @@
 """What the project raises and warns of. Each message is one line that a user can act on."""
 
+import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -27,3 +29,12 @@ def located(where: object) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{where}: {error}") from None
+
+
+def warn(notes: list[str]) -> None:
+    """Each note as a FesWarning, at the line of the user's own code."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_globals.get("__package__") == "fes_core":
+        level, frame = level + 1, frame.f_back
+    for note in notes:
+        warnings.warn(note, FesWarning, stacklevel=level)

@@ -1,11 +1,12 @@
-# A 3D junction between two doping levels, with the square-root band of free electrons.
+# A silicon n⁺/n junction with fully ionized donors. The cells are sheets 1 nm thick. The box is
+# periodic, so it holds two junctions, 30 Debye lengths apart. At 300 K the bands bend by 59.8 meV.
 results: results/junction
 studies:
-  junction:
-    geometry: {kind: lattice, shape: [24, 10, 10], boundary: open}
-    interaction: {kind: screened, kappa: 0.2, gamma: 1, screening_length: 1.5, cutoff: 0.5}
-    dos: {kind: step, left: 1, right: 0.25}
-    band: {kind: power, exponent: 0.5}
-    filling: {fermi_energy: 1}
-    temperatures: [{start: 0.05, stop: 5, count: 12, spacing: log}]
-    profiles: {temperatures: [0.1, 2]}
+  diode:
+    units: {energy: eV, length: nm}
+    geometry: {kind: lattice, shape: [800, 1, 1], spacing: 1}
+    interaction: {kind: coulomb, permittivity: 11.7}
+    band: {kind: parabolic, mass: 1.08} # the mass for the density of states of all six valleys
+    background: {kind: step, left: 1e18 cm^-3, right: 1e17 cm^-3}
+    temperatures: [{start: 150 K, stop: 450 K, count: 13}]
+    profiles: {temperatures: [150 K, 300 K]}

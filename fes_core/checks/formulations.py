@@ -11,9 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize, special
 
-from fes_core.arrays import Array
-from fes_core.errors import SolveError
+from fes_core.arrays import Array, Columns
+from fes_core.errors import InputError, SolveError
+from fes_core.model.bands.flat import FlatBand
+from fes_core.model.samples import Samples
 
+_MOST_CELLS = 2000
 _Equations = Callable[[Array], tuple[Array, Array]]
 
 
@@ -21,12 +24,19 @@ _Equations = Callable[[Array], tuple[Array, Array]]
 class GridSolution:
     chemical_potential: float
     energy: float
-    cell_particles: Array
+    energies: Array
+    numbers: Array  # of each energy and cell
+
+    @property
+    def cell_particles(self) -> Array:
+        return self.numbers.sum(axis=0)
 
 
-def exclusion_matrix(dos: Array, interaction: Array, sign: int) -> Array:
+def exclusion_matrix(sample: Samples) -> Array:
     """α_ξη = σ_ξ V_ξη of the Fermi formulation (Eq. alphas_def1_diag); less δ_ξη for bosons."""
-    return dos[:, None] * interaction - (sign < 0) * np.eye(len(dos))
+    if not isinstance(sample.band, FlatBand) or len(sample.dos) > _MOST_CELLS:
+        raise InputError(f"the matrix α needs a flat band and at most {_MOST_CELLS} cells")
+    return sample.dos * sample.interaction.matrix() - (sample.sign < 0) * np.eye(len(sample.dos))
 
 
 def _solve(
@@ -102,13 +112,22 @@ FORMULATIONS: dict[str, Callable[[Array, Array, Array], Array]] = {
 
 
 def solve_on_grid(
-    alpha: Array, dos: Array, particles: float, temperature: float, formulation: str, intervals: int
+    sample: Samples, temperature: float, formulation: str, intervals: int
 ) -> GridSolution:
     """Species (ξ, i) at the midpoints of equal intervals of ε̃; the error falls as 1/intervals².
 
-    α is that of the Fermi formulation. The grid reaches 25 T above μ.
+    The grid reaches 25 T above μ.
     """
-    solve = FORMULATIONS[formulation]
+    solve, alpha, dos = FORMULATIONS[formulation], exclusion_matrix(sample), sample.dos[:, 0]
+    if (
+        (fixed := sample.particles()) is None
+        or sample.potential.any()
+        or sample.background is not None
+    ):
+        raise InputError(
+            "the grid route needs a fixed particle number, and no potential or background"
+        )
+    particles = float(fixed[0])
 
     def fill(mu: float) -> tuple[Array, Array]:
         width = (max(mu, 0.0) + 25 * temperature) / intervals
@@ -136,4 +155,18 @@ def solve_on_grid(
         raise SolveError("no chemical potential gives this particle number on the grid")
     mu = low if low == high else optimize.brentq(surplus, low, high, xtol=1e-13 * temperature)
     energies, numbers = fill(mu)
-    return GridSolution(float(mu), float(energies @ numbers.sum(axis=1)), numbers.sum(axis=0))
+    return GridSolution(float(mu), float(energies @ numbers.sum(axis=1)), energies, numbers)
+
+
+def grid_densities(sample: Samples, temperature: float, intervals: int) -> Columns:
+    """ρ̃ of each cell and interval from three separate solves, each with its own μ and grid."""
+    found = {name: solve_on_grid(sample, temperature, name, intervals) for name in FORMULATIONS}
+    cells, energies = len(sample.dos), found["fermi"].energies
+    table = {
+        "temperature": np.full(cells * intervals, temperature),
+        "cell": np.repeat(np.arange(cells), intervals),
+        "energy": np.tile(energies, cells),
+    }
+    return table | {
+        f"density_{name}": x.numbers.T.ravel() / (2 * x.energies[0]) for name, x in found.items()
+    }

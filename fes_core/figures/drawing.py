@@ -1,5 +1,6 @@
 """Small helpers for every figure."""
 
+import io
 from collections.abc import Iterable
 from typing import Any
 
@@ -8,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from fes_core.arrays import Array, Columns
+from fes_core.arrays import Array, Columns, select
 from fes_core.figures.theme import WIDTH
 
 Tables = dict[str, Columns]
@@ -17,15 +18,39 @@ Parameters = dict[str, Any]
 NOT_UNIQUE = "the minimum may not be unique"
 
 
-def quantity_labels(fixed_mu: bool) -> dict[str, str]:
-    """The ensemble's four quantities; of μ and N, the one that was not given."""
-    first = {"particles": "$N$"} if fixed_mu else {"chemical_potential": r"$\mu$"}
-    return first | {"energy": "$U/N$", "entropy": "$S/N$", "heat_capacity": "$C_V/N$"}
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows it with no help from pyplot."""
+        picture = io.BytesIO()
+        self.savefig(picture, format="png", dpi=110)
+        return picture.getvalue()
 
 
-def state_label(state: Columns) -> str:
-    """For rows of one temperature. An asterisk calls for `explain_asterisk`."""
-    return f"$T$ = {state['temperature'][0]:.4g}" + ("" if state["unique"].all() else "*")
+def one_sample(table: Columns) -> Columns:
+    """The rows of the first realization; or the means, under the names of the values."""
+    if "realization" in table:
+        return select(table, realization=table["realization"][0])
+    return {name.removesuffix("_mean"): column for name, column in table.items()}
+
+
+def states_of(table: Columns, most: int) -> list[Columns]:
+    return [select(table, temperature=t) for t in spread_out(table["temperature"], most)]
+
+
+def is_constant(values: Array) -> bool:
+    """But for rounding."""
+    return bool(np.ptp(values) <= 1e-9 * np.abs(values).max())
+
+
+def mean_curve(ax: Axes, x: Array, table: Columns, name: str, **style: Any) -> None:
+    """A few means with error bars, or many with a band."""
+    mean, error = table[f"{name}_mean"], np.nan_to_num(table[f"{name}_sem"], posinf=0)
+    mean = np.where(np.isfinite(mean), mean, np.nan)
+    if len(x) < 10:
+        ax.errorbar(x, mean, error, marker="o", lw=0.6, elinewidth=1.3, **style)
+    else:
+        ax.plot(x, mean, **style)
+        ax.fill_between(x, mean - error, mean + error, color=style["color"], alpha=0.3, lw=0)
 
 
 def explain_asterisk(figure: Figure, shown: Iterable[Columns]) -> None:
@@ -33,8 +58,12 @@ def explain_asterisk(figure: Figure, shown: Iterable[Columns]) -> None:
         figure.supxlabel(f"* {NOT_UNIQUE}", size="medium", x=0.01, ha="left")
 
 
+def blank(height: float) -> Figure:
+    return _Figure((WIDTH, height), layout="constrained")
+
+
 def panels(rows: int, columns: int, height: float, **options: Any) -> tuple[Figure, Array]:
-    figure = Figure((WIDTH, height), layout="constrained")
+    figure = blank(height)
     return figure, np.array(figure.subplots(rows, columns, squeeze=False, **options))
 
 

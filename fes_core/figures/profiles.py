@@ -1,99 +1,97 @@
-"""Realization 0 in space: lines in 1D, maps in 2D, slices in 3D."""
-
-import math
+"""What the cells hold, in one realization or on average, beside the fields that they were given."""
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from fes_core.arrays import Array, Columns, select
+from fes_core.figures.cells import given_fields
 from fes_core.figures.drawing import (
     Parameters,
     Tables,
     explain_asterisk,
-    panels,
-    spread_out,
-    state_label,
+    is_constant,
+    one_sample,
+    states_of,
 )
-from fes_core.figures.theme import BLACK, DASHES
-
-_DOS, _POTENTIAL = r"density of states $\sigma_\xi$", r"potential $U_\xi$"
+from fes_core.figures.labels import sample_title, state_label, with_unit
+from fes_core.figures.space import Curve, Panel, draw_in_space, positions_of
+from fes_core.figures.theme import BLACK, COLOURS, DASHES, GREY
 
 
 def draw(tables: Tables, parameters: Parameters) -> Figure:
-    cells, profiles = (select(tables[name], realization=0) for name in ("first_cells", "profiles"))
-    positions = {a: x for a, x in tables["geometry"].items() if a != "cell" and np.ptp(x)}
-    fields = {_DOS: cells["dos"]}
-    if np.ptp(cells["potential"]):
-        fields = (fields if np.ptp(cells["dos"]) else {}) | {_POTENTIAL: cells["potential"]}
-    states = [select(profiles, temperature=t) for t in spread_out(profiles["temperature"], 4)]
-    numbers = {state_label(state): state["particles"] for state in states}
-    if len(positions) < 2:
-        figure = _lines(positions or {"cell": cells["cell"]}, fields, numbers)
-    else:
-        fields |= {rf"particles $N_\xi$ at {label}": values for label, values in numbers.items()}
-        figure = _maps(positions, fields, parameters["lattice"])
+    table = one_sample(tables.get("profiles") or tables["mean_profiles"])
+    states = states_of(table, 4)
+    numbers, cells = states[0]["cell"], {}
+    if "first_cells" in tables and "realization" in table:
+        rows = select(tables["first_cells"], realization=table["realization"][0])
+        cells = {name: column[numbers] for name, column in rows.items() if len(column)}
+    given = given_fields(cells, parameters)
+    panels = [
+        Panel(label, [Curve("", x, {"color": BLACK})])
+        for label, x in given.items()
+        if "B_" not in label
+    ]
+    results = _results(states, cells, parameters)
+    panels += results
+    maps = dict(given)
+    spare = [panel for panel in results[1:] if not panel.label.startswith("net")]
+    for curve in [c for c in results[0].curves if c.label.startswith("$T$")][
+        : 6 - len(maps) - len(spare)
+    ]:
+        maps[f"{results[0].label}\n{curve.label}"] = curve.values
+    maps |= {
+        f"{p.label.replace(chr(10), ' ')}\n{p.curves[0].label}": p.curves[0].values for p in spare
+    }
+    figure = draw_in_space(positions_of(tables.get("geometry"), numbers), panels, maps, parameters)
+    figure.suptitle(sample_title(table) + _balance(states[0], cells))
     explain_asterisk(figure, states)
     return figure
 
 
-def _lines(positions: Columns, fields: Columns, numbers: Columns) -> Figure:
-    ((name, x),) = positions.items()
-    order, marker = np.argsort(x), "o" if len(x) <= 60 else ""
-    heights = [1] * len(fields) + [2]
-    figure, axes = panels(len(heights), 1, 1.7 * sum(heights), sharex=True, height_ratios=heights)
-    for ax, (label, values) in zip(axes.flat, fields.items(), strict=False):
-        ax.plot(x[order], values[order], marker=marker, color=BLACK)
-        ax.set_ylabel(label)
-    ax = axes[-1, 0]
-    for dashes, (label, values) in zip(DASHES, numbers.items(), strict=False):
-        ax.plot(x[order], values[order], marker=marker, ls=dashes, label=label)
-    ax.set(xlabel=name, ylabel=r"particles $N_\xi$")
-    if np.all(x == np.round(x)):
-        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    figure.legend(loc="outside upper center", ncols=4)
-    return figure
+def _results(states: list[Columns], cells: Columns, parameters: Parameters) -> list[Panel]:
+    def curves(name: str, values: list[Array] | None = None) -> list[Curve]:
+        found = []
+        for index, state in enumerate(states):
+            style = {"color": COLOURS[index], "ls": DASHES[index]}
+            y = values[index] if values else state[name]
+            found.append(Curve(state_label(state), y, style, state.get(f"{name}_sem")))
+        return found
+
+    first, background = states[0], cells.get("background")
+    label, particles = r"particles $N_\xi$", curves("particles")
+    if background is not None:
+        if (
+            np.abs(first["particles"] - first["excess"] - background).max()
+            > 1e-9 * first["particles"].max()
+        ):
+            label = "particles over\nthe neutral sea"
+            particles = curves("particles", [state["excess"] + background for state in states])
+        particles.append(
+            Curve(r"background $B_\xi$", background, {"color": GREY, "lw": 0.8, "marker": ""})
+        )
+    panels = [Panel(label, particles, may_be_log=background is not None)]
+    if "condensate" in first and any(state["condensate"].any() for state in states):
+        panels.append(Panel(r"condensate $N^0_\xi$", curves("condensate")))
+    if "excess" in first and not np.array_equal(first["excess"], first["particles"]):
+        panels.append(Panel("net charge", curves("excess")))
+    if "hartree" not in first:
+        return panels
+    if cells:
+        edges = [cells["potential"] + s["hartree"] - s["chemical_potential"] for s in states]
+        if not all(map(is_constant, edges)):
+            label = with_unit(
+                "band bending\n" + r"$U_\xi + V_{\mathrm{H},\xi} - \mu$", parameters, 1
+            )
+            panels.append(Panel(label, curves("", edges), zero=r"$\mu$"))
+    elif first["hartree"].any():
+        label = with_unit("Hartree field\n" + r"$V_{\mathrm{H},\xi}$", parameters, 1)
+        panels.append(Panel(label, curves("hartree")))
+    return panels
 
 
-def _slices(positions: Columns, lattice: bool) -> list[tuple[Columns, Array, str]]:
-    """The axes, cells and title of each plane to show."""
-    if len(positions) == 2:
-        return [(positions, np.ones(len(positions[min(positions)]), dtype=bool), "")]
-    planes = []
-    for normal in ("z", "y"):
-        depth = positions[normal]
-        middle = np.sort(depth)[len(depth) // 2]
-        half = 0.0 if lattice else np.quantile(np.abs(depth - middle), 0.2)
-        title = f"{normal} = {middle:.3g}" + (f" ± {half:.2g}" if half else "")
-        others = {axis: x for axis, x in positions.items() if axis != normal}
-        planes.append((others, np.abs(depth - middle) <= half, title))
-    return planes
-
-
-def _maps(positions: Columns, fields: Columns, lattice: bool) -> Figure:
-    planes = _slices(positions, lattice)
-    count = len(fields) * len(planes)
-    figure, axes = panels(
-        math.ceil(count / 2), 2, (2.7 if len(planes) == 1 else 1.9) * math.ceil(count / 2)
-    )
-    spots = iter(axes.flat)
-    for label, values in fields.items():
-        used = []
-        for plane, shown, title in planes:
-            (across, x), (up, y) = ((axis, x[shown]) for axis, x in plane.items())
-            ax, limits = next(spots), {"vmin": values.min(), "vmax": values.max()}
-            if lattice:
-                image = values[shown].reshape(int(x.max()) + 1, -1).T
-                mapping = ax.imshow(image, origin="lower", interpolation="nearest", **limits)
-                for axis in (ax.xaxis, ax.yaxis):
-                    axis.set_major_locator(MaxNLocator(5, integer=True))
-            else:
-                size = np.clip(8000 / len(x), 0.3, 40)
-                mapping = ax.scatter(x, y, size, values[shown], lw=0, rasterized=True, **limits)
-            ax.set_aspect("equal" if 0.15 < np.ptp(x) / (np.ptp(y) or np.inf) < 6 else "auto")
-            ax.set(xlabel=across, ylabel=up, title=", ".join(filter(None, (label, title))))
-            used.append(ax)
-        figure.colorbar(mapping, ax=used, shrink=0.9)
-    for ax in spots:
-        ax.remove()
-    return figure
+def _balance(state: Columns, cells: Columns) -> str:
+    if "background" not in cells:
+        return ""
+    net, size = state["excess"].sum(), np.abs(cells["background"]).sum() + state["particles"].sum()
+    charge = "neutral" if abs(net) <= 1e-11 * size else f"net charge {net:.3g}"
+    return f": {state['particles'].mean():.4g} particles a cell, {charge}"

@@ -1,55 +1,64 @@
 """A scan's ensemble means against its first key, with a line for each value of the others."""
 
+import itertools
+
 import numpy as np
-import pandas as pd
-import seaborn as sns
+from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from fes_core.arrays import select
 from fes_core.figures.drawing import (
     Parameters,
     Tables,
     explain_asterisk,
     log_axis,
     panels,
-    quantity_labels,
     spread_out,
-    state_label,
+    states_of,
 )
-from fes_core.figures.theme import BLUE
+from fes_core.figures.labels import quantity_labels, state_label
+from fes_core.figures.theme import COLOURS, DASHES
+
+_MOST_LINES = 12
 
 
 def draw(tables: Tables, parameters: Parameters) -> Figure:
-    table, (across, *others) = pd.DataFrame(tables["scan"]), parameters["keys"]
-    table["line"] = [", ".join(f"{v:.6g}" for v in row) for row in table[others].to_numpy()]
-    lines = list(table["line"].unique())
-    colours = sns.color_palette("colorblind" if len(lines) <= 6 else "viridis", len(lines))
-    palette = dict(zip(lines, colours if others else [BLUE], strict=True))
+    table, (across, *others) = tables["scan"], parameters["keys"]
+    keyed = np.transpose([table[key] for key in others] or [np.zeros(len(table[across]))])
+    lines, line_of = np.unique(keyed, axis=0, return_inverse=True)
     scanned, ranks = np.unique(table[across], return_inverse=True)
-    if by_rank := np.isinf(scanned[-1]):
-        table[across] = ranks
-    states = [select(tables["scan"], temperature=t) for t in spread_out(table["temperature"], 3)]
-    labels = quantity_labels(parameters["fixed_mu"])
-    figure, axes = panels(4, len(states), 7.5, sharex=True)
+    by_rank = np.isinf(scanned[-1])
+    states = states_of(
+        table | {"line": line_of.ravel(), "x": ranks if by_rank else table[across]}, 3
+    )
+    shown = spread_out(np.arange(len(lines)), _MOST_LINES)
+    colours = COLOURS if len(shown) <= 6 else colormaps["viridis"](np.linspace(0, 0.85, len(shown)))
+    labels = quantity_labels([table], parameters)
+    figure, axes = panels(len(labels), len(states), 0.8 + 1.7 * len(labels), sharex=True)
     for column, state in zip(axes.T, states, strict=True):
-        rows = table[table["temperature"] == state["temperature"][0]]
         column[0].set_title(state_label(state))
+        column[-1].set_xlabel(parameters.get("key_labels", {}).get(across, across))
         for ax, (name, label) in zip(column, labels.items(), strict=True):
-            mean, keyed = f"{name}_mean", {"hue": "line", "style": "line", "palette": palette}
-            sns.lineplot(rows, x=across, y=mean, **keyed, markers=True, errorbar=None, ax=ax)
-            error = np.nan_to_num(rows[f"{name}_sem"])
-            bars = [palette[line] for line in rows["line"]]
-            ax.vlines(rows[across], rows[mean] - error, rows[mean] + error, bars)
+            strokes = zip(shown, colours, itertools.cycle(DASHES), itertools.cycle("osD^vP"))
+            for line, colour, dashes, marker in strokes:
+                x, mean, error = (
+                    state[c][state["line"] == line] for c in ("x", f"{name}_mean", f"{name}_sem")
+                )
+                text = ", ".join(f"{value:.6g}" for value in lines[line])
+                ax.plot(x, mean, color=colour, ls=dashes, marker=marker * (len(x) < 25), label=text)
+                if (error > 0).any():
+                    ax.vlines(x, mean - error, mean + error, color=colour)
             ax.set_ylabel(label)
-            handles, names = ax.get_legend_handles_labels()
-            if legend := ax.get_legend():
-                legend.remove()
-            if by_rank:
-                ticks = spread_out(ranks, 6)
-                ax.set_xticks(ticks, [f"{x:.3g}".replace("inf", "∞") for x in scanned[ticks]])
-            elif 0 < 30 * scanned[0] < scanned[-1]:
-                log_axis(ax.xaxis)
+    if by_rank:
+        ticks = spread_out(ranks, 6)
+        ax.set_xticks(ticks, [f"{x:.3g}".replace("inf", "∞") for x in scanned[ticks]])
+    elif 0 < 30 * scanned[0] < scanned[-1]:
+        log_axis(ax.xaxis)
     explain_asterisk(figure, states)
     if others:
-        figure.legend(handles, names, title=", ".join(others), loc="outside upper center", ncols=6)
+        title = ", ".join(parameters.get("key_labels", {}).get(key, key) for key in others)
+        title += f"; {len(shown)} of {len(lines)} lines" if len(shown) < len(lines) else ""
+        entries = ax.get_legend_handles_labels()
+        figure.legend(
+            *entries, title=title, loc="outside upper center", ncols=6 // len(others) or 1
+        )
     return figure

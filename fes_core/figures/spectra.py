@@ -1,7 +1,8 @@
-"""Realization 0's quasiparticle spectra, a row of panels for each temperature."""
+"""Quasiparticle spectra of one realization or on average, a row of panels for each temperature."""
 
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
@@ -12,51 +13,68 @@ from fes_core.figures.drawing import (
     Parameters,
     Tables,
     explain_asterisk,
+    one_sample,
     panels,
     spread_out,
-    state_label,
+    states_of,
 )
-from fes_core.figures.theme import BLUE, RED
+from fes_core.figures.labels import sample_title, state_label, with_unit
+from fes_core.figures.theme import BLUE, GREY, RED
 
-_ABSENT = {"missing": "no spectrum exists", "unresolved": "unresolved"}
-_CAUTIONS = {"negative": r"$\tilde\rho < 0$", "unresolved": "unresolved"}
+_ABSENT = {
+    "missing": "no spectrum exists",
+    "unresolved": "unresolved",
+    "condensed": "a condensate\nhas no spectrum",
+    "mixed": "some realizations\nhave no spectrum",
+}
+_CAUTIONS = {"negative": r"$\tilde\rho < 0$", "unresolved": "unresolved", "mixed": "flagged"}
 _MOST_LINES = 24
 _LARGEST_LINEAR = 100
 
 
-def _columns(statistics: str) -> dict[str, str]:
+def _columns(parameters: Parameters) -> dict[str, str]:
     """Of the three formulations, the particles' own."""
+    statistics = parameters.get("statistics", "fermi")
     sign = "+" if statistics == "fermi" else "-"
     return {
-        "density": r"density $\tilde\rho$",
+        "density": with_unit(r"density $\tilde\rho$", parameters, -1),
         f"population_{statistics}": f"population $n^{{({sign})}}$",
-        f"dos_{statistics}": rf"density of states $\tilde\sigma^{{({sign})}}$",
+        f"dos_{statistics}": with_unit(
+            rf"density of states $\tilde\sigma^{{({sign})}}$", parameters, -1
+        ),
     }
 
 
 def draw(tables: Tables, parameters: Parameters) -> Figure:
-    columns = _columns(parameters["statistics"])
-    table, dos = select(tables["spectra"], realization=0), tables["first_cells"]["dos"]
-    cells = np.unique(table["cell"])
-    summed, by_dos = cells[0] < 0, np.ptp(dos[cells]) > 0
-    shade = dos[cells] if by_dos else cells
+    columns, table = (
+        _columns(parameters),
+        one_sample(tables.get("spectra") or tables["mean_spectra"]),
+    )
+    shade = cells = np.unique(table["cell"])
+    summed, by_dos = cells[0] < 0, False
+    if "first_cells" in tables and "realization" in table:
+        dos = select(tables["first_cells"], realization=table["realization"][0])["dos"][cells]
+        shade = dos if (by_dos := bool(np.ptp(dos))) else cells
     shown = np.argsort(shade, kind="stable")[spread_out(np.arange(len(cells)), _MOST_LINES)]
     without_yellow = ListedColormap(colormaps["viridis"](np.linspace(0, 0.85, 256)))
     mapping = ScalarMappable(Normalize(shade.min(), shade.max()), without_yellow)
-    states = [select(table, temperature=t) for t in spread_out(table["temperature"], 3)]
+    states = states_of(table, 3)
     figure, axes = panels(len(states), 3, 0.5 + 2.1 * len(states), sharex="row")
     for row, state in zip(axes, states, strict=True):
         for ax, label in zip(row, columns.values(), strict=True):
-            ax.set(xlabel=r"quasiparticle energy $\tilde\epsilon$", ylabel=label)
+            ax.set(
+                xlabel=with_unit(r"quasiparticle energy $\tilde\epsilon$", parameters, 1),
+                ylabel=label,
+            )
         row[0].set_title(state_label(state), loc="left")
         if np.isnan(state["density"]).all():
             for ax in row:
                 ax.set(xticks=[], yticks=[])
                 ax.text(0.5, 0.5, _ABSENT[state["status"][0]], ha="center", transform=ax.transAxes)
             continue
-        for ax, (status, caution) in zip(row[1:], _CAUTIONS.items(), strict=True):
-            if status in state["status"]:
-                ax.set_title(f"{caution} at some energies", color=RED)
+        cautions = [caution for status, caution in _CAUTIONS.items() if status in state["status"]]
+        for ax, caution in zip(row[1:], cautions, strict=False):
+            ax.set_title(f"{caution} at some energies", color=RED)
         if (state["population_bose"] > _LARGEST_LINEAR).any() and "population_bose" in columns:
             row[1].set(yscale="log", ylim=(1e-4, 1e8))
         for index in shown:
@@ -65,16 +83,32 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
             marker = "o" if len(line["energy"]) < 15 else ""
             for ax, name in zip(row, columns, strict=True):
                 ax.plot(line["energy"], line[name], color=colour, marker=marker, lw=1)
+                if (error := line.get(f"{name}_sem")) is not None:
+                    band = line[name] - error, line[name] + error
+                    ax.fill_between(line["energy"], *band, color=colour, alpha=0.2, lw=0)
+        for ax in row if "chemical_potential" in state else ():
+            _mark(ax, state["chemical_potential"][0])
     if len(cells) > 1:
-        label, ticks = r"$\sigma_\xi$" if by_dos else "cell", MaxNLocator(6, integer=not by_dos)
+        label, ticks = r"dos$_\xi$" if by_dos else "cell", MaxNLocator(6, integer=not by_dos)
         figure.colorbar(mapping, ax=axes, label=label, ticks=ticks)
     some = (
         f"{len(shown)} of {len(cells):,} cells"
         if len(shown) < len(cells)
-        else "Each line is a cell"
+        else "a line for each cell"
     )
-    figure.suptitle(
-        "Sum over all cells" if summed else f"Cell {cells[0]}" if len(cells) == 1 else some
-    )
+    which = "sum over all cells" if summed else f"cell {cells[0]}" if len(cells) == 1 else some
+    figure.suptitle(f"{sample_title(table)}: {which}")
     explain_asterisk(figure, states)
     return figure
+
+
+def _mark(ax: Axes, chemical_potential: float) -> None:
+    ax.axvline(chemical_potential, color=GREY, ls=":", lw=1)
+    ax.annotate(
+        r"$\mu$",
+        (chemical_potential, 0.5),
+        (3, 0),
+        xycoords=("data", "axes fraction"),
+        textcoords="offset points",
+        color=GREY,
+    )

@@ -1,39 +1,44 @@
 """A study's ensemble means against temperature."""
 
+import math
+from typing import Any
+
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fes_core.figures.drawing import (
-    NOT_UNIQUE,
-    Parameters,
-    Tables,
-    log_axis,
-    panels,
-    quantity_labels,
-)
-from fes_core.figures.theme import BLUE, RED
+from fes_core.arrays import Array, Columns
+from fes_core.figures.drawing import NOT_UNIQUE, Parameters, Tables, log_axis, mean_curve, panels
+from fes_core.figures.labels import quantity_labels, sample_title, temperature_axis
+from fes_core.figures.theme import BLUE
 
 
 def draw(tables: Tables, parameters: Parameters) -> Figure:
     table = tables["ensemble"]
-    temperature, count, doubtful = table["temperature"], table["realizations"][0], ~table["unique"]
-    labels = quantity_labels(parameters["fixed_mu"])
-    figure, axes = panels(2, 2, 4.8, sharex=True)
-    for ax, (name, label) in zip(axes.flat, labels.items(), strict=True):
-        mean, error = table[f"{name}_mean"], np.nan_to_num(table[f"{name}_sem"])
-        if len(temperature) < 10:
-            ax.errorbar(temperature, mean, error, fmt="o", color=BLUE)
-        else:
-            ax.plot(temperature, mean, color=BLUE)
-            ax.fill_between(temperature, mean - error, mean + error, color=BLUE, alpha=0.3, lw=0)
-        ax.plot(temperature[doubtful], mean[doubtful], "x", color=RED, ms=7, zorder=3)
-        ax.set_ylabel(label)
-        if len(temperature) == 1:
-            ax.set_xticks(temperature)
-        if temperature[-1] > 15 * temperature[0]:
-            log_axis(ax.xaxis)
-    for ax in axes[-1]:
-        ax.set_xlabel("temperature $T$")
-    title = "One realization" if count == 1 else f"Mean of {count:,} realizations ± standard error"
-    figure.suptitle(title + (f"; × {NOT_UNIQUE}" if doubtful.any() else ""))
+    labels = quantity_labels([table], parameters)
+    figure, axes = in_two_columns(len(labels))
+    for ax, (name, label) in zip(axes, labels.items(), strict=True):
+        against_temperature(ax, table, name, label, color=BLUE)
+    figure.suptitle(sample_title(table) + ("" if table["unique"].all() else f"; × {NOT_UNIQUE}"))
     return figure
+
+
+def in_two_columns(count: int, extra_height: float = 0.0) -> tuple[Figure, Array]:
+    rows = math.ceil(count / 2)
+    figure, axes = panels(rows, 2, 0.3 + 2.3 * rows + extra_height)
+    for ax in axes.flat[count:]:
+        ax.remove()
+    return figure, axes.flat[:count]
+
+
+def against_temperature(ax: Axes, table: Columns, name: str, ylabel: str, **style: Any) -> None:
+    """A cross marks a minimum that may not be unique."""
+    (temperature, xlabel), doubtful = temperature_axis(table), ~table["unique"]
+    mean_curve(ax, temperature, table, name, **style)
+    ax.plot(temperature[doubtful], table[f"{name}_mean"][doubtful], "x", color=style["color"], ms=6)
+    ax.set(xlabel=xlabel, ylabel=ylabel)
+    if not np.isfinite(table[f"{name}_mean"]).all():
+        ax.set_title("infinite where no point is drawn", loc="right")
+    low, high = ax.dataLim.intervalx
+    if high > 15 * low > 0:
+        log_axis(ax.xaxis)

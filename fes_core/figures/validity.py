@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fes_core.arrays import Array, Columns, select
+from fes_core.arrays import Array, Columns
 from fes_core.figures.drawing import (
     Parameters,
     Tables,
@@ -15,8 +15,9 @@ from fes_core.figures.drawing import (
     log_axis,
     panels,
     spread_out,
-    state_label,
+    states_of,
 )
+from fes_core.figures.labels import state_label
 from fes_core.figures.theme import COLOURS, GREY
 
 WITHIN = 1.0  # per cent
@@ -46,7 +47,7 @@ def fit_law(scale: Array, deviation: Array, error: Array) -> Law:
 
 def draw(tables: Tables, parameters: Parameters) -> Figure:
     table = tables["monte_carlo"]
-    states = [select(table, temperature=t) for t in spread_out(table["temperature"], 6)]
+    states = states_of(table, 6)
     figure, axes = panels(1, 2, 3.4 + 0.17 * len(states))
     for ax, name, label in zip(axes.flat, ("energy", "heat_capacity"), ("U", "C_V"), strict=True):
         ax.axhspan(-WITHIN, WITHIN, color=GREY, alpha=0.15, lw=0)
@@ -57,9 +58,10 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
         ax.set_xticks(spread_out(table["scale"], 8))
         ax.set(xlabel="scale $M$", ylabel=f"deviation of ${label}/N$ from FES (%)")
         ax.legend(loc="upper center", bbox_to_anchor=(0.45, -0.17), fontsize=7, handletextpad=0.2)
-    doubt = "" if table["equilibrated"].all() else " Open symbols are not equilibrated."
+    doubt = "" if table["equilibrated"].all() else "\nOpen symbols are not equilibrated."
     figure.suptitle(
-        f"Monte Carlo against FES. Lines are fits; the band is ±1%.{doubt}", size="medium"
+        f"Monte Carlo against FES, for realization 0. Lines are fits; the band is ±1%.{doubt}",
+        size="medium",
     )
     explain_asterisk(figure, states)
     return figure

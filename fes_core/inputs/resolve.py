@@ -118,7 +118,7 @@ def _completed(
         check_memory(solver_bytes(cells), memory_limit_gb, f"{cells:,} cells")
     geometry = build_geometry(section, files)
     if isinstance(geometry, Points) and geometry.box is not None:
-        section["vectors"] = geometry.box.tolist()
+        section |= {"vectors": geometry.box.tolist(), "count": geometry.count}
     space = completion.space_of(section, geometry)
     if units:
         written = {key: config.written[key] for key in keys - {"units"} if key in config.written}

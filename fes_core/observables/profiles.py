@@ -4,30 +4,28 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fes_core.arrays import Columns, stack_rows
+from fes_core.arrays import Columns
 from fes_core.model.bands.band import BOSE
 from fes_core.model.samples import Samples
-from fes_core.solve.equilibrium import Equilibrium, batches, sweep
+from fes_core.observables.averages import Averaging
+from fes_core.observables.states import state_table
+from fes_core.solve.equilibrium import Equilibrium
+
+MEAN_PROFILES = Averaging(by=("temperature", "cell"))
 
 
 def profiles(samples: Samples, temperatures: Sequence[float]) -> Columns:
     """One row for each realization, temperature and cell."""
-    rising, parts = sorted(set(temperatures)), []
-    for batch in batches(samples):
-        rows = [cell_values(state) for state in sweep(batch, rising[::-1])][::-1]
-        parts.append({name: np.stack([row[name].T for row in rows], 1).ravel() for name in rows[0]})
-    axes = (samples.realizations, np.array(rising, dtype=float), np.arange(len(samples.dos)))
-    realization, temperature, cell = (x.ravel() for x in np.meshgrid(*axes, indexing="ij"))
-    labels = {"realization": realization, "temperature": temperature, "cell": cell}
-    return labels | stack_rows(parts)
+    return state_table(samples, temperatures, {"cell": np.arange(len(samples.dos))}, _in_cells)
 
 
-def cell_values(state: Equilibrium) -> Columns:
-    """N_ξ, the net charge N − B less any neutral sea, and its field; each as (cells, samples)."""
+def _in_cells(state: Equilibrium) -> Columns:
+    """N_ξ; the net charge N − B, less any neutral sea; and the field of that charge."""
     values = {
         "particles": state.cell_particles,
-        "unique": np.broadcast_to(state.unique, state.problem.shape),
+        "unique": state.unique,
         "hartree": state.hartree,
         "excess": state.excess,
+        "chemical_potential": state.chemical_potential,
     }
     return values | ({"condensate": state.condensate} if state.samples.sign == BOSE else {})

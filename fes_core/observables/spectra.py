@@ -1,6 +1,6 @@
 """Quasiparticle spectra in the Fermi, Bose and Wu formulations (arXiv:1208.3621, Sec. 2.1)."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Literal
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from fes_core.arrays import Array, Columns, stack_rows
 from fes_core.model.bands.band import FERMI
 from fes_core.model.samples import Samples
+from fes_core.observables.averages import Averaging
 from fes_core.observables.occupied_levels import NoSpectrum, OccupiedLevels, occupied_levels
 from fes_core.observables.quasiparticles import solve_branch
 from fes_core.solve.convexity import is_resolved
@@ -16,6 +17,7 @@ from fes_core.solve.problem import Point
 
 CellChoice = Literal["all", "sum"] | Sequence[int]
 SUM_OF_CELLS = -1
+MEAN_SPECTRA = Averaging(by=("temperature", "cell", "energy"))
 _FORMULATIONS = ("fermi", "bose", "wu")
 _QUANTITIES = ("density", *(f"{q}_{name}" for q in ("population", "dos") for name in _FORMULATIONS))
 
@@ -27,17 +29,45 @@ def spectra(
     cells: CellChoice = "all",
 ) -> tuple[Columns, list[str]]:
     """One row for each realization, temperature, cell and energy; and the reservations."""
-    parts, notes = [], []
+    found = list(_each(samples, dict.fromkeys(temperatures, energies), cells))
+    notes = [
+        f"realization {part['realization'][0]}, temperature {part['temperature'][0]:g}: {note}"
+        for part, note in found
+        if note
+    ]
+    return stack_rows([part for part, _ in found]), notes
+
+
+def common_spectra(
+    parts: Iterable[Samples],
+    first: Samples,
+    temperatures: Sequence[float],
+    energies: Sequence[float] | None,
+    cells: CellChoice,
+    notes: list[str],
+) -> Iterator[Columns]:
+    """Spectra that can be averaged: by default on the energies of `first`. Adds to `notes`."""
+    grids = {
+        temperature: energies
+        or list(default_energies(equilibrium(first, temperature).with_whole_sea()))
+        for temperature in temperatures
+    }
+    for samples in parts:
+        found = list(_each(samples, grids, cells))
+        for part, note in found:
+            line = f"in the mean spectra at temperature {part['temperature'][0]:g}: {note}"
+            notes += [line] if note and line not in notes else []
+        yield stack_rows([part for part, _ in found])
+
+
+def _each(
+    samples: Samples, grids: Mapping[float, Sequence[float] | None], cells: CellChoice
+) -> Iterator[tuple[Columns, str]]:
     for sample in range(len(samples.realizations)):
-        for temperature in sorted(set(temperatures)):
+        for temperature, energies in sorted(grids.items()):
             state = equilibrium(samples.take(np.array([sample])), temperature).with_whole_sea()
             grid = default_energies(state) if energies is None else np.unique(energies)
-            part, note = _spectrum(state, grid.astype(float), cells)
-            parts.append(part)
-            if note:
-                realization = samples.realizations[sample]
-                notes.append(f"realization {realization}, temperature {temperature:g}: {note}")
-    return stack_rows(parts), notes
+            yield _spectrum(state, grid.astype(float), cells)
 
 
 def default_energies(state: Equilibrium) -> Array:
@@ -89,6 +119,7 @@ def _spectrum(state: Equilibrium, energies: Array, cells: CellChoice) -> tuple[C
         "energy": np.tile(energies, len(labels)),
     }
     values |= {"status": status, "unique": np.full(shape, state.unique[0])}
+    values["chemical_potential"] = np.full(shape, state.chemical_potential[0])
     return columns | {name: x.ravel() for name, x in values.items()}, "; ".join(notes)
 
 

@@ -7,17 +7,25 @@ import numpy as np
 from fes_core.arrays import Array, Columns, dot, stack_rows, total
 from fes_core.model.bands.band import BOSE, Thermal
 from fes_core.model.samples import Samples
+from fes_core.observables.compressibility import compressibility
 from fes_core.solve.equilibrium import Equilibrium, batches, sweep
 from fes_core.solve.hessian import Hessian
 
 
-def thermodynamics(samples: Samples, temperatures: Sequence[float]) -> Columns:
+def thermodynamics(
+    samples: Samples, temperatures: Sequence[float], compressible: bool = False
+) -> Columns:
     """One row for each realization and temperature, in rising order of both."""
     falling, parts = sorted(set(temperatures), reverse=True), []
     for batch in batches(samples):
-        rows = [state_functions(state) for state in sweep(batch, falling)][::-1]
+        rows = [_row(state, compressible) for state in sweep(batch, falling)][::-1]
         parts.append({name: np.stack([row[name] for row in rows], 1).ravel() for name in rows[0]})
     return stack_rows(parts)
+
+
+def _row(state: Equilibrium, compressible: bool) -> Columns:
+    extra = {"compressibility": compressibility(state)} if compressible else {}
+    return state_functions(state) | extra
 
 
 def reservations(table: Columns) -> list[str]:

@@ -73,12 +73,12 @@ def _formulations(tables: dict[str, Columns]) -> Iterator[Claim]:
     gap = max(np.abs(dos / wu - 1)[..., -1].max() for dos in (fermi, bose))
     measured = f"{gap:.1e} from σ at ε̃ = {spectra['energy'].max():g}"
     yield judge("6", "Both tend to σ", measured, "less than 1e-3", gap < 1e-3)
-    products = [
-        spectra[f"population_{name}"] * spectra[f"dos_{name}"] for name in ("fermi", "bose", "wu")
-    ]
-    gap = np.abs(np.array(products) / spectra["density"] - 1).max()
-    measured = f"population × density of states is within {gap:.0e} of ρ̃"
-    yield judge("6", "All formulations give one ρ̃", measured, "less than 1e-9", gap < 1e-9)
+    if grid := tables.get("width4/formulations"):  # records of format 1 may lack it
+        gap = max(
+            np.abs(grid[f"density_{f}"] / grid["density_fermi"] - 1).max() for f in ("bose", "wu")
+        )
+        measured = f"the Fermi, Bose and Wu equations, each solved on the grid, agree to {gap:.0e}"
+        yield judge("6", "All formulations give one ρ̃", measured, "less than 1e-9", gap < 1e-9)
 
 
 def _heat_capacity(tables: dict[str, Columns]) -> Iterator[Claim]:

@@ -21,7 +21,7 @@ PAPER_INPUTS: dict[str, list[str]] = {
     "claims": [
         *_TWO_CELLS,
         *_each(f"{_DEFECTS} step", "profiles"),
-        *_each("width4", "cells spectra profiles thermodynamics"),
+        *_each("width4", "cells spectra profiles thermodynamics formulations"),
         *_WIDTHS,
     ],
 }

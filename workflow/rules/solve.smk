@@ -53,3 +53,13 @@ use rule job as monte_carlo with:
         cells=reads("cells"),
     output:
         block("monte_carlo"),
+
+
+# The paper's equations on an energy grid, in each of its three formulations.
+use rule job as formulations with:
+    input:
+        geometry=reads("geometry"),
+        cells=reads("cells"),
+    output:
+        table("formulations"),
+    localrule: is_small("formulations")

@@ -46,6 +46,16 @@ def scan_points(study: Study) -> Iterator[tuple[dict[str, float], Study]]:
         yield point, validate(type(study), changed, "scan")
 
 
+def key_labels(study: StudyConfig) -> dict[str, str]:
+    """Each scanned key that has a unit, with it."""
+    labels = {}
+    for key in study.scan or ():
+        if study.units and (dimension := dimension_of(("scan", key), study.written)):
+            unit = _density_unit(study, key) or study.units.system.written(dimension)
+            labels[key] = f"{key} ({unit})".removesuffix(" (dimensionless)")
+    return labels
+
+
 def point_name(point: dict[str, float]) -> str:
     return "_".join(f"{key}={value!r}".removesuffix(".0") for key, value in point.items())
 

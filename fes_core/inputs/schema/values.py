@@ -101,6 +101,11 @@ class FileOrLists(Section):
         return self
 
 
+def described(text: str, default: Any = ..., **limits: Any) -> Any:
+    """A key, with the help that editors show for it."""
+    return Field(default, description=text, **limits)
+
+
 def plain(value: Any) -> Any:
     """Python's and NumPy's containers as the lists, numbers and text of a config."""
     if isinstance(value, dict):

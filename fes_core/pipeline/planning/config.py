@@ -6,10 +6,10 @@ import re
 from functools import cache
 from typing import Any
 
-from pydantic import Field, create_model
+from pydantic import create_model
 
 from fes_core.errors import InputError
-from fes_core.inputs.schema.study import Config, StudyConfig
+from fes_core.inputs.schema.study import Config, Studies, StudyConfig
 from fes_core.inputs.schema.values import validate
 from fes_core.pipeline.stages import STAGES
 
@@ -34,8 +34,8 @@ def study_model() -> type[StudyConfig]:
 
 @cache
 def config_model() -> type[Config]:
-    studies: Any = dict[str, study_model()]  # type: ignore[misc]
-    keys: dict[str, Any] = _keys("config_keys") | {"studies": (studies, Field(min_length=1))}
+    studies: Any = Studies[study_model()]  # type: ignore[misc]
+    keys: dict[str, Any] = _keys("config_keys") | {"studies": (studies, ...)}
     return create_model("Config", __base__=Config, **keys)
 
 

@@ -9,6 +9,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fes_core.arrays import power_of_two
+from fes_core.figures.parameters import figure_parameters
 from fes_core.inputs import sizing
 from fes_core.inputs.readers.user_files import Parameters
 from fes_core.inputs.resolve import ResolvedSystem
@@ -37,6 +38,7 @@ class StudyPlan:
         """`config` has the stages' keys. `point` holds the scanned values, if this is in a scan."""
         self.plan, self.name, self.config, self.system = plan, name, config, system
         self.point, self.units = point, {"units": system.units} if system.units else {}
+        self.shown = figure_parameters(system.medium) | self.units
         self.cells, self.realizations = system.geometry.count, config.ensemble.realizations
         self.tables: dict[str, Job] = {}
         self._cutter = Cutter(plan.results / name / "blocks")
@@ -155,11 +157,13 @@ class StudyPlan:
         """The table `name`, of means and standard errors over the realizations."""
         return self._stream("average", name, blocks, {"averaging": asdict(averaging)})
 
-    def figure(self, name: str, tables: Sequence[str], shown: Parameters | None = None) -> None:
-        """`figures.<name>.draw` gets these tables, and `shown` as its parameters."""
+    def figure(
+        self, name: str, tables: Sequence[str], shown: Parameters | None = None, module: str = ""
+    ) -> None:
+        """`figures.<module or name>.draw` gets these tables, and `shown` among its parameters."""
         if self.plan.config.standard_figures:
             read = {table: self.tables[table] for table in tables}
-            self.plan.figure(name, self.name, read, (shown or {}) | self.units)
+            self.plan.figure(module or name, self.name, read, self.shown | (shown or {}), name)
 
     def _stream(self, stage: str, name: str, blocks: Blocks, parameters: Parameters) -> Job:
         span = {"realizations": [0, blocks.realizations], "rows_per_realization": blocks.rows}

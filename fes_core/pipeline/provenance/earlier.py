@@ -14,8 +14,5 @@ def upgraded(job: Job, entries: dict[str, Any]) -> Job:
         roles = {"block": "blocks"}
         by = [] if job.parameters["table"] == "cells" else ["temperature"]
         implied = {"by": by} if job.stage == "collect" else {"averaging": asdict(ENSEMBLE)}
-    elif job.parameters.get("figure") == "profiles":
-        (source,) = (source for source in job.inputs if source.role == "geometry")
-        implied = {"geometry": entries[source.digest]["parameters"]["geometry"]}
     inputs = tuple(s._replace(role=roles.get(s.role, s.role)) for s in job.inputs)
     return replace(job, parameters=implied | job.parameters, inputs=inputs)

@@ -16,8 +16,13 @@ STAGES = (
     "disorder",
     "solve",
     "profiles",
+    "mean_profiles",
     "spectra",
+    "mean_spectra",
+    "level_density",
+    "formulations",
     "monte_carlo",
     "scan",
+    "compare",
     "claims",
 )

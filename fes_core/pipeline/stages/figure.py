@@ -7,7 +7,6 @@ from pathlib import Path
 
 import matplotlib
 
-from fes_core.figures.theme import THEME
 from fes_core.pipeline.provenance.record import marked
 from fes_core.pipeline.storage.atomic import atomic
 from fes_core.pipeline.task import Task
@@ -15,13 +14,11 @@ from fes_core.pipeline.task import Task
 
 def run(task: Task) -> None:
     _build_font_cache()
+    from fes_core.figures.standard import drawn, themed
+
     tables = {source.role: task.read(source) for source in task.job.inputs}
-    # A user's matplotlibrc must not change a figure; setting the backend would import pyplot.
-    defaults = {
-        key: value for key, value in dict.items(matplotlib.rcParamsDefault) if key != "backend"
-    }
-    with matplotlib.rc_context(defaults | THEME):
-        figure = importlib.import_module(task.job.modules[1]).draw(tables, task.job.parameters)
+    with themed():
+        figure = drawn(task.job.modules[1], tables, task.job.parameters)
         keywords = {"Keywords": marked(task.record({}))}
         for output in task.job.outputs:
             kind = Path(output).suffix[1:]

@@ -23,8 +23,10 @@ def run(task: Task) -> Iterator[Columns]:
 
 def study_keys() -> dict[str, Any]:
     from fes_core.inputs.schema.study import MonteCarlo
+    from fes_core.inputs.schema.values import described
 
-    return {"monte_carlo": (MonteCarlo | None, None)}
+    text = "The microscopic model of realization 0, beside FES. Fermions only."
+    return {"monte_carlo": (MonteCarlo | None, described(text, None))}
 
 
 def plan_study(study: "StudyPlan") -> None:

@@ -22,8 +22,10 @@ def run(task: Task) -> Iterator[Columns]:
 
 def study_keys() -> dict[str, Any]:
     from fes_core.inputs.schema.study import Profiles
+    from fes_core.inputs.schema.values import described
 
-    return {"profiles": (Profiles | None, None)}
+    text = "What each cell holds."
+    return {"profiles": (Profiles | None, described(text, None))}
 
 
 def plan_study(study: "StudyPlan") -> None:
@@ -41,6 +43,4 @@ def plan_study(study: "StudyPlan") -> None:
         rows=states * study.cells,
         seconds=states * (0.03 + 3 * study.system.state_seconds),
     )
-    section = study.system.parameters["geometry"]
-    shown = {"lattice": section["kind"] == "lattice", "geometry": section}
-    study.figure("profiles", ["profiles", "geometry", "first_cells", "ensemble"], shown)
+    study.figure("profiles", ["profiles", "geometry", "first_cells"])

@@ -1,7 +1,7 @@
 """The ensembles of a scan's points, in one table with a column for each scanned key."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -25,16 +25,19 @@ def run(task: Task) -> Iterator[Columns]:
 
 
 def plan_config(plan: "Plan") -> None:
+    from fes_core.inputs.schema.scan import key_labels
     from fes_core.inputs.schema.values import for_json
 
     for name, config in plan.config.studies.items():
         if config.scan:
             points = [study for study in plan.studies.values() if study.name.split("/")[0] == name]
             values = [list(map(for_json, study.point.values())) for study in points]
-            keys, units = {"keys": list(config.scan)}, points[0].units
+            keys: dict[str, Any] = {"keys": list(config.scan)}
+            units = points[0].units
+            keys |= {"key_labels": key_labels(config)} if units else {}
             ensembles = {"points": [study.tables["ensemble"] for study in points]}
             outputs = [f"{name}/scan.parquet"]
             job = plan.add("scan", name, keys | {"points": values} | units, ensembles, outputs, 0.5)
             if plan.config.standard_figures:
-                fixed_mu = {"fixed_mu": config.filling.chemical_potential is not None}
+                fixed_mu = {"fixed_mu": points[0].shown["fixed_mu"]}
                 plan.figure("scan", name, {"scan": job}, keys | fixed_mu | units)

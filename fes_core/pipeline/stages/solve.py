@@ -1,7 +1,7 @@
 """Thermodynamics of a block of realizations at one entry of `temperatures`."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from fes_core.arrays import Columns
 from fes_core.observables.thermodynamics import reservations, thermodynamics
@@ -13,18 +13,26 @@ if TYPE_CHECKING:
 
 
 def run(task: Task) -> Iterator[Columns]:
+    asked = task.parameters
     for samples in samples_of(task):
-        table = thermodynamics(samples, task.parameters["temperatures"])
+        table = thermodynamics(samples, asked["temperatures"], asked.get("compressibility", False))
         task.notes += reservations(table)
         yield table
+
+
+def study_keys() -> dict[str, Any]:
+    from fes_core.inputs.schema.values import described
+
+    text = "Add (∂N/∂μ)_T to the thermodynamics and the ensemble."
+    return {"compressibility": (bool, described(text, False))}
 
 
 def plan_study(study: "StudyPlan") -> None:
     from fes_core.observables.averages import ENSEMBLE
 
-    blocks = study.blocks("solve", {}, study.config.temperatures)
+    asked = {"compressibility": True} if study.config.compressibility else {}
+    blocks = study.blocks("solve", asked, study.config.temperatures)
     study.collect("thermodynamics", blocks, by=["temperature"])
     study.average("ensemble", blocks, ENSEMBLE)
     if not study.point:  # the scan's figure shows its points
-        fixed_mu = study.config.filling.chemical_potential is not None
-        study.figure("thermodynamics", ["ensemble"], {"fixed_mu": fixed_mu})
+        study.figure("thermodynamics", ["ensemble"])

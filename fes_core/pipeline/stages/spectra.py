@@ -22,26 +22,39 @@ def run(task: Task) -> Iterator[Columns]:
 
 def study_keys() -> dict[str, Any]:
     from fes_core.inputs.schema.study import Spectra
+    from fes_core.inputs.schema.values import described
 
-    return {"spectra": (Spectra | None, None)}
+    text = "Quasiparticle spectra in the Fermi, Bose and Wu formulations."
+    return {"spectra": (Spectra | None, described(text, None))}
 
 
 def plan_study(study: "StudyPlan") -> None:
-    from fes_core.inputs.schema.checks import check_kept
+    from fes_core.inputs.schema.checks import check_kept, check_spectra
     from fes_core.inputs.schema.ranges import expand
 
     if not (asked := study.config.spectra):
         return
+    check_spectra(study.system.parameters)
     check_kept("spectra", asked, study.realizations, study.cells)
-    temperatures, energies = expand(asked.temperatures), asked.energies and expand(asked.energies)
-    states, levels = asked.realizations * len(temperatures), len(energies) if energies else 240
-    cells = {"all": study.cells, "sum": 1}.get(str(asked.cells), len(asked.cells))
-    grid = {"temperatures": temperatures, "energies": energies, "cells": asked.cells}
+    (grid, rows, seconds), temperatures = _plan_grid(study), expand(asked.temperatures)
+    states = asked.realizations * len(temperatures)
     study.table(
         "spectra",
-        *study.sampled(range(asked.realizations), **grid),
-        rows=states * levels * cells,
-        seconds=states * (0.03 + 3 * levels * study.system.state_seconds),
+        *study.sampled(range(asked.realizations), temperatures=temperatures, **grid),
+        rows=states * rows,
+        seconds=states * seconds,
         fix="set spectra.cells to a short list or to 'sum'",
     )
-    study.figure("spectra", ["spectra", "first_cells"], {"statistics": study.config.statistics})
+    study.figure("spectra", ["spectra", "first_cells"])
+
+
+def _plan_grid(study: "StudyPlan") -> tuple[dict[str, Any], int, float]:
+    """The energies and cells, and the rows and the time of one state."""
+    from fes_core.inputs.schema.ranges import expand
+
+    asked = study.config.spectra
+    energies = asked.energies and expand(asked.energies)
+    levels = len(energies) if energies else 243
+    cells = {"all": study.cells, "sum": 1}.get(str(asked.cells), len(asked.cells))
+    seconds = 0.03 + 3 * levels * study.system.state_seconds
+    return {"energies": energies, "cells": asked.cells}, levels * cells, seconds

@@ -1,0 +1,49 @@
+"""The density of single-particle energies about μ."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from fes_core.arrays import Columns
+from fes_core.figures.drawing import (
+    Parameters,
+    Tables,
+    explain_asterisk,
+    mean_curve,
+    panels,
+    states_of,
+)
+from fes_core.figures.labels import sample_title, state_label, with_unit
+from fes_core.figures.theme import BLACK, COLOURS, DASHES
+
+
+def draw(tables: Tables, parameters: Parameters) -> Figure:
+    table = tables["level_density"]
+    states = states_of(table, 4)
+    figure, ((ax,),) = panels(1, 1, 3.9)
+    for colour, dashes, state in zip(COLOURS, DASHES, states, strict=False):
+        against_energy(ax, state, parameters, color=colour, ls=dashes, label=state_label(state))
+    top = 1.08 * (table["density_mean"].max() or 1.0)
+    if law := parameters.get("coulomb_gap"):
+        reach = (top / law["factor"]) ** (1 / law["power"])
+        energy = np.linspace(
+            max(-reach, table["energy"].min()), min(reach, table["energy"].max()), 401
+        )
+        formula = r"2|e|/\pi\kappa^2" if law["power"] == 1 else r"3e^2/\pi\kappa^3"
+        label = f"Efros–Shklovskii, ${formula}$"
+        ax.plot(
+            energy, law["factor"] * np.abs(energy) ** law["power"], color=BLACK, lw=0.9, label=label
+        )
+    ax.set_ylim(0, top)
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=5)
+    figure.suptitle(sample_title(table))
+    explain_asterisk(figure, states)
+    return figure
+
+
+def against_energy(ax: Axes, state: Columns, parameters: Parameters, **style: Any) -> None:
+    mean_curve(ax, state["energy"], state, "density", **style)
+    ax.set_xlabel(with_unit(r"energy $e$ from $\mu$", parameters, energy=1))
+    ax.set_ylabel(with_unit("levels in a cell, per energy", parameters, energy=-1))

@@ -1,0 +1,52 @@
+"""Drawing a figure in the project's look, and finding the standard figure of a table."""
+
+import importlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import matplotlib
+import numpy as np
+from matplotlib.figure import Figure
+
+from fes_core.arrays import Columns
+from fes_core.figures.drawing import Parameters, Tables, is_constant
+from fes_core.figures.theme import THEME
+
+# The columns that mark a table, its name and its figure. The first match counts.
+_KINDS = (
+    ("population_fermi", "spectra", "spectra"),
+    ("population_fermi_mean", "mean_spectra", "spectra"),
+    ("density_mean energy", "level_density", "level_density"),
+    ("particles_fes cell", "monte_carlo_profiles", "monte_carlo_profiles"),
+    ("energy_fes", "monte_carlo", "validity"),
+    ("temperature cell particles", "profiles", "profiles"),
+    ("temperature cell particles_mean", "mean_profiles", "profiles"),
+    ("heat_capacity_mean", "ensemble", "thermodynamics"),
+    ("heat_capacity realization", "thermodynamics", "thermodynamics"),
+    ("cell dos", "cells", "cells"),
+    ("cell x", "geometry", "cells"),
+)
+
+
+def kind_of(table: Columns) -> tuple[str, str] | None:
+    """The table's name, and the module that draws it."""
+    return next((kind[1:] for kind in _KINDS if table.keys() >= set(kind[0].split())), None)
+
+
+@contextmanager
+def themed() -> Iterator[None]:
+    """A user's matplotlibrc must not change a figure; setting the backend would import pyplot."""
+    defaults = {key: x for key, x in dict.items(matplotlib.rcParamsDefault) if key != "backend"}
+    with matplotlib.rc_context(defaults | THEME):
+        yield
+
+
+def drawn(module: str, tables: Tables, parameters: Parameters) -> Figure:
+    """Call it `themed`. An axis never magnifies rounding, whose long labels would be cut off."""
+    figure: Figure = importlib.import_module(module).draw(tables, parameters)
+    for ax in figure.axes:
+        span = np.array(ax.dataLim.intervaly)
+        if ax.lines and ax.get_autoscaley_on() and np.isfinite(span).all() and is_constant(span):
+            margin = 0.05 * abs(span[0]) or 1.0
+            ax.set_ylim(span[0] - margin, span[0] + margin)
+    return figure

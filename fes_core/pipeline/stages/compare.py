@@ -1,0 +1,47 @@
+"""Figures that draw several studies together."""
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from fes_core.pipeline.planning.plan import Plan
+
+_TABLES = ("ensemble", "level_density", "mean_conductivity")
+_MOST_CURVES = 14
+
+
+def config_keys() -> dict[str, Any]:
+    from fes_core.inputs.schema.study import Comparisons
+    from fes_core.inputs.schema.values import described
+
+    text = "Figures by name, each with the studies whose curves it draws together."
+    return {"compare": (Comparisons, described(text, {}))}
+
+
+def plan_config(plan: "Plan") -> None:
+    from fes_core.errors import InputError
+    from fes_core.inputs.readers.text import suggest
+
+    for name, chosen in plan.config.compare.items():
+        if unknown := [study for study in chosen if study not in plan.config.studies]:
+            hint = suggest(unknown[0], plan.config.studies)
+            raise InputError(f"compare.{name}: there is no study {unknown[0]!r}; {hint}")
+        # A scan stands for its points.
+        studies = [
+            study
+            for wanted in dict.fromkeys(chosen)
+            for study in plan.studies.values()
+            if study.name.split("/")[0] == wanted
+        ]
+        if len(studies) > _MOST_CURVES:
+            raise InputError(f"compare.{name}: {len(studies)} curves; draw at most {_MOST_CURVES}")
+        if any(study.units != studies[0].units for study in studies):
+            raise InputError(
+                f"compare.{name}: these studies have different 'units'; make them equal"
+            )
+        shared = [table for table in _TABLES if all(table in study.tables for study in studies)]
+        tables = {f"{s.name}/{table}": s.tables[table] for s in studies for table in shared}
+        shown = {
+            "studies": [study.name for study in studies],
+            "fixed_mu": all(study.shown["fixed_mu"] for study in studies),
+        }
+        plan.figure("compare", "", tables, shown | studies[0].units, name)

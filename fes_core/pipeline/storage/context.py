@@ -1,0 +1,46 @@
+"""What a stored table's figure needs beside the table, found through its record."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from fes_core.arrays import Columns
+from fes_core.errors import InputError
+from fes_core.figures.parameters import figure_parameters
+from fes_core.pipeline.provenance.record import jobs_in_order, own_entry, read_record
+from fes_core.pipeline.storage.table_files import read_columns
+
+
+def stored_context(path: Path) -> tuple[dict[str, Any], Callable[[int], dict[str, Columns]]]:
+    """The figure's parameters; and a function that gives the geometry and a realization's cells."""
+    record = read_record(path)
+    own, jobs = own_entry(record), dict(jobs_in_order(record))
+    solved = [job["parameters"] for job in jobs.values() if "interaction" in job["parameters"]]
+    shown = figure_parameters(solved[0]) if solved else {}
+    shown |= {key: x for key, x in own["parameters"].items() if key in ("units", "key_labels")}
+    sections = [
+        job["parameters"]["geometry"] for job in jobs.values() if job["stage"] == "geometry"
+    ]
+    shown["lattice"] = bool(sections) and sections[0]["kind"] == "lattice"
+
+    def companions(realization: int) -> dict[str, Columns]:
+        """Those that lie beside the table, if they are the very ones that it was made from."""
+        from fes_core.inputs.assembly.geometry import geometry_table, restore_geometry
+
+        found = {}
+        if shown["lattice"]:
+            found["geometry"] = geometry_table(restore_geometry(sections[0], {}))
+        for digest, job in jobs.items():
+            role = {"geometry": "geometry", "disorder": "first_cells"}.get(job["stage"])
+            if role and realization in range(
+                *job["parameters"].get("realizations", [realization + 1])
+            ):
+                name = PurePosixPath(job["outputs"][0]).name
+                beside = path.parent / ("" if role == "geometry" else "blocks") / name
+                with suppress(InputError):
+                    if read_record(beside)["job"] == digest:
+                        found[role] = read_columns(beside)
+        return found
+
+    return shown, companions
