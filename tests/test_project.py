@@ -12,7 +12,7 @@ from running import BIN, copy_checkout, ring, run, write_config
 from systems import CASES, ROOT
 
 import fes_core as fes
-from fes_core.inputs.schema import study, system
+from fes_core.inputs.schema import fields, ranges, study, system
 from fes_core.inputs.schema.values import Section
 from fes_core.pipeline.planning.config import config_model, study_model
 from fes_core.pipeline.provenance.fingerprint import reachable
@@ -61,7 +61,7 @@ def test_every_config_key_is_documented():
     page = (ROOT / "config" / "README.md").read_text()
     sections = [
         s
-        for m in (study, system)
+        for m in (fields, ranges, study, system)
         for s in vars(m).values()
         if isinstance(s, type) and issubclass(s, Section)
     ]

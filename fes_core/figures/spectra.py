@@ -106,7 +106,7 @@ def _mark(ax: Axes, chemical_potential: float) -> None:
     ax.axvline(chemical_potential, color=GREY, ls=":", lw=1)
     ax.annotate(
         r"$\mu$",
-        (chemical_potential, 0.5),
+        (chemical_potential, 0.9),
         (3, 0),
         xycoords=("data", "axes fraction"),
         textcoords="offset points",

@@ -43,6 +43,7 @@ def themed() -> Iterator[None]:
 
 def drawn(module: str, tables: Tables, parameters: Parameters) -> Figure:
     """Call it `themed`. An axis never magnifies rounding, whose long labels would be cut off."""
+    tables = {role: _without_noise(table) for role, table in tables.items()}
     figure: Figure = importlib.import_module(module).draw(tables, parameters)
     for ax in figure.axes:
         span = np.array(ax.dataLim.intervaly)
@@ -50,3 +51,22 @@ def drawn(module: str, tables: Tables, parameters: Parameters) -> Figure:
             margin = 0.05 * abs(span[0]) or 1.0
             ax.set_ylim(span[0] - margin, span[0] + margin)
     return figure
+
+
+def _without_noise(table: Columns) -> Columns:
+    """A column that is zero but for rounding, such as μ at a symmetric filling, becomes zero."""
+    scales = {"chemical_potential": "temperature", "hartree": "temperature", "excess": "particles"}
+    cleaned = dict(table)
+    for name, scale in scales.items():
+        for column, size in (
+            (name, scale),
+            (f"{name}_mean", f"{scale}_mean"),
+            (f"{name}_mean", scale),
+        ):
+            if column in table and size in table:
+                limit = (1e-14 if name == "excess" else 1e-9) * table[size].max()
+                if np.abs(table[column]).max() < limit:
+                    cleaned |= dict.fromkeys(
+                        {column, f"{name}_sem"} & set(table), 0 * table[column]
+                    )
+    return cleaned

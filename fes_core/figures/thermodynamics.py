@@ -39,6 +39,5 @@ def against_temperature(ax: Axes, table: Columns, name: str, ylabel: str, **styl
     ax.set(xlabel=xlabel, ylabel=ylabel)
     if not np.isfinite(table[f"{name}_mean"]).all():
         ax.set_title("infinite where no point is drawn", loc="right")
-    low, high = ax.dataLim.intervalx
-    if high > 15 * low > 0:
+    if temperature[-1] > 15 * temperature[0] and np.median(temperature) < 0.4 * temperature[-1]:
         log_axis(ax.xaxis)

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Discriminator, Field, Tag
 
 from fes_core.errors import InputError
+from fes_core.inputs.assembly.fields import STREAMS
 from fes_core.inputs.schema.values import (
     BY_KIND,
     FileOrLists,
@@ -16,68 +17,73 @@ from fes_core.inputs.schema.values import (
     Section,
     Several,
     as_list,
+    described,
 )
-
-FIELDS = ("dos", "potential", "background")
 
 
 class ConstantField(Section):
-    kind: Literal["constant"]
-    value: Real
+    kind: Literal["constant"] = described("The same in every cell.")
+    value: Real = described("That value.")
 
 
 class ValuesField(Section):
-    kind: Literal["values"]
-    values: Several[Real]
+    kind: Literal["values"] = described("A value for each cell.")
+    values: Several[Real] = described("In the order of the cells, or in the lattice's shape.")
 
 
 class FileField(FileOrLists):
-    kind: Literal["file"]
+    kind: Literal["file"] = described(
+        "A file with a row for each cell, and a column named as this key."
+    )
 
 
 class StepField(Section):
-    kind: Literal["step"]
-    left: Real
-    right: Real
+    kind: Literal["step"] = described("One value on each side of the centre, along x.")
+    left: Real = described("Where x is below the centre.")
+    right: Real = described("Elsewhere.")
 
 
 class HarmonicField(Section):
-    kind: Literal["harmonic"]
-    curvature: Real
+    kind: Literal["harmonic"] = described("½ k r² from the centre.")
+    curvature: Real = described("k.")
 
 
 class _RandomField(Section):
-    correlation_length: NonNegative = 0.0
+    correlation_length: NonNegative = described("ℓ, for a covariance of exp(−r²/2ℓ²).", 0.0)
 
 
 class UniformField(_RandomField):
-    kind: Literal["uniform"]
-    mean: Real
-    width: NonNegative
+    kind: Literal["uniform"] = described("Random, and even over an interval.")
+    mean: Real = described("Its middle.")
+    width: NonNegative = described("Its full width.")
 
 
 class GaussianField(_RandomField):
-    kind: Literal["gaussian"]
-    mean: Real
-    sigma: NonNegative
+    kind: Literal["gaussian"] = described("Random and normal.")
+    mean: Real = described("The mean.")
+    sigma: NonNegative = described("The standard deviation.")
 
 
 class LognormalField(_RandomField):
-    kind: Literal["lognormal"]
-    mean: Positive
-    sigma: Annotated[NonNegative, Field(le=20)]
+    kind: Literal["lognormal"] = described("Random, with a normal logarithm.")
+    mean: Positive = described("The mean of the values.")
+    sigma: Annotated[NonNegative, Field(le=20)] = described(
+        "The standard deviation of the logarithm."
+    )
 
 
 class BinaryField(_RandomField):
-    kind: Literal["binary"]
-    low: Real
-    high: Real
-    fraction: Annotated[NonNegative, Field(le=1)] = 0.5
+    kind: Literal["binary"] = described("One of two values, at random.")
+    low: Real = described("One value.")
+    high: Real = described("The other.")
+    fraction: Annotated[NonNegative, Field(le=1)] = described("The probability of `high`.", 0.5)
 
 
 class LinearField(Section):
-    kind: Literal["linear"]
-    gradient: Annotated[Several[Real], Field(max_length=3)]
+    kind: Literal["linear"] = described("A uniform force, with 0 at the centre.")
+    gradient: Annotated[Several[Real], Field(max_length=3)] = described(
+        "Along x, or along each axis."
+    )
 
 
 _Amounts = (
@@ -118,4 +124,4 @@ def with_flat_values(study: dict[str, Any]) -> dict[str, Any]:
             )
         return field | {"values": values.ravel().tolist()}
 
-    return study | {name: flat(name, study[name]) for name in FIELDS if name in study}
+    return study | {name: flat(name, study[name]) for name in STREAMS if name in study}

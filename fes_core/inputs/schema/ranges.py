@@ -5,14 +5,22 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from fes_core.inputs.schema.values import Count, Positive, Real, Section, Several, UpToInfinity
+from fes_core.inputs.schema.values import (
+    Count,
+    Positive,
+    Real,
+    Section,
+    Several,
+    UpToInfinity,
+    described,
+)
 
 
 class Range(Section):
-    start: Real
-    stop: Real
-    count: Annotated[Count, Field(ge=2, le=100_000)]
-    spacing: Literal["linear", "log"] = "linear"
+    start: Real = described("The first value.")
+    stop: Real = described("The last value.")
+    count: Annotated[Count, Field(ge=2, le=100_000)] = described("How many, both ends included.")
+    spacing: Literal["linear", "log"] = described("Equal steps, or equal ratios.", "linear")
 
     @model_validator(mode="after")
     def _has_logarithm(self) -> Self:
@@ -28,8 +36,8 @@ class Range(Section):
 
 
 class PositiveRange(Range):
-    start: Positive
-    stop: Positive
+    start: Positive = described("The first value.")
+    stop: Positive = described("The last value.")
 
 
 def _entry_kind(entry: Any) -> str:

@@ -66,6 +66,11 @@ BY_KIND = Field(discriminator="kind")
 Several = Annotated[list[T], Field(min_length=1), BeforeValidator(as_list)]
 
 
+def described(text: str, default: Any = ..., **limits: Any) -> Any:
+    """A key, with the help that editors show for it."""
+    return Field(default, description=text, **limits)
+
+
 class Section(BaseModel):
     """A mapping that refuses keys it does not know."""
 
@@ -86,8 +91,10 @@ class FileOrLists(Section):
     lists: ClassVar[tuple[str, ...]] = ()
     other_lists: ClassVar[tuple[str, ...]] = ()
     file_keys: ClassVar[tuple[str, ...]] = ()
-    file: str | None = None
-    decimal: Literal[".", ","] | None = None
+    file: str | None = described("Its path, from the config's folder.", None)
+    decimal: Literal[".", ","] | None = described(
+        "The decimal mark, where the file leaves it in doubt.", None
+    )
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -99,11 +106,6 @@ class FileOrLists(Section):
         if listed and (unused := given & set(self.file_keys)):
             raise ValueError(f"{min(unused)!r} chooses from a file; remove it, or give 'file'")
         return self
-
-
-def described(text: str, default: Any = ..., **limits: Any) -> Any:
-    """A key, with the help that editors show for it."""
-    return Field(default, description=text, **limits)
 
 
 def plain(value: Any) -> Any:
