@@ -10,16 +10,17 @@ from functools import cached_property
 
 import numpy as np
 
-from fes_core.arrays import Array, batch_width, pick, total
+from fes_core.arrays import Array, batch_width, pick
 from fes_core.errors import SolveError
 from fes_core.model.bands.band import BOSE, Band
 from fes_core.model.samples import Samples
 from fes_core.solve.convexity import is_convex, is_resolved
+from fes_core.solve.cooling import cooled, relaxed
 from fes_core.solve.gaps import balanced
-from fes_core.solve.gas import FermiGas, Gas, make_gas
+from fes_core.solve.gas import Gas, make_gas
 from fes_core.solve.minimize import descend, newton_or, solve_convex
 from fes_core.solve.problem import Point, Problem
-from fes_core.solve.roots import rising_root
+from fes_core.solve.starts import cold_start
 from fes_core.solve.trail import Trail
 
 _SCATTERED_CELLS, _SCATTERED_STARTS = 64, 6
@@ -168,7 +169,7 @@ def _solve(problem: Problem, gas: Gas, guess: Array | None) -> tuple[Point, Arra
 
 def _only_minimum(problem: Problem, gas: Gas, guess: Array | None) -> Point:
     if guess is None or not problem.interaction.norm:
-        return solve_convex(problem, _cold_start(problem, gas))
+        return solve_convex(problem, cold_start(problem, gas))
 
     def from_cold(lost: Array) -> Array:
         return _only_minimum(problem.take(lost), gas.take(lost), None).u
@@ -176,55 +177,30 @@ def _only_minimum(problem: Problem, gas: Gas, guess: Array | None) -> Point:
     return newton_or(problem, guess, from_cold)
 
 
-def _cold_start(problem: Problem, gas: Gas) -> Array:
-    level = np.zeros(problem.shape)
-    if not problem.conserving:
-        return problem.loaded(problem.target - problem.potential, level)
-    if problem.interaction.norm:
-        # With equal fields, all cells act as one.
-        merged = replace(problem, levels=replace(gas, dos=total(gas.dos)[None]))
-        return level + merged.normalized(level[:1])
-
-    if isinstance(gas, FermiGas):
-        return problem.normalized(level - problem.potential)
-
-    def ideal_gas(lowest: Array) -> Array:
-        field = replace(gas, dos=np.ones((1, 1))).response(lowest[None]).field
-        return np.where(problem.potential > 0, gas.coordinate(field - problem.potential), lowest)
-
-    def surplus(lowest: Array) -> tuple[Array, Array]:
-        _, field_slope, number, number_slope, _ = gas.response(ideal_gas(lowest))
-        slopes = np.broadcast_to(field_slope, number.shape)
-        growth = total(number_slope * (slopes.min(axis=0) / slopes))
-        return np.log(total(number) / problem.target), growth / total(number)
-
-    return ideal_gas(rising_root(surplus, level[0], gas.temperature, 2e-16))
-
-
 def _lowest_minimum(problem: Problem, gas: Gas) -> tuple[Array, Array]:
     """The best of several descents. None uses a warm start, so a sweep shows no hysteresis."""
-    cold = _cold_start(problem, gas)
-    best, lowest = cold, np.full(len(problem.target), np.inf)
+    cold = cold_start(problem, gas)
+    best, lowest = cold.copy(), np.full(len(problem.target), np.inf)
+
+    def attempt(which: Array, start: Array) -> None:
+        part = problem.take(which)
+        u, arrived = descend(part, start, escape=True)
+        value, size = part.free_energy(part.evaluate(u))
+        better = arrived & (value < lowest[which] - 1e-12 * size)
+        best[:, which[better]], lowest[which[better]] = u[:, better], value[better]
+
+    every = np.arange(len(lowest))
     for start in _starts(problem, gas, cold):
-        u, arrived = descend(problem, start, escape=True)
-        value, size = problem.free_energy(problem.evaluate(u))
-        better = arrived & (value < lowest - 1e-12 * size)
-        best, lowest = np.where(better, u, best), np.where(better, value, lowest)
+        attempt(every, start)
+    if len(lost := np.flatnonzero(np.isinf(lowest))):
+        attempt(lost, pick(cold, lost))
     return best, np.isfinite(lowest)
 
 
 def _starts(problem: Problem, gas: Gas, cold: Array) -> Iterator[Array]:
-    yield cold
-    annealed = None
-    for factor in (16, 4):
-        hot = replace(gas, temperature=factor * gas.temperature)
-        heated = replace(problem, levels=hot)
-        start = _cold_start(heated, hot) if annealed is None else annealed
-        u, arrived = descend(heated, start, escape=True)
-        annealed = np.where(arrived, u, cold)
-    assert annealed is not None
-    yield annealed
+    yield relaxed(problem, cooled(problem, gas))
     if len(cold) <= _SCATTERED_CELLS:
+        yield cold
         spread = 2 * (gas.temperature + abs(cold).max(axis=0))
         for noise in np.random.default_rng(0).normal(size=(_SCATTERED_STARTS // 2, len(cold), 1)):
             yield cold + spread * noise

@@ -3,10 +3,13 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy.special import spence
-from systems import TYPE2, cells, lattice, state, values
+from scipy.special import expit, spence
+from systems import SINGLE_LEVEL, TYPE2, cells, constant, lattice, state, values
 
 import fes_core as fes
+from fes_core.model.geometry import Lattice
+from fes_core.model.interactions.coupling import couple
+from fes_core.model.interactions.kernel import Coulomb
 
 pytestmark = pytest.mark.filterwarnings("ignore:rows with unique")
 
@@ -71,3 +74,47 @@ def test_other_temperatures_do_not_choose_the_minimum():
 def test_collapse_at_fixed_chemical_potential_is_an_error():
     with pytest.raises(fes.SolveError, match="collapse"):
         cells([[-3]], [1], filling={"chemical_potential": 1}).thermodynamics(1)
+
+
+def efros(side, realizations=1, **keys):
+    keys = {"potential": {"kind": "uniform", "mean": 0, "width": 2}} | keys
+    return fes.System(
+        geometry={"kind": "lattice", "shape": [side, side]},
+        interaction={"kind": "coulomb", "kappa": 1},
+        band=SINGLE_LEVEL,
+        background=constant(0.5),
+        ensemble={"realizations": realizations, "seed": 1},
+        **keys,
+    )
+
+
+@pytest.mark.parametrize("side, temperature", [(6, 1e-4), (10, 0.02), (10, 1e-9)])
+def test_a_clean_glass_freezes_into_madelungs_checkerboard(side, temperature):
+    found = state(efros(side, potential=constant(0)), temperature)
+    assert found["energy"] / side**2 == pytest.approx(-1.615542627 / 8, rel=1e-8)
+
+
+@pytest.mark.parametrize("temperature", [0.1, 0.02, 1e-5])
+def test_a_glass_is_a_converged_minimum(temperature):
+    system = efros(24)
+    profile, potential = system.profiles(temperature), system.cells()["potential"].to_numpy()
+    mu, numbers = state(system, temperature)["chemical_potential"], profile["particles"].to_numpy()
+    matrix = couple(Lattice((24, 24)), Coulomb(1, 0)).matrix()
+    field = mu - potential - matrix @ (numbers - 0.5)
+    assert_allclose(numbers, expit(field / temperature), 0, 1e-10)
+    assert numbers.sum() == pytest.approx(288, rel=1e-12)
+    root = np.sqrt(numbers * (1 - numbers) / temperature)
+    assert np.linalg.eigvalsh(np.eye(576) + np.outer(root, root) * matrix)[0] > 0
+
+
+def test_cooling_goes_lower_than_a_quench():
+    """Descents from equal fields, at T and through 16 T and 4 T, reached these free energies."""
+    found = efros(16, 16).thermodynamics(0.02)["free_energy"].mean() / 256
+    assert found < -0.33847
+    assert efros(16, 8).thermodynamics(0.001)["free_energy"].mean() / 256 < -0.33371
+
+
+@pytest.mark.parametrize("side", [10, 24])
+def test_a_glass_has_the_same_bits_in_any_batch_and_sweep(side):
+    together = efros(side, 3).thermodynamics([0.02, 0.05, 0.3])
+    assert together.iloc[0].equals(state(efros(side), 0.02))
