@@ -70,3 +70,22 @@ def gauss_grid(edges, order=24):
     edges = np.asarray(edges, dtype=float)
     half = np.diff(edges)[:, None] / 2
     return (edges[:-1, None] + half * (1 + x)).ravel(), (half * w).ravel()
+
+
+def cut_off(figure):
+    """The titles, labels and legends that leave the page."""
+    figure.draw_without_rendering()
+    page, axes = figure.bbox.padded(1), figure.axes
+    parts = [*figure.texts, *(legend for f in (figure, *figure.subfigs) for legend in f.legends)]
+    parts += [
+        text
+        for ax in axes
+        for text in (ax.title, ax.xaxis.label, ax.yaxis.label)
+        if text.get_text()
+    ]
+    boxes = {part: part.get_window_extent() for part in parts if part.get_visible()}
+    return [
+        part
+        for part, box in boxes.items()
+        if not (page.contains(*box.min) and page.contains(*box.max))
+    ]

@@ -7,6 +7,7 @@ from running import rules_run, snakemake
 from systems import CASES
 
 import fes_core as fes
+from fes_core.arrays import select
 from fes_core.cli import main
 from fes_core.paper.claims import evaluate
 from fes_core.paper.inputs import PAPER_INPUTS
@@ -116,3 +117,12 @@ def test_the_report_has_captions_and_claims(results):
     assert page.count("data:image/png") >= 7
     assert "Depletion reaches complete segregation" in page and "A ring of 21 cells" in page
     assert 'src="http' not in page and "System Message" not in page
+
+
+def test_the_three_solves_on_the_grid_give_the_spectrum(tables):
+    """The paper's grid of 50 intervals is coarse, but the claim is not about its error."""
+    grid, exact = tables["width4/formulations"], tables["width4/spectra"]
+    for cell in range(20):
+        on_grid, line = select(grid, cell=cell), select(exact, realization=0, cell=cell)
+        expected = np.interp(on_grid["energy"], line["energy"], line["density"])
+        assert_allclose(on_grid["density_wu"], expected, atol=0.01 * expected.max())

@@ -215,3 +215,12 @@ def test_a_state_that_does_not_converge_is_an_error(monkeypatch):
     monkeypatch.setattr("fes_core.solve.minimize._DESCENT_STEPS", 1)
     with pytest.raises(fes.SolveError, match="realization 0, temperature 0.5: .* not converge"):
         lattice([8], ROUGH).thermodynamics(0.5)
+
+
+@pytest.mark.parametrize("c, pressure", [(1, 0.74086804397), (10, 0.47200026356)])
+def test_yang_and_yangs_pressure_of_the_lieb_liniger_gas(c, pressure):
+    """Cells are momenta, with U = k² and V = −2c/(c² + (k − k′)²); then ΣN_ξ is the pressure."""
+    k, step = np.linspace(-7, 7, 281, retstep=True)
+    matrix, dos = -2 * c / (c**2 + (k - k[:, None]) ** 2), np.full(281, step / (2 * np.pi))
+    gas = cells(matrix, dos, potential=values(k**2), filling={"chemical_potential": 1})
+    assert state(gas, 1)["particles"] == pytest.approx(pressure, abs=1e-11)
