@@ -14,6 +14,8 @@ from fes_core.errors import FesError, InputError
 from fes_core.installation import CONFIG_KEY, PAPER_CONFIG, WORKFLOW
 from fes_core.progress import run_quietly
 
+_SCHEMA = Path("fes.schema.json")
+
 
 def _run(arguments: argparse.Namespace) -> int:
     if arguments.passed_on and not arguments.config.is_file():
@@ -44,20 +46,29 @@ def _check(arguments: argparse.Namespace) -> int:
 
 
 def _init(arguments: argparse.Namespace) -> int:
+    from fes_core.inputs.schema.export import json_schema
+    from fes_core.pipeline.planning.config import config_model
+
     examples = WORKFLOW / "config" / "examples"
     copies = {Path("examples", path.name): path for path in sorted(examples.iterdir())} | {
         Path("my.yaml"): WORKFLOW / "config" / "starter.yaml",
         Path("examples", "paper.yaml"): PAPER_CONFIG,
+        Path("tutorial.ipynb"): WORKFLOW / "docs" / "tutorial.ipynb",
         Path("KEYS.md"): WORKFLOW / "config" / "README.md",
         Path("profiles", "slurm", "config.yaml"): WORKFLOW / "profiles" / "slurm" / "config.yaml",
     }
     folder: Path = arguments.folder
-    if taken := [name for name in copies if (folder / name).exists()]:
+    if taken := [name for name in (*copies, _SCHEMA) if (folder / name).exists()]:
         raise InputError(f"{folder / taken[0]} exists already; choose another folder")
     for name, source in copies.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(source, folder / name)
-    print(f"Wrote my.yaml, KEYS.md, examples/ and profiles/ to {folder}. There: fes run my.yaml")
+    (folder / _SCHEMA).write_text(json.dumps(json_schema(config_model()), indent=1) + "\n")
+    for name in (name for name in copies if name.suffix == ".yaml" and name.stem != "config"):
+        pointer = f"# yaml-language-server: $schema={'../' * len(name.parent.parts)}{_SCHEMA}\n"
+        (folder / name).write_bytes(pointer.encode() + (folder / name).read_bytes())
+    print(f"Wrote my.yaml, its schema, KEYS.md, a tutorial, examples/ and profiles/ to {folder}.")
+    print("There: fes run my.yaml")
     return 0
 
 

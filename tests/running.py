@@ -69,7 +69,7 @@ def run_directly(config):
 
 def copy_checkout(target):
     target.mkdir()
-    for name in ("fes_core", "workflow", "profiles", "config"):
+    for name in ("fes_core", "workflow", "profiles", "config", "docs"):
         shutil.copytree(ROOT / name, target / name)
     for name in ("Snakefile", "pyproject.toml", "environment.yml", "README.md", ".gitignore"):
         shutil.copy(ROOT / name, target)

@@ -13,6 +13,7 @@ from fes_core.inputs.schema.study import StudyConfig
 from fes_core.inputs.schema.system import SystemConfig
 
 P = ParamSpec("P")
+_LONGEST_LIST = 6
 
 
 def naming_unknown_keys(constructor: Callable[P, None]) -> Callable[P, None]:
@@ -60,16 +61,19 @@ def system_keys(
 
 
 def summary(written: dict[str, Any], cells: int, readings: list[str]) -> str:
-    """The call that makes the system, with long lists cut short, and what follows from it."""
-
-    def shown(value: Any) -> str:
-        if isinstance(value, dict):
-            return "{" + ", ".join(f"{key!r}: {shown(item)}" for key, item in value.items()) + "}"
-        if isinstance(value, list):
-            return f"[{', '.join([*map(shown, value[:4]), *['...'] * (len(value) > 4)])}]"
-        is_number = isinstance(value, str) and parse_number(value) is not None  # YAML leaves text
-        return str(value) if is_number else repr(value)
-
-    keys = [f"    {key}={shown(value)}," for key, value in written.items()]
+    """The call that makes the system, and what follows from it."""
+    keys = [f"    {key}={abridged(value, repr)}," for key, value in written.items()]
     facts = [f"# {line}" for line in (f"{cells:,} cells", *readings)]
     return "\n".join(["System(", *keys, ")", *facts])
+
+
+def abridged(value: Any, quoted: Callable[[Any], str]) -> str:
+    """A key's value on one line, with long lists cut short."""
+    if isinstance(value, dict):
+        pairs = (f"{quoted(key)}: {abridged(item, quoted)}" for key, item in value.items())
+        return f"{{{', '.join(pairs)}}}"
+    if isinstance(value, list):
+        items = [abridged(item, quoted) for item in value[:_LONGEST_LIST]]
+        return f"[{', '.join(items + ['...'] * (len(value) > _LONGEST_LIST))}]"
+    is_number = isinstance(value, str) and parse_number(value) is not None  # YAML leaves text
+    return str(value) if is_number else quoted(value)

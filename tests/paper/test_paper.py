@@ -116,6 +116,8 @@ def test_the_report_has_captions_and_claims(results):
     page = (results.parent / "report.html").read_text()
     assert page.count("data:image/png") >= 7
     assert "Depletion reaches complete segregation" in page and "A ring of 21 cells" in page
+    front = page[page.index("var workflow_desc") :].split("</script>")[0]
+    assert front.count("data:image/png") == 7 and "mean: 2, width: 4" in front
     assert 'src="http' not in page and "System Message" not in page
 
 
