@@ -33,7 +33,7 @@ test: lint
 	$(BIN)/pytest -n auto --maxprocesses 8 --dist loadfile
 
 test-slurm: $(READY)
-	bash tests/with_slurm.sh $(BIN)/pytest -m slurm tests/pipeline/test_slurm.py
+	bash tests/with_slurm.sh $(BIN)/pytest -n 4 -m slurm tests/pipeline/test_slurm.py
 
 report: paper
 	$(BIN)/snakemake --report results/report.html

@@ -19,4 +19,4 @@ dependencies:
   - pyyaml>=6
   - scipy>=1.14
   - snakemake>=9.27,<10
-  - snakemake-executor-plugin-slurm>=2
+  - snakemake-executor-plugin-slurm>=2.8,<3

@@ -10,7 +10,14 @@ def main(names: list[str]) -> None:
     os.environ["OMP_NUM_THREADS"] = "1"  # before NumPy loads
     from benchmarks import plot, solver, workflow
 
-    suite = (solver.ring, solver.lattices, solver.monte_carlo, workflow.paper, workflow.ensembles)
+    suite = (
+        solver.ring,
+        solver.lattices,
+        solver.monte_carlo,
+        workflow.paper,
+        workflow.ensembles,
+        workflow.scans,
+    )
     known = {benchmark.__name__: benchmark for benchmark in suite}
     if set(names) - known.keys():
         sys.exit(f"choose from {', '.join(known)}")

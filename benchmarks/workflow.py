@@ -8,6 +8,8 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
+
 from benchmarks.measuring import RING, TEMPERATURES, Results, in_new_process, pool, seconds
 from fes_core.installation import PAPER_CONFIG, WORKFLOW
 
@@ -53,10 +55,51 @@ def ensembles() -> Results:
     return {"runs": runs, "repeated_ratios": [row["ratio"] for row in repeated]}
 
 
+def _scanned(side: int) -> tuple[Results, list[Results]]:
+    """A scan of side² points, and the keys of the system at each."""
+    widths, lengths = np.linspace(0, 4, side).tolist(), np.linspace(1, 10, side).tolist()
+    points = [
+        {
+            "dos": RING["dos"] | {"width": width},
+            "interaction": RING["interaction"] | {"screening_length": length},
+        }
+        for width in widths
+        for length in lengths
+    ]
+    return {"dos.width": widths, "interaction.screening_length": lengths}, points
+
+
+def _library_scan(system: Results, points: list[Results]) -> float:
+    from fes_core import System
+
+    return seconds(lambda: [System(**system | point).ensemble([0.5, 3]) for point in points])
+
+
+def scans() -> Results:
+    """Points of 200 states, against the study without a scan and one process of the library."""
+    system = RING | {"ensemble": {"realizations": 100, "seed": 1}}
+    study = system | {"temperatures": [{"start": 0.5, "stop": 3, "count": 2}]}
+
+    def median(study: Results) -> float:
+        config = {"studies": {"ring": study}}
+        return sorted(_snakemake(WORKFLOW / "Snakefile", config)[0] for _ in range(3))[1]
+
+    alone, rows = median(study), []
+    for scan, points in map(_scanned, (10, 30)):
+        took, library = (
+            median(study | {"scan": scan}),
+            in_new_process(_library_scan, system, points),
+        )
+        row = {"points": len(points), "seconds": took, "library_seconds": library}
+        rows.append(row | {"ratio_to_no_scan": took / alone, "ratio_to_library": took / library})
+    return {"no_scan_seconds": alone, "runs": rows}
+
+
 def paper() -> Results:
     from fes_core.pipeline.planning.plan import load_plan
+    from fes_core.pipeline.planning.steps import steps_of
 
-    jobs = len(load_plan(PAPER_CONFIG).jobs)
+    jobs = len(steps_of(load_plan(PAPER_CONFIG)))
     with tempfile.TemporaryDirectory() as folder:
         snakefile = Path(folder, "Snakefile")
         snakefile.write_text(

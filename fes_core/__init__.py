@@ -12,6 +12,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from fes_core.errors import FesError, FesWarning, InputError, SolveError
+from fes_core.installation import SNAKEFILE
 
 if TYPE_CHECKING:
     from fes_core.api import System
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "SNAKEFILE",
     "FesError",
     "FesWarning",
     "InputError",

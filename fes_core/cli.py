@@ -4,15 +4,16 @@ import argparse
 import json
 import os
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 from urllib.parse import quote
 
 from fes_core import __version__
 from fes_core.errors import FesError, InputError
-from fes_core.installation import CONFIG_KEY, PAPER_CONFIG, WORKFLOW
-from fes_core.progress import run_quietly
+from fes_core.installation import CONFIG_KEY, PAPER_CONFIG, SNAKEFILE, WORKFLOW
+from fes_core.progress import supervise
+
+_ELSEWHERE = ("--profile", "--executor", "-e")
 
 _SCHEMA = Path("fes.schema.json")
 
@@ -20,7 +21,7 @@ _SCHEMA = Path("fes.schema.json")
 def _run(arguments: argparse.Namespace) -> int:
     if arguments.passed_on and not arguments.config.is_file():
         raise InputError(f"{arguments.config} is no config file; put the config before any option")
-    command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(WORKFLOW / "Snakefile")]
+    command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", SNAKEFILE]
     # Snakemake would read a --configfile itself, and it reads only UTF-8. It also keeps only its
     # last --config, so ours joins the user's.
     setting = f"{CONFIG_KEY}={quote(str(arguments.config.absolute()))}"
@@ -29,12 +30,12 @@ def _run(arguments: argparse.Namespace) -> int:
         option, _, value = word.partition("=")
         if option in ("--config", "-C"):
             arguments.passed_on[index : index + 1] = filter(None, (option, setting, value))
-    if not any(word.startswith(("--profile", "--executor")) for word in arguments.passed_on):
-        command += ["--cores", arguments.cores]
-    if arguments.passed_on:
-        return subprocess.run([*command, "--nolock", *arguments.passed_on]).returncode
-    print(f"Bringing the results of {arguments.config} up to date.", flush=True)
-    return run_quietly(command)
+    # Elsewhere than here, the cores of this machine are no default.
+    if arguments.cores or not any(word.startswith(_ELSEWHERE) for word in arguments.passed_on):
+        command += ["--cores", arguments.cores or "all"]
+    if quietly := not arguments.passed_on:
+        print(f"Bringing the results of {arguments.config} up to date.", flush=True)
+    return supervise([*command, "--nolock", *arguments.passed_on], quietly)
 
 
 def _check(arguments: argparse.Namespace) -> int:
@@ -84,6 +85,7 @@ def _provenance(arguments: argparse.Namespace) -> int:
 def _rebuild(arguments: argparse.Namespace) -> int:
     # As in a workflow job, and before NumPy loads: threads change how BLAS rounds.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
+    os.environ.pop("MPLBACKEND", None)
     from fes_core.pipeline.provenance.rebuild import rebuild
 
     return 0 if rebuild(arguments.file, arguments.into, arguments.input, print) else 1
@@ -108,7 +110,7 @@ def _parser() -> argparse.ArgumentParser:
             "config", type=Path, nargs="?", default=PAPER_CONFIG, help="default: the paper"
         )
         command.set_defaults(action=action)
-    run.add_argument("-c", "--cores", default="all", help="default: all")
+    run.add_argument("-c", "--cores", help="default: all, or what --profile says")
     init.add_argument("folder", type=Path)
     init.set_defaults(action=_init)
     for command, action in ((provenance, _provenance), (rebuild, _rebuild)):

@@ -4,6 +4,8 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).parent
 WORKFLOW = PACKAGE / "bundled" if (PACKAGE / "bundled").is_dir() else PACKAGE.parent
+SNAKEFILE = str(WORKFLOW / "Snakefile")  # for a `module` of another workflow
 PAPER_CONFIG = WORKFLOW / "config" / "config.yaml"
 JOB_SCRIPT = PACKAGE / "pipeline" / "__main__.py"
 CONFIG_KEY = "fes_config_file"  # how `fes run` names the config to Snakemake, percent-encoded
+LIFELINE = "FES_LIFELINE"  # the variable with the pipe that stays open while `fes run` lives

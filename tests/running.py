@@ -2,10 +2,12 @@
 
 import contextlib
 import copy
+import os
 import re
 import shutil
 import subprocess
 import sys
+import time
 from collections import Counter
 from pathlib import Path
 
@@ -74,3 +76,57 @@ def copy_checkout(target):
     for name in ("Snakefile", "pyproject.toml", "environment.yml", "README.md", ".gitignore"):
         shutil.copy(ROOT / name, target)
     return target
+
+
+_HELD = """
+from pathlib import Path
+import os, time
+
+solve = run
+
+def run(task):
+    for part in solve(task):
+        yield part
+        Path(f"held-{os.getpid()}").touch()
+        while Path("hold").exists():
+            time.sleep(0.05)
+"""
+
+
+def holding_checkout(target):
+    """A checkout whose solves wait, half written, while the working folder has a file `hold`."""
+    pipeline = copy_checkout(target) / "fes_core" / "pipeline"
+    for name, text in (("stages/solve.py", _HELD), ("watch.py", "BEAT_SECONDS = 0.5\n")):
+        (pipeline / name).write_text((pipeline / name).read_text() + text)
+    return target
+
+
+@contextlib.contextmanager
+def held_run(folder, checkout, *arguments, environment=None):
+    """`fes run my.yaml` once a solve is held: its process, the solve's pid and its output."""
+    (folder / "hold").touch()
+    with (log := folder / "output.txt").open("w") as file:
+        process = subprocess.Popen(
+            [BIN / "fes", "run", "my.yaml", *arguments],
+            cwd=folder,
+            env=os.environ | {"PYTHONPATH": str(checkout)} | (environment or {}),
+            stdout=file,
+            stderr=file,
+        )
+    try:
+        wait_for(lambda: list(folder.glob("held-*")) or process.poll() is not None)
+        assert process.poll() is None, log.read_text()
+        held = next(folder.glob("held-*"))
+        held.unlink()
+        yield process, int(held.name[5:]), log
+    finally:
+        (folder / "hold").unlink(missing_ok=True)
+        process.kill()
+        process.wait()
+
+
+def wait_for(condition, seconds=120):
+    end = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < end
+        time.sleep(0.05)

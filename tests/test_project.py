@@ -33,7 +33,7 @@ def test_imports_point_one_way(layer):
     paths = (ROOT / "fes_core" / layer).rglob("*.py")
     modules = [".".join(path.relative_to(ROOT).with_suffix("").parts) for path in paths]
     reached = {module.split(".")[1] for module in reachable(*modules)}
-    assert reached - {layer, "arrays", "errors", "installation"} <= MAY_IMPORT[layer]
+    assert reached - {layer, "arrays", "compiled", "errors", "installation"} <= MAY_IMPORT[layer]
 
 
 def test_fingerprints_can_see_every_import():

@@ -6,6 +6,11 @@ import os
 import sys
 from pathlib import Path
 
+# The shell names its parent, which may be gone by now.
+parent = int(os.environ.pop("FES_PARENT", os.getppid()))
+# A notebook names its own backend, and matplotlib does not load where that is missing.
+os.environ.pop("MPLBACKEND", None)
+
 # Most of a small job is start-up and exit, and much of those is the garbage collector.
 gc.set_threshold(200_000)
 
@@ -21,6 +26,4 @@ if "fes_core" not in sys.modules:
 
 from fes_core.pipeline.execute import execute_order  # noqa: E402
 
-succeeded = execute_order(Path(sys.argv[1]))
-sys.stdout.flush()
-os._exit(0 if succeeded else 1)
+os._exit(0 if execute_order(Path(sys.argv[1]), parent) else 1)

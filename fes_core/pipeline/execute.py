@@ -2,6 +2,8 @@
 
 import importlib
 import json
+import os
+import threading
 import time
 from pathlib import Path
 
@@ -9,6 +11,7 @@ from fes_core.errors import FesError, InputError
 from fes_core.inputs.readers.user_files import UserFiles
 from fes_core.pipeline.job import Job
 from fes_core.pipeline.task import Task
+from fes_core.pipeline.watch import watch
 
 
 def execute(job: Job, results: Path, files: UserFiles) -> list[str]:
@@ -23,23 +26,30 @@ def execute(job: Job, results: Path, files: UserFiles) -> list[str]:
     return task.notes
 
 
-def execute_order(order: Path) -> bool:
+def execute_order(path: Path, parent: int) -> bool:
     """Run the jobs that a file describes, and print their log. Returns whether all succeeded."""
-    data = json.loads(order.read_text(encoding="utf-8"))
-    results, files, failed = order.parents[1], UserFiles(data["files"]), set()
-    for digest, described in data["jobs"]:
-        job, start = Job.from_json(described), time.perf_counter()
-        if job.study in failed:
+    order, results = json.loads(path.read_text(encoding="utf-8")), path.parents[1]
+    jobs = [(digest, Job.from_json(described)) for digest, described in order["jobs"]]
+    outputs = [results / job.outputs[0] for _, job in jobs]
+    threading.Thread(target=watch, args=(parent, order["seconds"], outputs), daemon=True).start()
+    files, failed, console = UserFiles(order["files"]), set(), os.dup(2)
+    os.dup2(1, 2)
+    for digest, job in jobs:
+        if job.study in failed:  # the other points of a scan go on
             continue
         try:
+            start = time.perf_counter()
             if job.digest != digest:
                 raise InputError("the code changed while the workflow ran; run it again")
-            for note in execute(job, results, files):
-                print(f"note: {note}")
-            print(f"{job.stage} wrote {job.outputs[0]} in {time.perf_counter() - start:.2f} s")
+            lines = [f"note: {note}" for note in execute(job, results, files)]
+            lines += [f"{job.stage} wrote {job.outputs[0]} in {time.perf_counter() - start:.2f} s"]
         except (FesError, OSError) as failure:
-            print(f"error: {failure}", flush=True)
+            lines = [f"error: {failure}"]
             failed.add(job.study)
-    if data["receipt"] and not failed:
-        (results / data["receipt"]).touch()
+        try:
+            print(*lines, sep="\n", flush=True)
+        except OSError:  # the log lies on the full disk too
+            os.write(console, f"{lines[-1]}\n".encode())
+    if order["receipt"] and not failed:
+        (results / order["receipt"]).touch()
     return not failed

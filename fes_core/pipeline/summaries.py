@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from fes_core.inputs.schema.ranges import expand
 from fes_core.pipeline.planning.steps import steps_of
 from fes_core.pipeline.provenance.record import Record, jobs_in_order
+from fes_core.pipeline.watch import duration
 
 if TYPE_CHECKING:
     from fes_core.pipeline.planning.plan import Plan
@@ -100,9 +101,3 @@ def _shown(value: Any, record: Record) -> str:
             f"{text} ({'the file is inside' if inside else 'the file is too large to be inside'})"
         )
     return text
-
-
-def duration(seconds: float) -> str:
-    if seconds < 120:
-        return f"{seconds:.0f} s"
-    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:,.0f} h"

@@ -11,9 +11,7 @@ slurm-init-seconds-before-status-checks: 10
 # default-resources:
 #   slurm_account: my_project
 #   slurm_partition: compute
-
-# Only where the cluster keeps no accounting database, so that sacct does not work:
-# slurm-status-command: squeue
+# Set no mem_mb_per_cpu there: SLURM would get it in place of each job's own request.
 
 # Threads for FFT and BLAS; they pay off on large lattices:
 # set-threads:

@@ -3,6 +3,7 @@
 import ast
 import re
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -16,6 +17,7 @@ from fes_core.pipeline.planning.plan import load_plan
 from fes_core.pipeline.provenance.fingerprint import reachable
 from fes_core.pipeline.provenance.record import own_entry, read_record
 from fes_core.pipeline.stages import STAGES
+from fes_core.pipeline.summaries import needs_summary
 
 MODULES = sorted((ROOT / "fes_core" / "pipeline" / "stages").glob("[a-z]*.py"))
 PLANNING = re.compile(r"study_keys|config_keys|_?plan_\w+")
@@ -103,3 +105,17 @@ def test_variables_in_results_are_expanded_or_named(tmp_path, monkeypatch):
     monkeypatch.delenv("SCRATCH")
     with pytest.raises(fes.InputError, match=r"results: the variable \$SCRATCH is not set"):
         load_plan(config)
+
+
+def test_check_gives_a_scans_readings_once_and_merges_its_notes(tmp_path, monkeypatch):
+    def remarking(config, *arguments):
+        notes = [f"the width is {config.dos.width}", *["it is wide"] * (config.dos.width > 2)]
+        return replace(resolve_system(config, *arguments), notes=notes, readings=["6 rows"])
+
+    monkeypatch.setattr("fes_core.pipeline.planning.plan.resolve_system", remarking)
+    plan = load_plan(write_config(tmp_path, a=ring(scan={"dos.width": [1, 2, 3]})))
+    assert needs_summary(plan).splitlines()[3:-1] == [
+        "a/points/dos.width=1: 6 rows",
+        "note: a/points/dos.width=1 (and 2 more points): the width is 1.0",
+        "note: a/points/dos.width=3: it is wide",
+    ]

@@ -18,10 +18,10 @@ from fes_core.installation import JOB_SCRIPT
 IS_DRIVER, IS_MODULE = workflow.is_main_process, not workflow.modifier.is_main_snakefile()
 PLAN_VARIABLE = f"FES_PLAN_{__name__}" if IS_MODULE else "FES_PLAN"
 if IS_DRIVER:
-    from fes_core.pipeline.driving.driver import Driver
+    from fes_core.pipeline.driving.driver import driver_of
     from fes_core.pipeline.driving.report import report_context
 
-    PLAN = Driver(workflow, config, rules, PLAN_VARIABLE)
+    PLAN = driver_of(workflow, config, rules, PLAN_VARIABLE)
 else:
     from fes_core.pipeline.driving.lookup import Lookup
 
@@ -32,7 +32,7 @@ methods = {method.name for method in workflow.deployment_settings.deployment_met
 os.environ.update(
     FES_PYTHON="python" if "CONDA" in methods else sys.executable, FES_JOB=str(JOB_SCRIPT)
 )
-STUDY = ".+"  # or a point of a scan, which lies in <study>/points
+STUDY = f"(?!{PLAN.shared_points}).+"  # or a point of a scan that has jobs of its own
 reads, is_small = PLAN.reads, PLAN.is_small
 
 

@@ -14,4 +14,4 @@ rule job:
     params:
         order=PLAN.order,
     shell:
-        'exec "$FES_PYTHON" -P "$FES_JOB" {params.order:q} >{log:q} 2>&1'
+        'FES_PARENT=$PPID exec "$FES_PYTHON" -P "$FES_JOB" {params.order:q} >{log:q}'

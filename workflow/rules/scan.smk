@@ -12,7 +12,7 @@ rule point_table:
     input:
         receipt=PLAN.receipt_of,
     output:
-        result("{file,.+/points/.+}.parquet"),
+        matching(f"{PLAN.shared_points}.+", ".parquet"),
 
 
 # The ensembles of all points.

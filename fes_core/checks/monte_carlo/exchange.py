@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from fes_core.arrays import Array
 from fes_core.checks.monte_carlo.sites import Sites
+from fes_core.compiled import compiled
 
 
 class Bins(NamedTuple):
@@ -53,7 +53,7 @@ class Chain:
         return Bins(energy * temperature, variance * temperature**2, numbers, at_cutoff, accepted)
 
 
-@numba.njit(cache=True)
+@compiled
 def _run(
     level: Array,
     cell: Array,

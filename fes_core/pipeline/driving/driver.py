@@ -5,7 +5,7 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -13,11 +13,11 @@ from urllib.parse import unquote
 
 from fes_core.errors import FesError, InputError, located
 from fes_core.inputs.schema.values import plain
-from fes_core.installation import CONFIG_KEY, PAPER_CONFIG
+from fes_core.installation import CONFIG_KEY, LIFELINE, PAPER_CONFIG
 from fes_core.pipeline.driving import folder
+from fes_core.pipeline.driving.attendance import end_with, show_life
 from fes_core.pipeline.driving.lookup import Lookup
-from fes_core.pipeline.driving.outcome import closing_summary, some_of
-from fes_core.pipeline.job import digest_of
+from fes_core.pipeline.driving.outcome import conclude, some_of
 from fes_core.pipeline.planning.plan import Plan, load_plan, make_plan
 from fes_core.pipeline.planning.steps import steps_of
 
@@ -47,13 +47,25 @@ def _plan_for(workflow: Any, config: dict[str, Any]) -> Plan:
     return load_plan(Path(files[0]) if files else PAPER_CONFIG, settings)
 
 
+_DRIVERS: dict[tuple[int, str], "Driver"] = {}
+
+
+def driver_of(workflow: Any, config: dict[str, Any], rules: Any, variable: str) -> "Driver":
+    """A module is read again for each `use rule` of its importer, and has one driver."""
+    if (key := (id(workflow), variable)) not in _DRIVERS:
+        _DRIVERS[key] = Driver(workflow, config, rules, variable)
+    return _DRIVERS[key]
+
+
 class Driver(Lookup):
     def __init__(self, workflow: Any, config: dict[str, Any], rules: Any, variable: str) -> None:
         """Cluster jobs find the plan through the environment's `variable`."""
         self._workflow, self._rules, self._variable = workflow, rules, variable
         self._started, self._has_begun, self._is_running = time.perf_counter(), False, False
+        if lifeline := os.environ.pop(LIFELINE, None):
+            _in_background(end_with, int(lifeline), workflow, lambda: folder.sweep(self.plan))
         with _or_stop():
-            self.plan = _plan_for(workflow, config)
+            self.plan: Plan = _plan_for(workflow, config)
         super().__init__(self.plan.results, steps_of(self.plan))
 
     def begin(self) -> None:
@@ -63,31 +75,26 @@ class Driver(Lookup):
         self._has_begun, workflow = True, self._workflow
         with _or_stop():
             if executes := workflow.executor_plugin and not workflow.dryrun:
-                folder.claim(self.plan)
-            wrong, redone = self._survey()
+                folder.lock(self.plan)
+            wrong, self._redone = self._survey()
             if wrong and any(word.startswith("--report") for word in sys.argv) and not executes:
-                raise InputError(f"not up to date: {self._named(wrong)}; run before the report")
+                stale = some_of(self._paths(sorted(wrong)))
+                raise InputError(f"run the config before its report; out of date are {stale}")
+            # Snakemake sees for itself what is missing, except among the files of shared steps.
             for step in self.steps.values():
-                jobs = [key for key in step.jobs if key in redone or step.stage != "points"]
-                if redone.intersection(step.jobs):
-                    redone.add(step.outputs[0])
-                if wrong.intersection(jobs) or (step.stage == "points" and jobs):
+                due = self._redone if step.stage == "points" else wrong
+                if jobs := [key for key in step.jobs if key in due]:
                     workflow.dag.forcefiles.update(self._paths([*step.outputs, *jobs]))
-                if executes:
-                    folder.write_order(self.plan, step, [self.plan.jobs[key].job for key in jobs])
-                    if not jobs and not (receipt := self.results / step.outputs[0]).exists():
-                        receipt.parent.mkdir(exist_ok=True)
-                        receipt.touch()
-            folder.settle_times(self.results, self.steps, redone)
-            self._redone = redone
             if executes:
-                self._publish()
+                self._start()
+            folder.settle_times(self.results, self.steps)
 
     def _survey(self) -> tuple[set[str], set[str]]:
         """The jobs whose files are wrong, and all that are to be redone."""
         dag, wrong, redone = self._workflow.dag, set(), set[str]()
         stages = {job.stage for job, *_ in self.plan.jobs.values()} | {"points"}
-        forced = {stage for stage in stages if getattr(self._rules, stage).rule in dag.forcerules}
+        names = {rule.name for rule in dag.forcerules}
+        forced = {stage for stage in stages if getattr(self._rules, stage).rule.name in names}
         for key, (job, *_) in self.plan.jobs.items():
             state, path = folder.state_of(job, self.results)[0], self.results / key
             if state == "damaged":
@@ -107,33 +114,36 @@ class Driver(Lookup):
 
     def receipt_of(self, wildcards: Any) -> list[str]:
         receipt = super().receipt_of(wildcards)
-        return receipt if f"{wildcards.file}.parquet" in self._redone else []
+        return receipt if f"{wildcards.job}.parquet" in self._redone else []
 
-    def _publish(self) -> None:
-        steps = self.to_json()
-        path = self.results / ".jobs" / f"plan-{digest_of(steps)}.json"
-        folder.write_json(path, steps)
-        os.environ[self._variable] = str(path)
-        self._workflow.register_envvars(self._variable)
+    def _start(self) -> None:
+        workflow = self._workflow
+        folder.sweep(self.plan)
+        folder.write_orders(self.plan, self.steps, self._redone)
+        os.environ[self._variable] = str(self.results / ".jobs" / "plan.json")
+        folder.write_json(Path(os.environ[self._variable]), self.to_json())
+        workflow.register_envvars(self._variable)
+        folder.lend_caches(self.results, remote=not workflow.local_exec)
+        if workflow.executor_plugin.name == "slurm":
+            from fes_core.pipeline.driving.slurm import guard
+
+            guard(workflow)
+        _in_background(show_life, workflow)
         self._is_running = True
         atexit.register(self.finish)  # no handler runs in a module, or with nothing to do
 
     def finish(self) -> None:
         """Say what the run gave, from the records in the files. It fails unless they are right."""
-        if not self._is_running:
+        if not (self._is_running and self._workflow.scheduler):
             return
         self._is_running = False
         # The scheduler leaves a timer for its next look at the queue, which holds up the exit.
         for thread in threading.enumerate():
             if isinstance(thread, threading.Timer):
                 thread.cancel()
-        due = self._workflow.dag.needrun_jobs(exclude_finished=False)
-        outputs = {str(output) for job in due for output in job.output}
-        asked = {n: s for n, s in self.steps.items() if str(self.results / s.outputs[0]) in outputs}
         with _or_stop():
-            print(
-                closing_summary(self.plan, asked, time.perf_counter() - self._started), flush=True
-            )
+            conclude(self.plan, self.steps, self._workflow, time.perf_counter() - self._started)
 
-    def _named(self, jobs: set[str]) -> str:
-        return some_of(self._paths(sorted(jobs)))
+
+def _in_background(function: Callable[..., None], *arguments: Any) -> None:
+    threading.Thread(target=function, args=arguments, daemon=True).start()

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
@@ -19,7 +20,9 @@ class Lookup:
         self.results, self.steps = results, steps
 
     @classmethod
-    def read(cls, path: str) -> "Lookup":
+    def read(cls, path: str | None) -> "Lookup":
+        if not path:  # an importer's run that needs none of our rules
+            return cls(Path("results"), {})
         data = json.loads(Path(path).read_text(encoding="utf-8"))
         return cls(Path(data["results"]), {name: Step(**s) for name, s in data["steps"].items()})
 
@@ -50,7 +53,7 @@ class Lookup:
     def receipt_of(self, wildcards: Any) -> list[str]:
         """For a file of a point that shares its step with others."""
         self.begin()
-        if (path := f"{wildcards.file}.parquet") not in self._receipts:
+        if (path := f"{wildcards.job}.parquet") not in self._receipts:
             raise InputError(f"{self.results / path} is no result of this config")
         return self._paths(self._receipts[path])
 
@@ -68,6 +71,20 @@ class Lookup:
     def minutes(self, wildcards: Any, attempt: int) -> int:
         """Five times the estimate, for slow nodes and file systems; threefold on each retry."""
         return int(math.ceil(5 + 5 * self.step(wildcards).seconds / 60) * 3 ** (attempt - 1))
+
+    @cached_property
+    def shared_points(self) -> str:
+        """A regular expression for the folders of the points that share steps."""
+        shared = {"/".join(job.split("/")[:3]) for job in self._receipts}
+        alone = [name for name, step in self.steps.items() if step.stage == "geometry"]
+        mixed = {name.split("/")[0] for name in alone}
+        patterns = {
+            re.escape(point)
+            if (scan := point.split("/")[0]) in mixed
+            else f"{re.escape(scan)}/points"
+            for point in shared
+        }
+        return f"(?:{'|'.join(sorted(patterns)) or '(?!)'})/"
 
     def tables_of(self, stage: str) -> list[str]:
         names = (name for name, step in self.steps.items() if step.stage == stage)

@@ -1,10 +1,10 @@
 """The plan as Snakemake sees it. A step is one process: one job, or those of several points."""
 
-import math
 from collections import defaultdict
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from fes_core.arrays import power_of_two
 from fes_core.pipeline.job import digest_of
 
 if TYPE_CHECKING:
@@ -69,8 +69,9 @@ def _shared_steps(plan: "Plan") -> dict[str, list[str]]:
     groups: dict[tuple[str, int], list[str]] = defaultdict(list)
     for scan, cheap in scans.items():
         total, before = sum(seconds for _, seconds in cheap), 0.0
+        count = power_of_two(2 * total / limit)  # so that they fill the cores to the end
         for jobs, seconds in cheap:
-            groups[scan, int((before + seconds / 2) / total * math.ceil(total / limit))] += jobs
+            groups[scan, int((before + seconds / 2) / total * count)] += jobs
             before += seconds
     named = {}
     for (scan, _), jobs in groups.items():
