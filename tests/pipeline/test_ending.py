@@ -69,10 +69,12 @@ def test_a_failure_stops_no_other_study_or_point(tmp_path):
     bad["scan"]["dos.mean"] = [2, 9]
     write_config(tmp_path, top=PLAIN, bad=bad, good=ring())
     output = run(tmp_path, BIN / "fes", "run", "my.yaml", "--cores", "1", succeeds=False)
-    assert f"error: study bad/points/filling.particles={many:g}_dos.mean=2, " in output
+    assert f"error: study bad/points/filling.particles={many:g}_dos.mean=2, realization " in output
     assert output.endswith("error: not finished: bad; up to date: good\n")
     assert "Done" not in output and "Traceback" not in output
-    assert len(list(tmp_path.rglob("ensemble.parquet"))) == 4
+    assert [
+        len(list(tmp_path.rglob(name))) for name in ("ensemble.parquet", "*solve*parquet*")
+    ] == [4, 4]
 
 
 def test_a_file_is_flushed_before_it_is_renamed(tmp_path, monkeypatch):

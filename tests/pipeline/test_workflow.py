@@ -160,14 +160,6 @@ def test_a_damaged_block_is_named_and_never_averaged(tmp_path):
     assert fes.read_table(results / "a" / "ensemble.parquet").equals(good)
 
 
-def test_a_failed_state_is_named_and_leaves_no_table(tmp_path):
-    bosons = {"statistics": "bose", "band": {"kind": "power", "exponent": 0.5}}
-    write_config(tmp_path, cold=ring(temperatures=[0.01], **bosons))
-    output = run(tmp_path, BIN / "fes", "run", "my.yaml", succeeds=False)
-    assert "study cold, realization 0, temperature 0.01: the bosons condense" in output
-    assert "Traceback" not in output and not list(tmp_path.rglob("*solve*parquet*"))
-
-
 @pytest.mark.parametrize("option", [["--config", "results=other"], ["--config=results=other"]])
 def test_fes_run_keeps_its_config_beside_the_users_settings(tmp_path, option):
     write_config(tmp_path, mine=ring())
