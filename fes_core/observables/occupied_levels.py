@@ -10,6 +10,7 @@ import numpy as np
 
 from fes_core.arrays import Array
 from fes_core.model.bands.band import FERMI
+from fes_core.model.bands.below import Below, below
 from fes_core.model.bands.flat import FlatBand
 from fes_core.solve.equilibrium import Equilibrium
 from fes_core.solve.gas import LOG_SMALLEST_GAP, BoseGas, Gas, Levels, Response
@@ -90,8 +91,11 @@ class BoundedFlatLevels(FlatLevels):
         return super().free_energy(np.maximum(u, 0.0))
 
 
+@dataclass(frozen=True)
 class BandLevels(OccupiedLevels):
     """Any band, with no states below its bottom."""
+
+    below: Below
 
     def _energy(self, u: Array) -> tuple[Array, Array]:
         """ε and dε/du. The scale is stretched where σ f is too steep for M(ε) to be resolved."""
@@ -114,7 +118,7 @@ class BandLevels(OccupiedLevels):
     def response(self, u: Array) -> Response:
         energy, slope = self._energy(u)
         weight, z = self.level_at(energy, self.field)
-        number = self.band.number_below(self.field, self.temperature, self.sign, energy)
+        number = self.below.number(energy)
         rate = weight * slope * self.occupation(z)
         # At u = 0, ε is held just above a singular bottom; the level is still empty.
         energy, number = np.where(u > 0, energy, u), np.where(u > 0, number, 0.0)
@@ -122,7 +126,7 @@ class BandLevels(OccupiedLevels):
 
     def free_energy(self, u: Array) -> Array:
         energy = self._energy(u)[0]
-        return self.dos * self.band.energy_below(self.field, self.temperature, self.sign, energy)
+        return self.dos * self.below.energy(energy)
 
 
 def occupied_levels(state: Equilibrium) -> OccupiedLevels | None:
@@ -137,4 +141,4 @@ def occupied_levels(state: Equilibrium) -> OccupiedLevels | None:
         return kind(*shared, gas, full, number)
     if isinstance(gas, BoseGas) and (gas.log_gap(point.u)[gas.dos > 0] < LOG_SMALLEST_GAP).any():
         return None
-    return BandLevels(*shared)
+    return BandLevels(*shared, below(gas.band, field, gas.temperature, state.samples.sign))

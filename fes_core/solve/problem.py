@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from fes_core.arrays import Array, dot, pick, total
+from fes_core.model.bands.band import BoundedBand
 from fes_core.model.interactions.interaction import Interaction
 from fes_core.solve.gas import Levels, Response
 from fes_core.solve.hessian import Hessian
@@ -91,8 +92,9 @@ class Problem:
 
     def count_rounding(self, response: Response) -> Array:
         """The noise in Σ N_ξ. Filled states add none in a gap, where they do not move with h."""
-        assert response.split
-        inside = self.levels.band.weight(response.field) > 0
+        band = self.levels.band
+        assert response.split and isinstance(band, BoundedBand)
+        inside = band.near_states(response.field, self.levels.temperature)
         return 2 * _EPSILON * total(np.where(inside, abs(response.split[0]), 0.0))
 
     def log_surplus(self, particles: Array, surplus: Array) -> Array:

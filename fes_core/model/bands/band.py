@@ -23,7 +23,7 @@ class Thermal(NamedTuple):
 class Carriers(NamedTuple):
     """∫ g f = filled + excited. In a gap the first is constant, and the second keeps its digits."""
 
-    filled: Array  # the states below h
+    filled: Array  # the states below h, or below an energy within a few T of it
     excited: Array  # particles above them, less holes among them
     susceptibility: Array
 
@@ -80,3 +80,7 @@ class BoundedBand(Band):
     @abstractmethod
     def nearest_states(self, field: Array) -> tuple[Array, Array]:
         """The edges of the gap that `field` is in; beyond the band, both are its end."""
+
+    def near_states(self, field: Array, temperature: float) -> Array:
+        """Where the filled states of `carriers` change with h, and so carry rounding."""
+        return self.weight(field) > 0

@@ -3,13 +3,18 @@
 import numpy as np
 
 from fes_core.arrays import Array
-from fes_core.model.bands.quadrature import QuadratureBand
+from fes_core.model.bands.band import FERMI
+from fes_core.model.bands.interpolated import InterpolatedBand
+from fes_core.model.bands.polynomials import UNDERFLOW, Grid
+
+_STEEPEST = 12  # a higher power is no polynomial over a quarter of an octave
 
 
-class PowerBand(QuadratureBand):
+class PowerBand(InterpolatedBand):
     """g(ε) = ε^p with p > −1."""
 
     def __init__(self, exponent: float) -> None:
+        super().__init__()
         self.edge_exponent = self.singular_exponent = exponent
         self.reach += 4 * max(exponent, 0)
 
@@ -33,3 +38,13 @@ class PowerBand(QuadratureBand):
     def corners(self, lowest: Array, temperature: float) -> Array:
         # No panel may be much longer than its distance from the branch point at ε = 0.
         return np.outer(temperature * np.array([1.0, 3.0, 9.0]), np.ones_like(lowest))
+
+    def grid(self, temperature: float, sign: int) -> Grid | None:
+        if self.edge_exponent > _STEEPEST:
+            return None
+        if sign == FERMI:
+            return Grid(-UNDERFLOW, 2.0**60, widening=True)
+        return Grid(-UNDERFLOW, -(2.0**-362), narrowing=True)
+
+    def scaling(self, temperature: float) -> tuple[float, float]:
+        return 1.0, float(np.float64(temperature) ** self.edge_exponent)

@@ -7,43 +7,22 @@ the accuracy, about 1e-13, does not depend on the temperature.
 import math
 from abc import abstractmethod
 from collections.abc import Callable
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from fes_core.arrays import Array
 from fes_core.model.bands.band import FERMI, Band, Thermal
+from fes_core.model.bands.nodes import Nodes, add_up, gauss, in_chunks, occupied
 
 ORDER = 12
-_NODES_AT_ONCE = 40_000
 
 
-class Nodes(NamedTuple):
-    energy: Array
-    states: Array  # quadrature weight × g(ε)
-    z: Array
-    excess: Array  # f above the sea's surface, f − 1 below it
-    slope: Array  # −∂f/∂z
-    minority: Array  # the lesser of f and 1 − f for fermions, f for bosons
-    surface: Array  # the sea is counted as full up to here
-
-
-@cache
-def _gauss(order: int, exponent: float) -> tuple[Array, Array]:
-    """Nodes x and weights w on [0, 1], with Σ w F(x) exact for F = x^exponent × polynomial."""
-    if exponent == 0:
-        nodes, weights = np.polynomial.legendre.leggauss(order)
-    else:
-        from scipy.special import roots_jacobi
-
-        nodes, weights = roots_jacobi(order, 0, exponent)
-        weights = weights / (1 + nodes) ** exponent
-    return (nodes[:, None] + 1) / 2, weights[:, None] / 2
-
-
-def add_up(terms: Array) -> Array:
-    return np.add.reduce(terms, axis=0)
+class Panels(NamedTuple):
+    field: Array
+    origin: Array
+    edges: Array  # sorted, and counted from `origin`; an array (edges, fields)
+    surface: Array  # of the sea
 
 
 class QuadratureBand(Band):
@@ -71,7 +50,7 @@ class QuadratureBand(Band):
         def integrals(at: Nodes) -> list[Array]:
             return [self._number(at), add_up(at.states * at.slope) / temperature]
 
-        number, susceptibility = self._integrate(integrals, field, temperature, sign)
+        number, susceptibility = self.integrate(integrals, field, temperature, sign)
         return number, susceptibility
 
     def thermal(self, field: Array, temperature: float, sign: int) -> Thermal:
@@ -84,13 +63,13 @@ class QuadratureBand(Band):
             moments = [first, add_up(w * centred * centred)]
             return [self._energy(at), add_up(at.states * entropy), *moments]
 
-        return Thermal(*self._integrate(integrals, field, temperature, sign))
+        return Thermal(*self.integrate(integrals, field, temperature, sign))
 
     def number_below(self, field: Array, temperature: float, sign: int, limit: Array) -> Array:
-        return self._integrate(lambda at: [self._number(at)], field, temperature, sign, limit)[0]
+        return self.integrate(lambda at: [self._number(at)], field, temperature, sign, limit)[0]
 
     def energy_below(self, field: Array, temperature: float, sign: int, limit: Array) -> Array:
-        return self._integrate(lambda at: [self._energy(at)], field, temperature, sign, limit)[0]
+        return self.integrate(lambda at: [self._energy(at)], field, temperature, sign, limit)[0]
 
     def _number(self, at: Nodes) -> Array:
         return self.states_below(at.surface) + add_up(at.states * at.excess)
@@ -98,53 +77,51 @@ class QuadratureBand(Band):
     def _energy(self, at: Nodes) -> Array:
         return self.sea_energy(at.surface) + add_up(at.states * at.excess * at.energy)
 
-    def _integrate(
+    def integrate(
         self,
         integrals: Callable[[Nodes], list[Array]],
         field: Array,
         temperature: float,
         sign: int,
-        limit: Array | float = math.inf,
+        limit: Array | None = None,
     ) -> list[Array]:
-        field, limits = np.broadcast_arrays(field, np.clip(limit, 0.0, self.width))
+        """`integrals` over the band for each field; up to `limit`, if there is one."""
+        top = self.width if limit is None else np.clip(limit, 0.0, self.width)
+        field, limits = np.broadcast_arrays(field, top)
         fields, limits = field.ravel(), limits.ravel()
-        edges = len(self.corners(fields[:1], temperature)) + 12
-        step = max(16, _NODES_AT_ONCE // (edges * self.order(temperature, sign)))
-        parts = []
-        for start in range(0, field.size, step):
-            chunk = np.arange(start, min(start + step, field.size))
-            size = len(chunk)
-            chunk = np.resize(chunk, max(size, 2))  # NumPy would round a lone column differently
-            nodes = self._nodes(fields[chunk], limits[chunk], temperature, sign)
-            parts.append(np.array(integrals(nodes))[:, :size])
-        return [values.reshape(field.shape) for values in np.concatenate(parts, axis=1)]
 
-    def _nodes(self, field: Array, limit: Array, temperature: float, sign: int) -> Nodes:
-        # Far above the bottom, nodes count from h: ε itself could not resolve a small T.
-        origin = np.where(field > 1000 * temperature, field, 0.0)
-        edges, surface = self._edges(field, origin, limit, temperature, sign)
+        def part(chunk: Array) -> list[Array]:
+            panels = self.panels(fields[chunk], limits[chunk], temperature, sign)
+            return integrals(self.nodes(panels, temperature, sign))
+
+        values = in_chunks(part, field.size, self.nodes_a_field(temperature, sign))
+        return [value.reshape(field.shape) for value in values]
+
+    def nodes_a_field(self, temperature: float, sign: int) -> int:
+        return (len(self.corners(np.zeros(1), temperature)) + 12) * self.order(temperature, sign)
+
+    def nodes(
+        self, panels: Panels, temperature: float, sign: int, from_bottom: Array | bool = True
+    ) -> Nodes:
+        """`from_bottom` says for which fields the first panel starts where the band does."""
+        field, origin, edges, surface = panels
         order = self.order(temperature, sign)
         widths = np.diff(edges, axis=0)[:, None]
-        x, w = _gauss(order, 0.0)
+        x, w = gauss(order, 0.0)
         energy, states = edges[:-1, None] + widths * x, widths * w
-        x, w = _gauss(order, self.singular_exponent)
-        energy[0], states[0] = edges[0] + widths[0] * x, widths[0] * w
+        if self.singular_exponent:
+            singular = gauss(order, self.singular_exponent)
+            x, w = (np.where(from_bottom, *pair) for pair in zip(singular, (x, w), strict=True))
+            energy[0], states[0] = edges[0] + widths[0] * x, widths[0] * w
         energy, states = energy.reshape(-1, len(field)), states.reshape(-1, len(field))
         z = (energy - (field - origin)) / temperature
         energy += origin
         states *= self.weight(np.maximum(energy, 1e-300))
-        decay = np.exp(-np.abs(z))
-        if sign == FERMI:
-            minority = decay / (1 + decay)
-            excess = np.where(z > 0, minority, np.where(surface > 0, -minority, 1 - minority))
-        else:
-            excess = minority = decay / -np.expm1(-z)
-        return Nodes(energy, states, z, excess, minority * (1 - sign * minority), minority, surface)
+        return occupied(energy, states, z, surface, (z <= 0) & (surface > 0), sign)
 
-    def _edges(
-        self, field: Array, origin: Array, limit: Array, temperature: float, sign: int
-    ) -> tuple[Array, Array]:
-        """Sorted panel edges, counted from `origin`; and the surface of the sea."""
+    def panels(self, field: Array, limit: Array, temperature: float, sign: int) -> Panels:
+        # Far above the bottom, nodes count from h: ε itself could not resolve a small T.
+        origin = np.where(field > 1000 * temperature, field, 0.0)
         below, above = (energy - origin for energy in self.nearest_states(field))
         rungs = temperature * np.array([0, 3, 8, 16, *np.arange(30, self.reach + 15, 16)])[:, None]
         lowest = np.maximum(below - rungs[-1], -origin)
@@ -166,4 +143,4 @@ class QuadratureBand(Band):
         else:
             edges = np.maximum(edges, lowest)
         edges = np.minimum(edges, np.minimum(limit - origin, above + rungs[-1]))
-        return np.sort(edges, axis=0), np.minimum(surface, limit)
+        return Panels(field, origin, np.sort(edges, axis=0), np.minimum(surface, limit))

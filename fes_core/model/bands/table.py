@@ -1,18 +1,28 @@
 """Tabulated bands."""
 
 import math
+from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
 from fes_core.arrays import Array
 from fes_core.model.bands.band import FERMI, Band, BoundedBand, Carriers
-from fes_core.model.bands.quadrature import ORDER, Nodes, QuadratureBand, add_up
+from fes_core.model.bands.coarse import SMALLEST_GAP, CoarseRule
+from fes_core.model.bands.interpolated import InterpolatedBand
+from fes_core.model.bands.nodes import Nodes, add_up
+from fes_core.model.bands.polynomials import UNDERFLOW, Grid
+from fes_core.model.bands.quadrature import ORDER
+
+# In a band of more T than this, few fields share a polynomial, and few rows are within reach.
+_WIDEST = 16_384
 
 
-class TableBand(QuadratureBand, BoundedBand):
+class TableBand(InterpolatedBand, BoundedBand):
     """g(ε) linear between rows and zero outside them."""
 
     def __init__(self, energy: Array, weight: Array) -> None:
+        super().__init__()
         # A row with no states on either side adds nothing.
         needed = np.convolve(weight > 0, [1, 1, 1])[1:-1] > 0
         energy, self._weight = energy[needed], weight[needed]
@@ -29,6 +39,7 @@ class TableBand(QuadratureBand, BoundedBand):
         self.peak = float(weight.max())
         self.edge_exponent = 0.0 if self._weight[0] > 0 else 1.0
         self._counted: dict[float, Band] = {}
+        self._rule: CoarseRule | None = None
         # A steep rise of g can make up for many T of Boltzmann factor.
         self.reach += math.log(self.peak) - math.log(weight[weight > 0].min())
 
@@ -76,12 +87,65 @@ class TableBand(QuadratureBand, BoundedBand):
         rows = self._energy_rows
         return [(rows[a], rows[b]) for a, b in zip(starts, ends, strict=False) if b > a]
 
+    def near_states(self, field: Array, temperature: float) -> Array:
+        margin = 3 * temperature
+        starts, ends = self._stretches
+        if len(starts) == 1:
+            return (field > -margin) & (field < self.width + margin)
+        return np.searchsorted(starts - margin, field) > np.searchsorted(ends + margin, field)
+
+    @cached_property
+    def _stretches(self) -> tuple[Array, Array]:
+        """Where each stretch of states starts and ends."""
+        change = np.diff(self._filled.astype(int), prepend=0, append=0)
+        return self._energy_rows[change > 0], self._energy_rows[change < 0]
+
+    def grid(self, temperature: float, sign: int) -> Grid | None:
+        if sign != FERMI:
+            return Grid(-UNDERFLOW, -SMALLEST_GAP, narrowing=True)
+        top = self.width / temperature
+        return Grid(-UNDERFLOW, math.ceil(top) + UNDERFLOW, flat=True) if top < _WIDEST else None
+
+    def occupation(self, field: Array, temperature: float, sign: int) -> tuple[Array, Array]:
+        if sign != FERMI:
+            return super().occupation(field, temperature, sign)
+        filled, excited, susceptibility = self.carriers(field, temperature)
+        return filled + excited, susceptibility
+
     def carriers(self, field: Array, temperature: float) -> Carriers:
+        """The states up to a whole multiple of T count as filled, so that the rest is smooth."""
+
         def integrals(at: Nodes) -> list[Array]:
             excited, slope = (add_up(at.states * term) for term in (at.excess, at.slope))
             return [self.states_below(at.surface), excited, slope / temperature]
 
-        return Carriers(*self._integrate(integrals, field, temperature, FERMI))
+        if not (grid := self.grid(temperature, FERMI)):
+            return Carriers(*self.integrate(integrals, field, temperature, FERMI))
+
+        def on_panels(y: Array) -> Array:
+            filled, excited, slope = self.integrate(integrals, temperature * y, temperature, FERMI)
+            base = np.broadcast_to(self.states_below(temperature * y[0]), y.shape)
+            return np.array([base, (filled - base) + excited, slope])
+
+        polynomials = self.polynomials(("carriers", temperature), grid, steps=1)
+        filled, excited, slope = polynomials(field / temperature, on_panels)
+        return Carriers(filled, excited, np.maximum(slope, 0.0, out=slope))
+
+    def integrate(
+        self,
+        integrals: Callable[[Nodes], list[Array]],
+        field: Array,
+        temperature: float,
+        sign: int,
+        limit: Array | None = None,
+    ) -> list[Array]:
+        """Where the rows are much closer than T, a coarse rule stands in for them."""
+        if limit is None and self.grid(temperature, sign):
+            if not (self._rule and self._rule.serves == (temperature, sign)):
+                self._rule = CoarseRule(self, self._energy_rows, temperature, sign)
+            if self._rule.saves_time and self._rule.covers(field):
+                return self._rule.integrate(integrals, field)
+        return super().integrate(integrals, field, temperature, sign, limit)
 
     def counted_from(self, sea: float) -> Band:
         if sea not in self._counted:

@@ -1,0 +1,82 @@
+"""∫ g f and ∫ ε g f up to any limit, for cells whose fields stay as they are."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fes_core.arrays import Array
+from fes_core.model.bands.band import Band
+from fes_core.model.bands.nodes import add_up, in_chunks
+from fes_core.model.bands.quadrature import Panels, QuadratureBand
+
+_MOST_EDGES = 5_000_000
+
+
+@dataclass
+class Below:
+    """`field` has the shape (cells, 1), and a limit (cells, samples)."""
+
+    band: Band
+    field: Array
+    temperature: float
+    sign: int
+
+    def number(self, limit: Array) -> Array:
+        return self.band.number_below(self.field, self.temperature, self.sign, limit)
+
+    def energy(self, limit: Array) -> Array:
+        return self.band.energy_below(self.field, self.temperature, self.sign, limit)
+
+
+class _RunningSums(Below):
+    """The sums up to each panel are kept, which leaves one panel to integrate for a limit."""
+
+    band: QuadratureBand
+
+    def __init__(self, band: QuadratureBand, field: Array, temperature: float, sign: int) -> None:
+        super().__init__(band, field, temperature, sign)
+        panels = band.panels(field[:, 0], np.full(len(field), band.width), temperature, sign)
+        self._panels, self._order = panels, band.order(temperature, sign)
+
+        def running(cells: Array) -> list[Array]:
+            at = band.nodes(Panels(*(x[..., cells] for x in panels)), temperature, sign)
+            terms = (at.states * at.excess, at.states * at.excess * at.energy)
+            sums = (term.reshape(-1, self._order, len(cells)).sum(axis=1) for term in terms)
+            return [np.cumsum(np.vstack([np.zeros(len(cells)), x]), axis=0) for x in sums]
+
+        self._sums = in_chunks(running, len(field), len(panels.edges) * self._order)
+
+    def number(self, limit: Array) -> Array:
+        return self._integral(limit, of_energy=False)
+
+    def energy(self, limit: Array) -> Array:
+        return self._integral(limit, of_energy=True)
+
+    def _integral(self, limit: Array, of_energy: bool) -> Array:
+        band, (field, origin, edges, surface) = self.band, self._panels
+        limits = np.clip(limit, 0.0, band.width).ravel()
+
+        def part(chunk: Array) -> list[Array]:
+            cell = chunk // limit.shape[1]
+            end = np.clip(limits[chunk] - origin[cell], edges[0, cell], edges[-1, cell])
+            last = np.zeros(len(chunk), dtype=np.intp)  # the last edge up to `end`, by bisection
+            for bit in reversed(range(len(edges).bit_length())):
+                trial = np.minimum(last + (1 << bit), len(edges) - 1)
+                last = np.where(edges[trial, cell] <= end, trial, last)
+            rest = np.array([edges[last, cell], end])
+            panel = Panels(field[cell], origin[cell], rest, surface[cell])
+            at = band.nodes(panel, self.temperature, self.sign, from_bottom=last == 0)
+            terms = at.states * at.excess * (at.energy if of_energy else 1.0)
+            sea = band.sea_energy if of_energy else band.states_below
+            whole = self._sums[int(of_energy), last, cell]
+            return [sea(np.minimum(at.surface, limits[chunk])) + (whole + add_up(terms))]
+
+        return in_chunks(part, limit.size, self._order).reshape(limit.shape)
+
+
+def below(band: Band, field: Array, temperature: float, sign: int) -> Below:
+    if isinstance(band, QuadratureBand):
+        edges = band.nodes_a_field(temperature, sign) // band.order(temperature, sign)
+        if edges * len(field) <= _MOST_EDGES:
+            return _RunningSums(band, field, temperature, sign)
+    return Below(band, field, temperature, sign)

@@ -1,0 +1,61 @@
+"""A band's integrals depend on one number at each T, so a few quadratures serve every cell."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Hashable, Sequence
+
+import numpy as np
+
+from fes_core.arrays import Array
+from fes_core.model.bands.band import Thermal
+from fes_core.model.bands.polynomials import Grid, Polynomials
+from fes_core.model.bands.quadrature import QuadratureBand
+
+_KEPT_BYTES = 64e6
+Integrals = Callable[[Array, float, int], Sequence[Array]]
+
+
+class InterpolatedBand(QuadratureBand):
+    def __init__(self) -> None:
+        self._kept: dict[Hashable, Polynomials] = {}
+
+    @abstractmethod
+    def grid(self, temperature: float, sign: int) -> Grid | None:
+        """The panels in h/T; None where quadrature must serve by itself."""
+
+    def scaling(self, temperature: float) -> tuple[float, float]:
+        """A temperature T₀ whose polynomials serve, and the constant g(ε T/T₀)/g(ε)."""
+        return temperature, 1.0
+
+    def occupation(self, field: Array, temperature: float, sign: int) -> tuple[Array, Array]:
+        values = self._interpolate(super().occupation, (1, 0), field, temperature, sign)
+        number, susceptibility = np.maximum(values, 0.0, out=values)  # where they underflow
+        return number, susceptibility
+
+    def thermal(self, field: Array, temperature: float, sign: int) -> Thermal:
+        return Thermal(*self._interpolate(super().thermal, (2, 1, 0, 0), field, temperature, sign))
+
+    def polynomials(self, key: Hashable, grid: Grid, steps: int = 0) -> Polynomials:
+        """They are kept for the next batch, as far as memory allows."""
+        if key not in self._kept:
+            while sum(kept.bytes for kept in self._kept.values()) > _KEPT_BYTES:
+                self._kept.popitem()  # the newest: a sweep will ask for the oldest first
+            self._kept[key] = Polynomials(grid, steps)
+        return self._kept[key]
+
+    def _interpolate(
+        self, exact: Integrals, powers: Sequence[int], field: Array, temperature: float, sign: int
+    ) -> Array:
+        """`powers` are the integrals' dimensions in energy, beside that of g."""
+        reference, factor = self.scaling(temperature)
+        if not (grid := self.grid(temperature, sign)) or not 1e-200 < factor < 1e200:
+            return np.array(exact(field, temperature, sign))
+        polynomials = self.polynomials((exact.__name__, reference, sign), grid)
+        values = polynomials(
+            field / temperature, lambda y: np.array(exact(reference * y, reference, sign))
+        )
+        if reference != temperature:
+            for row, power in enumerate(powers):
+                values[row] *= factor * (temperature / reference) ** power
+        if not (within := np.isfinite(values[0] + values[-1])).all():
+            values[:, ~within] = exact(field[~within], temperature, sign)
+        return values
