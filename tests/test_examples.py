@@ -14,6 +14,11 @@ from fes_core.pipeline.planning.plan import load_plan
 
 EXAMPLES = sorted((ROOT / "config" / "examples").glob("*.yaml"))
 PAGES = [ROOT / "README.md", ROOT / "config" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+POSCAR = "pair\n2.7\n0 1 1\n1 0 1\n1 1 0\nSi\n2\nDirect\n0 0 0\n0.25 0.25 0.25\n"
+DOSCAR = (
+    "2 2 0 0\n20 4e-10 4e-10 4e-10 5e-16\n1e-4\nCAR\npair\n2 -2 5 0.1 1\n"
+    "-2 4 0\n-0.5 0 3\n0 0 3\n0.5 0 3\n2 4 6\n"
+)
 
 
 def blocks(language):
@@ -62,6 +67,8 @@ def test_python_in_the_docs_runs_and_prints_what_it_says(page, capsys):
 def test_configs_in_the_docs_are_valid(tmp_path):
     configs = [text for texts in blocks("yaml").values() for text in texts if "studies:" in text]
     assert configs
+    (tmp_path / "POSCAR").write_text(POSCAR)
+    (tmp_path / "DOSCAR").write_text(DOSCAR)
     for text in configs:
         (tmp_path / "my.yaml").write_text(text)
         assert load_plan(tmp_path / "my.yaml").jobs

@@ -161,7 +161,7 @@ def _maps(
                 }
             )
             ax.set_title(
-                "\n".join(filter(None, (label.replace("\n", " ") if title else label, title))),
+                "\n".join(filter(None, (label.replace("\n", ", ") if title else label, title))),
                 size=8,
             )
         part.colorbar(
@@ -185,7 +185,7 @@ def _paint(
         ax.tick_params(labelsize=6, pad=-3)
         for axis in (ax.xaxis, ax.yaxis, ax.zaxis):
             axis.set_major_locator(MaxNLocator(3))
-            axis.labelpad = -7
+            axis.labelpad = -4
         return
     x, y = coordinates
     if on_grid:

@@ -97,6 +97,14 @@ def test_pint_quantities_keep_their_units():
         ({"geometry": {"kind": "cells", "count": 2}}, "no volume"),
         ({"interaction": {"kind": "coulomb"}}, "give 'permittivity', or 'kappa'"),
         ({"ensemble": {"seed": "3 K"}}, "ensemble.seed: '3 K' is not a number"),
+        ({"dos": constant("1e22 cm^-3")}, "dos.value: expected a pure number"),
+        (
+            {
+                "dos": constant("1 nm^-3"),
+                "band": {"kind": "table", "energy": [0, 1], "weight": ["1/eV/nm^3"] * 2},
+            },
+            "only one can be a density",
+        ),
         ({"background": None}, "needs a 'background', or a 'filling'"),
     ],
 )

@@ -48,7 +48,10 @@ def dimension_of(path: Path, study: dict[str, Any]) -> Dimension | None:
     )
     if key not in _FIELD_VALUES and not is_gaussian:
         return _BY_NAME.get(key)
-    if field == "dos" and _written(study, ("band", "kind")) in (None, "flat", "power"):
+    band = _written(study, ("band", "kind"))
+    if field == "dos" and band == "parabolic":
+        return Dimension("a pure number, since a parabolic band has the cell's volume in it")
+    if field == "dos" and band in (None, "flat", "power"):
         power = -1 - _number(_written(study, ("band", "exponent")), 0)
         return Dimension(f"states times an energy^{power:g}", power, extensive=True)
     return {"potential": ENERGY, "dos": _AMOUNT, "background": _AMOUNT}.get(field)
@@ -56,6 +59,7 @@ def dimension_of(path: Path, study: dict[str, Any]) -> Dimension | None:
 
 def in_units(keys: dict[str, Any], units: UnitSystem, space: Space | None = None) -> dict[str, Any]:
     """Without a `space`, a density is that of a unit volume."""
+    densities: set[str | int] = set()
 
     def convert(value: Any, path: Path) -> Any:
         if isinstance(value, dict):
@@ -76,6 +80,10 @@ def in_units(keys: dict[str, Any], units: UnitSystem, space: Space | None = None
             within = space
             if space and space.cell_volume and path[-1] == "particles":  # of the whole sample
                 within = space._replace(cell_volume=space.cell_volume * space.cells)
+            if path[0] in ("dos", "band") and units.convert(*quantity, dimension)[1]:
+                densities.add(path[0])
+            if len(densities) > 1:
+                raise InputError("'dos' multiplies the weights, so only one can be a density")
             return units.amount(*quantity, dimension, within)
         if dimension is TEMPERATURE and (bare := _number(value, 0)):
             raise InputError(
