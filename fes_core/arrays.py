@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 Columns = dict[str, Array]
 
-BATCHED_CELLS = 512  # larger systems are solved one sample at a time
+DENSE_CELLS = 512  # up to here V is a matrix, which BLAS applies to many samples at once
+BATCHED_CELLS = 4096  # larger systems are solved one sample at a time
 _BATCH_VALUES = 60_000  # shorter rows pay NumPy's overhead; longer ones gain little
 
 
@@ -33,13 +34,13 @@ def _is_lone(x: Array) -> bool:
 def total(x: Array) -> Array:
     """Σ_ξ x_ξ for each sample."""
     if _is_lone(x):
-        return total(np.repeat(x, 2, axis=1))[:1]
+        return np.add.accumulate(x[:, 0])[-1:]
     return np.add.reduce(np.ascontiguousarray(x), axis=0)
 
 
 def dot(x: Array, y: Array) -> Array:
     """Σ_ξ x_ξ y_ξ for each sample."""
-    if x.shape[1] == 1:
+    if _is_lone(x):
         return total(x * y)
     return np.einsum("is,is->s", np.ascontiguousarray(x), np.ascontiguousarray(y))
 

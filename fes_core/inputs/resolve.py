@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from fes_core.arrays import BATCHED_CELLS
+from fes_core.arrays import DENSE_CELLS
 from fes_core.errors import InputError, located
 from fes_core.inputs import completion
 from fes_core.inputs.assembly.fields import STREAMS, cells_table, field_terms, is_random
@@ -68,7 +68,7 @@ def resolve_system(
     notes = interaction_notes(system, geometry, files) + truncation_notes(storage.truncation_error)
 
     # A trial build finds what is wrong in the files. It leaves out what is slow to make.
-    quick = storage.method in ("fft", "none") or geometry.count <= BATCHED_CELLS
+    quick = storage.method in ("fft", "none") or geometry.count <= DENSE_CELLS
     trial = system | {name: _uncorrelated(system[name]) for name in STREAMS if name in system}
     if not quick and storage.method != "matrix":
         trial["interaction"] = {"kind": "none"}

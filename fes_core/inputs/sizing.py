@@ -6,7 +6,7 @@ No result depends on them. The constants are rounded up from benchmarks/.
 import math
 from typing import NamedTuple
 
-from fes_core.arrays import BATCHED_CELLS, batch_width
+from fes_core.arrays import DENSE_CELLS, batch_width
 from fes_core.errors import InputError
 from fes_core.inputs.assembly.samples import build_kernel
 from fes_core.inputs.readers.user_files import Parameters, UserFiles
@@ -77,7 +77,7 @@ def state_seconds(system: Parameters, cells: int, storage: Storage, semidefinite
     seconds = 5e-7 * cells
     if storage.method == "fft":
         seconds *= 10 if system["geometry"]["boundary"] == "periodic" else 100
-    elif cells > BATCHED_CELLS:
+    elif cells > DENSE_CELLS:
         seconds += 2e-7 * storage.entries
     elif cells > 64:
         seconds += 1e-8 * storage.entries

@@ -19,7 +19,7 @@ from fes_core.model.bands.band import FERMI
 from fes_core.observables.occupied_levels import NoSpectrum, OccupiedLevels
 from fes_core.solve.convexity import is_convex
 from fes_core.solve.equilibrium import Equilibrium
-from fes_core.solve.minimize import newton, probe_stability, solve_convex
+from fes_core.solve.minimize import newton, solve_convex
 from fes_core.solve.problem import Point, Problem
 
 
@@ -73,7 +73,7 @@ def _follow_down(
             trial = newton(at(there), point.u - (here - there) * tangent)
             change = float(np.abs(trial.response.number - point.response.number).max())
             smooth = trial.solved[0] and change <= most_change
-            if smooth and not probe_stability(trial, np.ones(1)).unstable[0]:
+            if smooth and not trial.hessian.probe(np.ones(1)).unstable[0]:
                 here, point = there, trial
                 stride *= 2 if change < most_change / 2 else 1
             elif (stride := (here - there) / 3) < shortest:
@@ -83,7 +83,7 @@ def _follow_down(
             # Exactly, so that rounding cannot put a cell just outside its band.
             missed = np.abs(point.response.number).max() > 1e-6 * most_change
             point = bottom.evaluate(-bottom.potential)
-            if missed or probe_stability(point, np.ones(1)).unstable[0]:
+            if missed or point.hessian.probe(np.ones(1)).unstable[0]:
                 raise NoSpectrum("the branch from high quasiparticle energy misses the equilibrium")
         if row is not None:
             yield np.array([row]), point

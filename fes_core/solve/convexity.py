@@ -7,6 +7,8 @@ import numpy as np
 
 from fes_core.arrays import Array
 from fes_core.model.interactions.interaction import Interaction
+from fes_core.solve.gas import Response
+from fes_core.solve.hessian import Hessian
 from fes_core.solve.problem import Point
 
 _EXACT_CELLS = 128
@@ -27,7 +29,12 @@ def is_convex(
     largest = np.broadcast_to(bound(), (interaction.cells, samples))
     convex = interaction.lowest_eigenvalue(conserving) * largest.max(axis=0) > -1
     if interaction.cells > _EXACT_CELLS:
-        return convex
+        if convex.all():
+            return convex
+        weights = 1 / (1 / largest + interaction.norm)
+        stiffness = np.where(largest > 0, weights / largest, 1.0)
+        softest = Hessian(Response(weights, stiffness, weights, weights), interaction, conserving)
+        return np.asarray(convex | softest.probe(~convex).converged)
     for sample in np.flatnonzero(~convex):
         # Scaled to order one, which also copes with χ = 0 and χ = ∞.
         weights = 1 / (1 / largest[:, sample] + interaction.norm)

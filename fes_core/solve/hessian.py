@@ -10,8 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fes_core.arrays import Array, dot, total
-from fes_core.model.interactions.interaction import Convolution, Interaction
+from fes_core.model.interactions.convolution import Convolution
+from fes_core.model.interactions.interaction import Interaction
 from fes_core.solve.gas import Response
+from fes_core.solve.screening import Medium
 
 _MOST_ITERATIONS = 3000
 _FLAT = 1e-13  # curvature this small, relative to the diagonal's, is rounding
@@ -59,12 +61,45 @@ class Hessian:
 
         `guess` is a δN to start from, where nothing is added.
         """
-        interaction = self._interaction
-        if isinstance(interaction, Convolution) and interaction.periodic:
-            lowest = interaction.lowest_eigenvalue(self._conserving)
-            if lowest > 1e-6 * interaction.norm and rhs.shape[1] == 1 and self._total_weight > 0:
-                return self._solve_for_potential(interaction, lowest, rhs, accuracy, added)
-        return self._solve_for_particles(self._start(rhs, added, guess), accuracy, negligible)
+
+        def plainly() -> Step:
+            return self._solve_for_particles(self._start(rhs, added, guess), accuracy, negligible)
+
+        if not (medium := self._medium):
+            return plainly()
+        if guess is None or added is not None:
+            change, gain, converged = medium.solve(rhs, accuracy, added, negligible)
+        else:
+            first, residual, gained = self._start(rhs, None, guess)
+            change, gain, converged = medium.solve(residual, accuracy, None, negligible)
+            change, gain = change + first, gain + gained
+        step = Step(change, gain, converged, np.zeros_like(converged), np.zeros((1, len(gain))))
+        if converged.all():
+            return step
+        return Step(*(np.where(converged, *pair) for pair in zip(step, plainly(), strict=True)))
+
+    def probe(self, wanted: Array) -> Step:
+        """Look for a direction of negative curvature in the `wanted` samples.
+
+        Conjugate gradients cannot shrink a component along such a direction without meeting it,
+        so a random right-hand side that converges shows that the Hessian is positive.
+        """
+        noise = np.random.default_rng(0).standard_normal((self._interaction.cells, 1))
+        step = self.solve(noise * wanted, 1e-9)
+        return step._replace(change=np.zeros_like(step.change))
+
+    @property
+    def _medium(self) -> Medium | None:
+        lattice = self._interaction
+        if not isinstance(lattice, Convolution):
+            return None
+        lowest = lattice.lowest_eigenvalue(self._conserving)
+        if not lowest > 1e-6 * lattice.norm:
+            return None
+        local = 0.9 * min(lowest, lattice.norm)
+        return Medium(
+            lattice, local, self._inverse_with(local), self._number_slope, self._conserving
+        )
 
     def _apply(self, change: Array) -> Array:
         return self._field_slope * change + self._interaction.apply(self._number_slope * change)
@@ -134,55 +169,3 @@ class Hessian:
         # Nearly empty cells carry no weight above; this gives them their exact response.
         change += residual * self._inverse_with(self._interaction.norm)
         return Step(change, gain, ~active & ~unstable, unstable, downhill)
-
-    def _solve_for_potential(
-        self,
-        lattice: Convolution,
-        lowest: float,
-        rhs: Array,
-        accuracy: Array | float,
-        added: Array | None,
-    ) -> Step:
-        """Conjugate gradients on (W⁻¹ + χ̃) φ = χ̃ r, for a periodic lattice with positive V.
-
-        V = c + W, χ̃ = 1/(1/χ + c) and φ = W δN − δμ. The preconditioner (W⁻¹ + ⟨χ̃⟩)⁻¹ is the
-        screened interaction of the average medium. It also yields W⁻¹φ, so an iteration costs
-        one convolution, and their number hardly depends on the range of V.
-        """
-        local = 0.9 * lowest
-        inverse = self._inverse_with(local)
-        response = self._number_slope * inverse
-        capacity = total(response)
-        average = float(capacity[0]) / len(rhs)
-        remote = lattice.spectrum - local
-        screened = remote / (1 + average * remote)
-        if self._conserving:
-            screened.flat[0] = 1 / average
-            rhs = rhs - dot(response, rhs) / capacity
-        surplus = 0.0 if added is None else added
-        residual = response * rhs - surplus / len(rhs)
-        remaining, spare = rhs.copy(), np.empty(rhs.shape)
-        direction, source = np.zeros(rhs.shape), np.zeros(rhs.shape)
-        size, converged = np.full(1, np.inf), False
-        for iteration in range(_MOST_ITERATIONS):
-            scaled = lattice.filter(residual, screened)
-            previous, size = size, dot(scaled, residual)
-            if iteration == 0:
-                enough = np.square(accuracy) * size / (1 + average * remote.flat[1:].max())
-            if converged := not size > enough:
-                break
-            direction *= size / previous
-            direction += scaled
-            source *= size / previous
-            source += residual
-            source -= np.multiply(scaled, average, out=scaled)
-            image = np.multiply(response, direction, out=scaled)
-            image += source
-            stride = size / dot(direction, image)
-            remaining -= np.multiply(direction, stride, out=spare)
-            residual -= np.multiply(image, stride, out=image)
-        if self._conserving:
-            remaining += (surplus - dot(response, remaining)) / capacity
-        gain = dot(rhs, response * remaining)
-        stable = np.zeros(1, dtype=bool)
-        return Step(remaining * inverse, gain, np.full(1, converged), stable, np.zeros((1, 1)))

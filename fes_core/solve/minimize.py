@@ -69,7 +69,7 @@ def descend(problem: Problem, u: Array, escape: bool) -> tuple[Array, Array]:
         )
         wanted, judged = ~stationary, np.ones_like(stationary)
         if escape and stationary.any():
-            probe = probe_stability(point, stationary)
+            probe = point.hessian.probe(stationary)
             change = np.where(stationary, _descent_direction(part, point, probe), change)
             wanted, judged = wanted | probe.unstable, probe.converged | probe.unstable
         u[:, moving], moved = _line_search(part, point, change, wanted, stationary)
@@ -88,17 +88,6 @@ def descend(problem: Problem, u: Array, escape: bool) -> tuple[Array, Array]:
         if not len(moving):
             break
     return u, arrived
-
-
-def probe_stability(point: Point, wanted: Array) -> Step:
-    """Look for a direction of negative curvature in the `wanted` samples.
-
-    Conjugate gradients cannot shrink a component along such a direction without meeting it, so
-    a random right-hand side that converges shows that the Hessian is positive.
-    """
-    noise = np.random.default_rng(0).standard_normal((len(point.u), 1))
-    step = point.hessian.solve(noise * wanted, 1e-9)
-    return step._replace(change=np.zeros_like(step.change))
 
 
 def _newton_step(problem: Problem, point: Point, wanted: Array) -> Step:

@@ -9,8 +9,9 @@ from systems import DISORDER, cells, lattice, totals
 
 import fes_core as fes
 from fes_core.model.geometry import Lattice, Points
+from fes_core.model.interactions.convolution import Convolution
 from fes_core.model.interactions.coupling import couple
-from fes_core.model.interactions.interaction import Convolution, Sparse
+from fes_core.model.interactions.interaction import Sparse
 from fes_core.model.interactions.kernel import Screened, Tabulated
 
 YUKAWA = {"kind": "screened", "screening_length": 1.5, "cutoff": 0.3}

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fes_core.arrays import BATCHED_CELLS, Array
+from fes_core.arrays import DENSE_CELLS, Array
 from fes_core.errors import InputError
 from fes_core.model.geometry import Geometry, Lattice, Points
+from fes_core.model.interactions.convolution import Convolution
 from fes_core.model.interactions.ewald import periodic_matrix
-from fes_core.model.interactions.interaction import Convolution, Dense, Interaction, Sparse
+from fes_core.model.interactions.interaction import Dense, Interaction, Sparse
 from fes_core.model.interactions.kernel import Coulomb, Kernel, Tabulated
 
 DENSE_POINTS = 2000
@@ -29,7 +30,7 @@ class Storage:
 
 def choose_storage(geometry: Geometry, kernel: Kernel, truncation: float) -> Storage:
     cells = geometry.count
-    if isinstance(geometry, Lattice) and cells > BATCHED_CELLS:
+    if isinstance(geometry, Lattice) and cells > DENSE_CELLS:
         return Storage("fft", cells * (1 if geometry.periodic else 2 ** len(geometry.shape)))
     if isinstance(geometry, Points) and geometry.periodic and isinstance(kernel, Coulomb):
         return Storage("ewald", cells**2)

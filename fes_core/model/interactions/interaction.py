@@ -1,17 +1,12 @@
 """The symmetric matrix V, stored in whichever way makes V·N cheap."""
 
-import math
-import os
 from abc import ABC, abstractmethod
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from fes_core.arrays import BATCHED_CELLS, Array
-from fes_core.model.geometry import Lattice, ring_distances
-from fes_core.model.interactions.ewald import lattice_spectrum
-from fes_core.model.interactions.kernel import Coulomb, Kernel
+from fes_core.arrays import DENSE_CELLS, Array
 
 _TILE = 16
 
@@ -57,11 +52,14 @@ class Dense(Interaction):
         self._lowest: dict[bool, float] = {}
         self.cells = len(values)
         self.diagonal = np.diag(self._values)[:, None].copy()
-        self.norm = max(float(np.abs(row).sum()) for row in self._values)
+        self.norm = max(
+            float(np.abs(self._values[start : start + 32]).sum(axis=1).max())
+            for start in range(0, self.cells, 32)
+        )
 
     def apply(self, x: Array) -> Array:
-        if self.cells > BATCHED_CELLS:
-            return self._values @ x
+        if self.cells > DENSE_CELLS:
+            return np.stack([self._values @ column for column in np.ascontiguousarray(x.T)], 1)
         # BLAS rounds differently for each matrix shape, so it only ever sees one shape.
         x, result = np.ascontiguousarray(x), np.empty(x.shape)
         whole, rest = divmod(x.shape[1], _TILE)
@@ -88,51 +86,6 @@ class Dense(Interaction):
 
     def matrix(self) -> Array:
         return self._values
-
-
-class Convolution(Interaction):
-    """V on a lattice, by FFT. An open lattice is the corner of a periodic one twice its size."""
-
-    def __init__(self, lattice: Lattice, kernel: Kernel) -> None:
-        from scipy import fft
-
-        self.cells, self.periodic, self._shape = lattice.count, lattice.periodic, lattice.shape
-        self._box = tuple(
-            size if lattice.periodic else fft.next_fast_len(2 * size - 1, real=True)
-            for size in lattice.shape
-        )
-        if lattice.periodic and isinstance(kernel, Coulomb):
-            self.spectrum = lattice_spectrum(lattice, kernel)
-            values = fft.irfftn(self.spectrum, self._box)
-        else:
-            axes = np.ix_(*(ring_distances(size) for size in self._box))
-            values = kernel(lattice.spacing * np.sqrt(sum(axis**2 for axis in axes)))
-            self.spectrum = fft.rfftn(values).real.copy()
-        self.diagonal = np.full((1, 1), values.flat[0])
-        self.norm = float(np.abs(values).sum())
-
-    def filter(self, x: Array, spectrum: Array) -> Array:
-        """x convolved with the function whose Fourier transform is `spectrum`."""
-        from scipy import fft
-
-        workers = _threads()
-        last = len(self._shape) - 1
-        # One axis at a time, so that lines which hold only padding are never transformed.
-        waves = fft.rfft(x.reshape(*self._shape, -1), self._box[last], last, workers=workers)
-        for axis in reversed(range(last)):
-            waves = fft.fft(waves, self._box[axis], axis, overwrite_x=True, workers=workers)
-        waves *= spectrum[..., None]
-        for axis in range(last):
-            waves = fft.ifft(waves, axis=axis, overwrite_x=True, workers=workers)
-            waves = waves[(slice(None),) * axis + (slice(self._shape[axis]),)]
-        result = fft.irfft(waves, self._box[last], last, workers=workers)
-        return result[..., : self._shape[last], :].reshape(x.shape)
-
-    def apply(self, x: Array) -> Array:
-        return self.filter(x, self.spectrum)
-
-    def lowest_eigenvalue(self, conserving: bool) -> float:
-        return float(self.spectrum.ravel()[int(conserving) :].min(initial=math.inf))
 
 
 class Sparse(Interaction):
@@ -166,9 +119,3 @@ class Sparse(Interaction):
             return gershgorin
         lowest = float(value[0][0]) * self.norm
         return lowest - 0.01 * abs(lowest)
-
-
-def _threads() -> int:
-    """Snakemake sets OMP_NUM_THREADS to a job's threads; BLAS reads it too."""
-    setting = os.environ.get("OMP_NUM_THREADS", "")
-    return max(1, int(setting)) if setting.isdecimal() else 1

@@ -51,3 +51,16 @@ class Tabulated:
     def __call__(self, r: Array) -> Array:
         # A distance that equals the last row but for rounding must not fall off the table.
         return np.where(r <= self.r[-1] * (1 + 1e-12), np.interp(r, self.r, self.v), 0.0)
+
+
+def positive_tail(kernel: Kernel, core: float) -> Kernel | None:
+    """A positive definite function with the kernel's tail, if one is known.
+
+    κ e^{−r/λ}/r^γ is a sum of Gaussians with positive weights, and stays one at √(r² + core²).
+    """
+    if isinstance(kernel, Coulomb):
+        kernel = Screened(kernel.kappa)
+    if not isinstance(kernel, Screened) or kernel.kappa <= 0 or kernel.gamma < 0:
+        return None
+    bare = Screened(kernel.kappa, kernel.gamma, kernel.screening_length)
+    return lambda r: bare(np.hypot(r, core))
