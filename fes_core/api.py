@@ -25,6 +25,7 @@ from fes_core.inputs.schema.ranges import expand
 from fes_core.inputs.schema.system import SystemConfig
 from fes_core.inputs.schema.values import Count, Positive, plain, validate
 from fes_core.inputs.sizing import BLOCK_ROWS
+from fes_core.inputs.whole_matrix import with_whole_matrix
 from fes_core.model.samples import Samples
 from fes_core.observables.averages import ENSEMBLE
 from fes_core.observables.kelvin import with_kelvin
@@ -207,7 +208,7 @@ class System:
         )
 
     def _build(self, keys: Keys, folder: Path, memory_limit_gb: float) -> None:
-        given = {key: value for key, value in keys.items() if value is not None}
+        given = with_whole_matrix({key: x for key, x in keys.items() if x is not None})
         self._config, self._files = validate(SystemConfig, plain(given)), UserFiles()
         limit = validate(Positive, memory_limit_gb, "memory_limit_gb")
         self._system = resolve_system(self._config, folder, self._files, limit)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fes_core.arrays import Array
+from fes_core.arrays import Array, total
 from fes_core.model.interactions.interaction import Interaction
 from fes_core.solve.gas import Response
 from fes_core.solve.hessian import Hessian
@@ -24,17 +24,23 @@ def is_convex(
 
     False means only that it could not be shown.
     """
-    if interaction.is_semidefinite(conserving):
+    pays = interaction.eigenvalue_pays(samples)  # this orders the proofs; any of them will do
+    if pays and interaction.is_semidefinite(conserving):
         return np.ones(samples, dtype=bool)
     largest = np.broadcast_to(bound(), (interaction.cells, samples))
-    convex = interaction.lowest_eigenvalue(conserving) * largest.max(axis=0) > -1
-    if interaction.cells > _EXACT_CELLS:
-        if convex.all():
-            return convex
+
+    def by_probe(wanted: Array) -> Array:
         weights = 1 / (1 / largest + interaction.norm)
         stiffness = np.where(largest > 0, weights / largest, 1.0)
         softest = Hessian(Response(weights, stiffness, weights, weights), interaction, conserving)
-        return np.asarray(convex | softest.probe(~convex).converged)
+        return np.asarray(wanted & softest.probe(wanted).converged & (total(weights) > 0))
+
+    convex = np.zeros(samples, dtype=bool) if pays else by_probe(np.ones(samples, dtype=bool))
+    if convex.all() or interaction.is_semidefinite(conserving):
+        return np.ones(samples, dtype=bool)
+    convex |= interaction.lowest_eigenvalue(conserving) * largest.max(axis=0) > -1
+    if interaction.cells > _EXACT_CELLS:
+        return convex | by_probe(~convex) if pays and not convex.all() else convex
     for sample in np.flatnonzero(~convex):
         # Scaled to order one, which also copes with χ = 0 and χ = ∞.
         weights = 1 / (1 / largest[:, sample] + interaction.norm)

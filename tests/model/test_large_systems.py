@@ -5,13 +5,13 @@ import itertools
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from systems import DISORDER, cells, lattice, totals
+from systems import DISORDER, cells, constant, lattice, state, totals
 
 import fes_core as fes
 from fes_core.model.geometry import Lattice, Points
 from fes_core.model.interactions.convolution import Convolution
 from fes_core.model.interactions.coupling import couple
-from fes_core.model.interactions.interaction import Sparse
+from fes_core.model.interactions.interaction import Dense, Sparse
 from fes_core.model.interactions.kernel import Screened, Tabulated
 
 YUKAWA = {"kind": "screened", "screening_length": 1.5, "cutoff": 0.3}
@@ -92,3 +92,80 @@ def test_a_tabulated_kernel():
     assert_allclose(kernel(np.array([0, 0.75, 2, 2.01])), [4, 3, 1, 0])
     line = Points(np.arange(2500.0)[:, None])
     assert_allclose(couple(line, kernel).apply(np.ones((2500, 1)))[:3, 0], [7, 9, 10])
+
+
+@pytest.mark.parametrize("boundary", ["periodic", "open"])
+@pytest.mark.parametrize("keys", [{}, {"potential": {"kind": "harmonic", "curvature": 1}}], ids=str)
+def test_a_lattice_has_the_same_bits_in_any_batch(boundary, keys):
+    alone, together = (
+        lattice([23, 24], boundary=boundary, ensemble={"realizations": count}, **keys)
+        for count in (1, 5)
+    )
+    temperatures = np.geomspace(0.3, 1, 6)
+    assert together.thermodynamics(temperatures)[:6].equals(alone.thermodynamics(temperatures))
+
+
+def test_a_large_matrix_has_the_same_bits_in_any_batch():
+    keys = {
+        "geometry": {"kind": "cells", "count": 521},
+        "interaction": {"kind": "matrix", "values": pair_by_pair([521], "open")},
+        "dos": DISORDER,
+    }
+    alone, together = (fes.System(**keys, ensemble={"realizations": count}) for count in (1, 7))
+    assert together.thermodynamics(1)[:1].equals(alone.thermodynamics(1))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_bound_on_an_open_lattices_eigenvalues_holds(seed):
+    rng = np.random.default_rng(seed)
+    shape = tuple(rng.integers(1, 8, rng.integers(1, 4)) + 1)
+    length, onsite = rng.choice([2, np.inf]), rng.uniform(0, 3)
+    kernel = Screened(rng.choice([1, 1, -1]), rng.choice([0.5, 1, 3]), length, onsite=onsite)
+    interaction = Convolution(Lattice(shape, False, rng.uniform(0.5, 2)), kernel)
+    for conserving in (False, True):
+        exact = Dense(interaction.matrix()).lowest_eigenvalue(conserving)
+        bound = interaction.lowest_eigenvalue(conserving)
+        assert (min(bound, 0) if conserving else bound) <= exact + 1e-12
+
+
+def test_an_open_lattice_with_coulombs_law_is_shown_convex():
+    """The infinite lattice's least eigenvalue is V(0) less Madelung's constant."""
+    bound = couple(Lattice((30, 6, 6), False), Screened(cutoff=0.5)).lowest_eigenvalue(True)
+    assert bound == pytest.approx(2 - 1.747564595, abs=1e-3)
+    keys = {"interaction": {"kind": "screened", "cutoff": 0.5}, "boundary": "open"}
+    assert state(lattice([30, 6, 6], constant(10), **keys), 0.1)["unique"]
+
+
+@pytest.mark.filterwarnings("ignore:rows with unique")
+@pytest.mark.parametrize("count", [130, 600])
+@pytest.mark.parametrize("largest", [0.99, 1.01])
+def test_convexity_is_shown_exactly_where_it_holds(count, largest):
+    """A pair of cells is convex while σ₁ σ₂ V₁₂² < 1, whatever each σ is."""
+    matrix, dos = np.kron(np.eye(count // 2), [[0, 1], [1, 0]]), np.tile([5, 0.1], count // 2)
+    dos[1] = largest / 5
+    system = cells(matrix, dos, filling={"chemical_potential": 1})
+    assert state(system, 1)["unique"] == (largest < 1)
+
+
+def test_a_numpy_matrix_is_read_as_its_list_is():
+    matrix = np.array([[2, 1], [1, 3]])
+    system = cells(matrix, [1, 2])
+    listed = totals(cells(matrix.tolist(), [1, 2]), 1)
+    matrix[0, 0] = 7
+    assert np.array_equal(totals(system, 1), listed) and "<2 × 2 array>" in repr(system)
+    assert_allclose(totals(cells(matrix + [[-5, 1e-15], [0, 0]], [1, 2]), 1), listed, 1e-12)
+
+
+@pytest.mark.parametrize(
+    "matrix, message",
+    [
+        (np.array([[1, np.nan], [0, 1]]), r"interaction.values.0.1: .*finite"),
+        (np.array([[1, 2], [0, 1]]), r"not symmetric: V\[0\]\[1\] = 2.0"),
+        (np.ones((2, 3)), "2 cells need 2 rows"),
+        (np.eye(2, dtype=bool), "not True"),
+        (np.ma.masked_equal(np.eye(2), 0), r"values.0.1: this item is masked"),
+    ],
+)
+def test_a_faulty_numpy_matrix_is_refused(matrix, message):
+    with pytest.raises(fes.InputError, match=message):
+        cells(matrix, [1, 1])

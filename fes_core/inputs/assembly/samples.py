@@ -10,6 +10,7 @@ from fes_core.inputs.assembly.fields import STREAMS
 from fes_core.inputs.assembly.scaling import scaled
 from fes_core.inputs.readers.dos_files import read_dos
 from fes_core.inputs.readers.user_files import Data, Parameters, UserFiles
+from fes_core.inputs.whole_matrix import Matrix
 from fes_core.model.bands.band import BOSE, FERMI, Band
 from fes_core.model.bands.flat import FlatBand
 from fes_core.model.bands.power import PowerBand
@@ -116,6 +117,10 @@ def _matrix(section: Parameters, cells: int, files: UserFiles) -> Array:
     if rows is None:
         source = section["file"]["name"]
         rows = files.matrix(section)
+    if isinstance(rows, Matrix):
+        if rows.values.shape == (cells, cells) and rows.symmetric:
+            return rows.values
+        rows = rows.values
     if len(rows) != cells or any(len(row) != cells for row in rows):
         raise InputError(f"{source}: {cells} cells need {cells} rows of {cells} numbers each")
     values = np.array(rows, dtype=float)

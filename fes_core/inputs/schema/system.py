@@ -16,6 +16,7 @@ from fes_core.inputs.schema.values import (
     NonNegative,
     Positive,
     Real,
+    Rows,
     Section,
     Several,
     Whole,
@@ -108,9 +109,7 @@ class CoulombInteraction(Section):
 class MatrixInteraction(FileOrLists):
     lists = ("values",)
     kind: Literal["matrix"] = described("V for each pair of cells.")
-    values: list[list[Real]] | None = described(
-        "The rows of the symmetric matrix, in place of a file.", None
-    )
+    values: Rows | None = described("The rows of the symmetric matrix, in place of a file.", None)
 
 
 class TableInteraction(FileOrLists):

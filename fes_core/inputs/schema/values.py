@@ -13,12 +13,15 @@ from pydantic import (
     Field,
     TypeAdapter,
     ValidationError,
+    WrapSerializer,
+    WrapValidator,
     model_validator,
 )
 
 from fes_core.errors import InputError
 from fes_core.inputs.readers.text import parse_number, suggest
 from fes_core.inputs.units import split_quantity
+from fes_core.inputs.whole_matrix import Matrix
 
 T = TypeVar("T")
 
@@ -44,6 +47,10 @@ def _integer(value: Any) -> Any:
     return int(value) if exact else _number(value)
 
 
+def _passed(value: Any, handler: Any) -> Any:
+    return value if isinstance(value, Matrix) else handler(value)
+
+
 def for_json(number: float) -> float | str:
     """JSON has no infinity; `float` reads this back."""
     return number if math.isfinite(number) else str(number)
@@ -62,6 +69,7 @@ Length = Annotated[float, Field(gt=0), BeforeValidator(_number)]
 Count = Annotated[int, Field(ge=1), BeforeValidator(_integer)]
 Index = Annotated[int, Field(ge=0), BeforeValidator(_integer)]
 Whole = Annotated[int, BeforeValidator(_integer)]
+Rows = Annotated[list[list[Real]], WrapValidator(_passed), WrapSerializer(_passed)]
 BY_KIND = Field(discriminator="kind")
 Several = Annotated[list[T], Field(min_length=1), BeforeValidator(as_list)]
 

@@ -98,15 +98,18 @@ class Convolution(Interaction):
         """x with each of the `modes` multiplied by its factor."""
         from scipy import fft
 
-        keys = {"axes": range(len(self._shape)), "workers": _threads()}
-        waves = (fft.rfftn if self.periodic else fft.dctn)(x.reshape(*self._shape, -1), **keys)
-        waves *= factors
-        if not self.periodic:
-            return np.asarray(fft.idctn(waves, overwrite_x=True, **keys).reshape(x.shape))
-        # In place, where irfftn would make a copy.
-        *others, last = range(len(self._shape))
-        waves = fft.ifftn(waves, axes=others, overwrite_x=True, workers=_threads())
-        result = fft.irfft(waves, self._shape[last], last, workers=_threads())
+        axes, cells, workers = range(len(self._shape)), x.reshape(*self._shape, -1), _threads()
+        if self.periodic:
+            # In place, where rfftn and irfftn would make copies.
+            waves = fft.rfft(cells, axis=axes[-1], workers=workers)
+            waves = fft.fftn(waves, axes=axes[-2::-1], overwrite_x=True, workers=workers)
+            waves *= factors
+            waves = fft.ifftn(waves, axes=axes[:-1], overwrite_x=True, workers=workers)
+            result = fft.irfft(waves, self._shape[-1], axes[-1], workers=workers)
+        else:
+            waves = fft.dctn(cells, axes=axes, workers=workers)
+            waves *= factors
+            result = fft.idctn(waves, axes=axes, overwrite_x=True, workers=workers)
         return np.asarray(result.reshape(x.shape))
 
     def lowest_eigenvalue(self, conserving: bool) -> float:

@@ -28,6 +28,10 @@ class Interaction(ABC):
     def lowest_eigenvalue(self, conserving: bool) -> float:
         """A lower bound on xᵀVx / xᵀx; over x with Σx = 0 if `conserving`."""
 
+    def eigenvalue_pays(self, samples: int) -> bool:
+        """Whether `lowest_eigenvalue` now costs less than going on to test each state by itself."""
+        return True
+
     def is_semidefinite(self, conserving: bool) -> bool:
         return self.lowest_eigenvalue(conserving) >= -1e-13 * self.norm
 
@@ -50,7 +54,7 @@ class Dense(Interaction):
     def __init__(self, values: Array) -> None:
         self._values = np.ascontiguousarray(values, dtype=float)
         self._lowest: dict[bool, float] = {}
-        self.cells = len(values)
+        self.cells, self._tested = len(values), 0
         self.diagonal = np.diag(self._values)[:, None].copy()
         self.norm = max(
             float(np.abs(self._values[start : start + 32]).sum(axis=1).max())
@@ -74,6 +78,10 @@ class Dense(Interaction):
             padded[:, :rest] = x[:, -rest:]
             result[:, -rest:] = (self._values @ padded)[:, :rest]
         return result
+
+    def eigenvalue_pays(self, samples: int) -> bool:
+        self._tested += samples
+        return self.cells <= DENSE_CELLS or bool(self._lowest) or self._tested > self.cells / 100
 
     def lowest_eigenvalue(self, conserving: bool) -> float:
         if conserving not in self._lowest:

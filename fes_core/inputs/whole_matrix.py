@@ -1,0 +1,42 @@
+"""A NumPy matrix that passes the schema whole. Item by item, that takes longer than the solve."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fes_core.arrays import Array
+
+_TILE = 64
+
+
+class Matrix:
+    """Finite numbers, in a copy that nobody else can change."""
+
+    def __init__(self, values: Array) -> None:
+        self.values = np.array(values, dtype=float, order="C")
+
+    def __repr__(self) -> str:
+        return "<{} × {} array>".format(*self.values.shape)
+
+    @cached_property
+    def symmetric(self) -> bool:
+        """Exactly; compared in strips, which stay in the cache."""
+        strips = (slice(start, start + _TILE) for start in range(0, len(self.values), _TILE))
+        return all(
+            np.array_equal(self.values[rows.start :, rows], self.values[rows, rows.start :].T)
+            for rows in strips
+        )
+
+
+def with_whole_matrix(keys: dict[str, Any]) -> dict[str, Any]:
+    """A system's keys. An array with units, a mask or any fault is left to the schema."""
+    section = keys.get("interaction")
+    if not (isinstance(section, dict) and str(section.get("kind")) == "matrix"):
+        return keys
+    values = section.get("values")
+    if type(values) is not np.ndarray or values.ndim != 2 or values.dtype.kind not in "fiu":
+        return keys
+    if not (values.size and np.isfinite((matrix := Matrix(values)).values).all()):
+        return keys
+    return keys | {"interaction": section | {"values": matrix}}
