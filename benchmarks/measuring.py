@@ -52,3 +52,15 @@ def pool(workers: int) -> ProcessPoolExecutor:
 def in_new_process(function: Callable[..., T], *arguments: Any) -> T:
     with pool(1) as worker:
         return worker.submit(function, *arguments).result()
+
+
+def cpu_seconds(work: Callable[[], object]) -> float:
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
+def in_turn(works: dict[str, Callable[[], object]], repeats: int = 3) -> dict[str, float]:
+    """The median CPU time of each. They take turns, since the machine's speed drifts."""
+    times = [[cpu_seconds(work) for work in works.values()] for _ in range(repeats)]
+    return dict(zip(works, np.median(times, axis=0).tolist(), strict=True))

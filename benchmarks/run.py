@@ -8,12 +8,18 @@ from pathlib import Path
 
 def main(names: list[str]) -> None:
     os.environ["OMP_NUM_THREADS"] = "1"  # before NumPy loads
-    from benchmarks import plot, solver, workflow
+    from benchmarks import plot, solver, systems, workflow
 
     suite = (
         solver.ring,
         solver.lattices,
         solver.monte_carlo,
+        systems.bands,
+        systems.open_cube,
+        systems.sheets,
+        systems.glass,
+        systems.matrix,
+        systems.tenfold,
         workflow.paper,
         workflow.ensembles,
         workflow.scans,

@@ -10,6 +10,7 @@ from benchmarks.measuring import (
     TEMPERATURES,
     Results,
     in_new_process,
+    in_turn,
     peak_mb,
     seconds,
 )
@@ -20,18 +21,25 @@ _COMPARED = 4  # realizations that the slow methods solve
 
 
 def ring() -> Results:
-    system = System(**RING, ensemble={"realizations": 1000, "seed": 1})
+    keys: Results = RING | {"ensemble": {"realizations": 1000, "seed": 1}}
+    system = System(**keys)
     table = system.thermodynamics(TEMPERATURES)
     dos = system.cells()["dos"].to_numpy().reshape(-1, 20)[:_COMPARED]
     matrix = system.exclusion_matrix() / dos[0][:, None]
     exact = table[["energy", "heat_capacity"]].to_numpy()[: _COMPARED * 60]
     published: list[tuple[float, float]] = []
-    ours = seconds(lambda: system.thermodynamics(TEMPERATURES), 5) / len(table)
-    slow = seconds(
-        lambda: published.extend(published_method(d, matrix, t) for d in dos for t in TEMPERATURES)
+    times = in_turn(
+        {
+            "ours": lambda: System(**keys).thermodynamics(TEMPERATURES),
+            "published": lambda: published.extend(
+                [published_method(dos[len(published) // 60], matrix, t) for t in TEMPERATURES]
+            ),
+            "root": lambda: [reduced_root(d, matrix, TEMPERATURES[::-1]) for d in dos],
+        },
+        _COMPARED,
     )
+    ours, slow, root = times["ours"] / len(table), times["published"] * _COMPARED, times["root"]
     reduced = np.concatenate([reduced_root(d, matrix, TEMPERATURES[::-1])[::-1] for d in dos])
-    root = seconds(lambda: [reduced_root(d, matrix, TEMPERATURES[::-1]) for d in dos], 5)
     return {
         "microseconds_a_state": ours * 1e6,
         "published_milliseconds_a_state": slow / len(exact) * 1e3,
@@ -48,9 +56,11 @@ def ring() -> Results:
 def _cube(side: int, boundary: str) -> Results:
     keys = {"kind": "screened", "kappa": 1, "screening_length": 3, "cutoff": 0.5}
     geometry = {"kind": "lattice", "shape": [side] * 3, "boundary": boundary}
-    system, tables = System(geometry=geometry, interaction=keys, dos=DISORDER), []
+    tables = []
     solving = seconds(
-        lambda: tables.append(system.thermodynamics(1)),
+        lambda: tables.append(
+            System(geometry=geometry, interaction=keys, dos=DISORDER).thermodynamics(1)
+        ),
         3 if side < 60 or (side, boundary) == (100, "periodic") else 1,
     )
     memory = peak_mb()
