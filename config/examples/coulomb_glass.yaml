@@ -8,7 +8,7 @@ studies:
     band: {kind: single_level}
     potential: {kind: uniform, mean: 0, width: 2}
     background: {kind: constant, value: 0.5}
-    temperatures: [{start: 0.02, stop: 2, count: 7, spacing: log}]
-    ensemble: {realizations: 40, seed: 1}
+    temperatures: [{start: 0.02, stop: 2, count: 13, spacing: log}]
+    ensemble: {realizations: 100, seed: 1}
     profiles: {temperatures: [0.02, 0.3]}
     level_density: {temperatures: [0.02, 0.1, 0.3], energies: [{start: -1, stop: 1, count: 41}]}

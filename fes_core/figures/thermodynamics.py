@@ -35,7 +35,7 @@ def against_temperature(ax: Axes, table: Columns, name: str, ylabel: str, **styl
     """A cross marks a minimum that may not be unique."""
     (temperature, xlabel), doubtful = temperature_axis(table), ~table["unique"]
     mean_curve(ax, temperature, table, name, **style)
-    ax.plot(temperature[doubtful], table[f"{name}_mean"][doubtful], "x", color=style["color"], ms=6)
+    ax.plot(temperature[doubtful], table[f"{name}_mean"][doubtful], "x", color=style["color"], ms=9)
     ax.set(xlabel=xlabel, ylabel=ylabel)
     if not np.isfinite(table[f"{name}_mean"]).all():
         ax.set_title("infinite where no point is drawn", loc="right")
