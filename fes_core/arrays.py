@@ -15,6 +15,7 @@ Columns = dict[str, Array]
 DENSE_CELLS = 512  # up to here V is a matrix, which BLAS applies to many samples at once
 BATCHED_CELLS = 4096  # larger systems are solved one sample at a time
 _BATCH_VALUES = 60_000  # shorter rows pay NumPy's overhead; longer ones gain little
+_FOLD = 64
 
 
 def power_of_two(at_most: float) -> int:
@@ -27,21 +28,31 @@ def batch_width(cells: int) -> int:
     return 1 if cells > BATCHED_CELLS else power_of_two(_BATCH_VALUES / cells)
 
 
-def _is_lone(x: Array) -> bool:
-    return x.shape[1] == 1 and len(x) <= BATCHED_CELLS
+def _folded(x: Array) -> tuple[Array, Array]:
+    """Rows of _FOLD cells each, and the cells left over."""
+    whole = len(x) - len(x) % _FOLD
+    return np.ascontiguousarray(x[:whole]).reshape(whole // _FOLD, -1), x[whole:]
 
 
 def total(x: Array) -> Array:
     """Σ_ξ x_ξ for each sample."""
-    if _is_lone(x):
+    if DENSE_CELLS < len(x) <= BATCHED_CELLS:
+        # In two stages, or rounding would grow with the number of cells.
+        rows, rest = _folded(x)
+        x = np.concatenate([np.add.reduce(rows, axis=0).reshape(_FOLD, -1), rest])
+    if x.shape[1] == 1 and len(x) <= DENSE_CELLS:
         return np.add.accumulate(x[:, 0])[-1:]
     return np.add.reduce(np.ascontiguousarray(x), axis=0)
 
 
 def dot(x: Array, y: Array) -> Array:
     """Σ_ξ x_ξ y_ξ for each sample."""
-    if _is_lone(x):
+    if x.shape[1] == 1 or x.shape != y.shape:
         return total(x * y)
+    if len(x) > DENSE_CELLS:
+        (rows, rest), (others, other_rest) = _folded(x), _folded(y)
+        sums = np.einsum("is,is->s", rows, others).reshape(_FOLD, -1)
+        return total(np.concatenate([sums, rest * other_rest]))
     return np.einsum("is,is->s", np.ascontiguousarray(x), np.ascontiguousarray(y))
 
 
