@@ -34,7 +34,7 @@ class Medium:
             uniform[:] = 1 / self._average if lattice.periodic else 0.0
 
     def _suits(self) -> Array:
-        usable = (self._capacity > 0) & np.isfinite(self._capacity)
+        usable = self._average * self._lattice.norm > 1e-6  # else there is nothing to screen
         if self._lattice.periodic:
             return np.asarray(usable)
         relative = self._response / self._average
@@ -90,4 +90,4 @@ class Medium:
         gain = dot(start, response * remaining) - dot(start - remaining, residual)
         if self._conserving:
             remaining += (even * cells - dot(response, remaining)) / self._capacity
-        return remaining * self._inverse, gain, suits & ~active
+        return remaining * self._inverse, gain, suits & ~active & np.isfinite(gain)

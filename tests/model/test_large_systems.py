@@ -169,3 +169,12 @@ def test_a_numpy_matrix_is_read_as_its_list_is():
 def test_a_faulty_numpy_matrix_is_refused(matrix, message):
     with pytest.raises(fes.InputError, match=message):
         cells(matrix, [1, 1])
+
+
+def test_a_lattice_of_filled_levels_has_next_to_no_heat_capacity():
+    """χ is near 1e-220, so its square underflows."""
+    keys = {"band": {"kind": "single_level"}, "filling": {"chemical_potential": 2.2337}}
+    keys["interaction"] = {"kind": "coulomb", "kappa": 10, "onsite": 25}
+    keys["potential"] = {"kind": "uniform", "mean": 0, "width": 2}
+    found = lattice([24, 23], constant(1), **keys).thermodynamics(np.linspace(0.002, 0.004, 20))
+    assert found["heat_capacity"].between(0, 1e-100).all() and (found["particles"] == 552).all()

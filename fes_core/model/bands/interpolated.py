@@ -10,7 +10,7 @@ from fes_core.model.bands.band import Thermal
 from fes_core.model.bands.polynomials import Grid, Polynomials
 from fes_core.model.bands.quadrature import QuadratureBand
 
-_KEPT_BYTES = 64e6
+_KEPT_BYTES, _MOST_KEPT = 64e6, 1000
 Integrals = Callable[[Array, float, int], Sequence[Array]]
 
 
@@ -36,11 +36,13 @@ class InterpolatedBand(QuadratureBand):
 
     def polynomials(self, key: Hashable, grid: Grid, steps: int = 0) -> Polynomials:
         """They are kept for the next batch, as far as memory allows."""
-        if key not in self._kept:
-            while sum(kept.bytes for kept in self._kept.values()) > _KEPT_BYTES:
+        if not (found := self._kept.get(key)):
+            while len(self._kept) > _MOST_KEPT or (
+                sum(kept.bytes for kept in list(self._kept.values())) > _KEPT_BYTES
+            ):
                 self._kept.popitem()  # the newest: a sweep will ask for the oldest first
-            self._kept[key] = Polynomials(grid, steps)
-        return self._kept[key]
+            found = self._kept[key] = Polynomials(grid, steps)
+        return found
 
     def _interpolate(
         self, exact: Integrals, powers: Sequence[int], field: Array, temperature: float, sign: int

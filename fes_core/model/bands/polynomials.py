@@ -4,6 +4,7 @@ The panels lie on a fixed grid, so a value has the same bits whatever else was a
 integrals have no singularity within π/2 of the real axis, which makes 16 nodes good to 1e-13.
 """
 
+import threading
 from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
@@ -15,6 +16,7 @@ from fes_core.arrays import Array
 UNDERFLOW = 760  # e^{−760} is 0
 _NODES = 16
 _VALUES_AT_ONCE = 4096
+_MAKING = threading.Lock()  # threads may share a band
 
 
 class Grid(NamedTuple):
@@ -97,7 +99,8 @@ class Polynomials:
         panels, places = grid.locate(inside)
         panels -= self._first
         if (slots := self._slots.take(panels)).min() < 0:
-            self._make(np.flatnonzero(np.bincount(panels[slots < 0])), exact)
+            with _MAKING:
+                self._make(np.flatnonzero(np.bincount(panels[slots < 0])), exact)
             slots = self._slots.take(panels)
         values = self._evaluate(slots, 2 * places - 1)
         if beyond is not None:

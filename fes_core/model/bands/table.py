@@ -141,10 +141,10 @@ class TableBand(InterpolatedBand, BoundedBand):
     ) -> list[Array]:
         """Where the rows are much closer than T, a coarse rule stands in for them."""
         if limit is None and self.grid(temperature, sign):
-            if not (self._rule and self._rule.serves == (temperature, sign)):
-                self._rule = CoarseRule(self, self._energy_rows, temperature, sign)
-            if self._rule.saves_time and self._rule.covers(field):
-                return self._rule.integrate(integrals, field)
+            if not ((rule := self._rule) and rule.serves == (temperature, sign)):
+                rule = self._rule = CoarseRule(self, self._energy_rows, temperature, sign)
+            if rule.saves_time and rule.covers(field):
+                return rule.integrate(integrals, field)
         return super().integrate(integrals, field, temperature, sign, limit)
 
     def counted_from(self, sea: float) -> Band:
