@@ -6,8 +6,7 @@ import os
 import sys
 from pathlib import Path
 
-# The shell names its parent, which may be gone by now.
-parent = int(os.environ.pop("FES_PARENT", os.getppid()))
+parent = os.getppid()  # before the slow imports, during which it may end
 # A notebook names its own backend, and matplotlib does not load where that is missing.
 os.environ.pop("MPLBACKEND", None)
 

@@ -1,5 +1,5 @@
+# The lines that all rules share. Each of them is this one, with inputs and outputs of its own.
 rule job:
-    """The other rules are this one, with inputs and outputs of their own."""
     input:
         unpack(PLAN.all_inputs),
     output:
@@ -14,4 +14,4 @@ rule job:
     params:
         order=PLAN.order,
     shell:
-        'FES_PARENT=$PPID exec "$FES_PYTHON" -P "$FES_JOB" {params.order:q} >{log:q}'
+        'exec "$FES_PYTHON" -P "$FES_JOB" {params.order:q} >{log:q}'

@@ -23,13 +23,13 @@ from fes_core.pipeline.planning.steps import steps_of
 
 
 @contextmanager
-def _or_stop() -> Iterator[None]:
+def _or_stop(leave: Callable[[int], object] = os._exit) -> Iterator[None]:
     """End with one line; Snakemake would wrap an exception in a traceback."""
     try:
         yield
     except (FesError, OSError) as error:
         print(f"error: {error}", file=sys.stderr, flush=True)
-        os._exit(2)
+        leave(2)
 
 
 def _plan_for(workflow: Any, config: dict[str, Any]) -> Plan:
@@ -130,9 +130,10 @@ class Driver(Lookup):
             guard(workflow)
         _in_background(show_life, workflow)
         self._is_running = True
-        atexit.register(self.finish)  # no handler runs in a module, or with nothing to do
+        # No handler runs in a module, or when there is nothing to do.
+        atexit.register(self.finish, os._exit)
 
-    def finish(self) -> None:
+    def finish(self, leave: Callable[[int], object] = sys.exit) -> None:
         """Say what the run gave, from the records in the files. It fails unless they are right."""
         if not (self._is_running and self._workflow.scheduler):
             return
@@ -141,7 +142,7 @@ class Driver(Lookup):
         for thread in threading.enumerate():
             if isinstance(thread, threading.Timer):
                 thread.cancel()
-        with _or_stop():
+        with _or_stop(leave):
             conclude(self.plan, self.steps, self._workflow, time.perf_counter() - self._started)
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from fes_core import __version__
 
-_PACKAGES = ("numpy", "scipy", "pyarrow", "pandas", "matplotlib", "numba", "mpmath")
+_PACKAGES = ("numpy", "scipy", "pyarrow", "pandas", "matplotlib", "numba", "mpmath", "ase", "pyamg")
 
 
 @cache
