@@ -1,0 +1,1 @@
+"""The hopping particles themselves, by kinetic Monte Carlo. Arrays alone."""

@@ -1,0 +1,1 @@
+"""Fermions that hop between cells: rates, conductivity and relaxation. Arrays alone."""

@@ -1,0 +1,99 @@
+"""The pairs of cells between which particles hop, with ν(r) = ν₀ e^{−2r/ξ}."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fes_core.arrays import Array
+from fes_core.model.geometry import Geometry, Lattice, Points, volume, whole_vectors
+
+_SLACK = 1 + 1e-9  # a distance that equals the range but for rounding is within it
+
+
+@dataclass(frozen=True)
+class Bonds:
+    """Each bond once. Every periodic image has its own, and so has a cell with its own image."""
+
+    cells: int
+    source: Array
+    target: Array
+    step: Array  # Δx from the source to the target
+    log_rate: Array  # ln ν
+    volume: float | None = None
+
+    def where(self, kept: Array) -> "Bonds":
+        if kept.all():
+            return self
+        columns = (self.source, self.target, self.step, self.log_rate)
+        source, target, step, log_rate = (column[kept] for column in columns)
+        return Bonds(self.cells, source, target, step, log_rate, self.volume)
+
+    def difference(self, values: Array) -> Array:
+        """The target's value less the source's."""
+        return values.take(self.target) - values.take(self.source)
+
+    def inflow(self, current: Array) -> Array:
+        """What each cell gains from currents that run from source to target."""
+        gain = np.bincount(self.target, current, self.cells)
+        return gain - np.bincount(self.source, current, self.cells)
+
+
+def find_bonds(
+    geometry: Geometry, localization_length: float, range: float, attempt_rate: float = 1.0
+) -> Bonds:
+    """All pairs within `range`."""
+    if isinstance(geometry, Lattice):
+        source, target, step, distance = _on_lattice(geometry, range * _SLACK)
+    else:
+        source, target, step, distance = _between_points(geometry, range * _SLACK)
+    log_rate = np.log(attempt_rate) - 2 / localization_length * distance
+    return Bonds(geometry.count, source, target, step, log_rate, volume(geometry))
+
+
+def _forward(turns: Array) -> Array:
+    """One of each pair ±n of whole vectors."""
+    vectors = whole_vectors(turns)
+    return vectors[len(vectors) // 2 + 1 :]
+
+
+def _on_lattice(lattice: Lattice, reach: float) -> tuple[Array, ...]:
+    shape = np.array(lattice.shape)
+    turns = np.full(len(shape), int(min(reach / lattice.spacing, 2**31)))
+    offsets = _forward(turns if lattice.periodic else np.minimum(turns, shape - 1))
+    lengths = lattice.spacing * np.linalg.norm(offsets, axis=1)
+    offsets, lengths = offsets[lengths <= reach], lengths[lengths <= reach]
+    cells = np.arange(lattice.count).reshape(lattice.shape)
+    sources, targets = [np.empty(0, dtype=int)], [np.empty(0, dtype=int)]
+    for offset in offsets:
+        ends = zip(np.maximum(-offset, 0), shape - np.maximum(offset, 0), strict=True)
+        inside = ... if lattice.periodic else tuple(slice(*end) for end in ends)
+        sources.append(cells[inside].ravel())
+        targets.append(np.roll(cells, tuple(-offset), tuple(range(len(shape))))[inside].ravel())
+    counts = [len(part) for part in sources[1:]]
+    step, distance = (np.repeat(x, counts) for x in (lattice.spacing * offsets[:, 0], lengths))
+    return np.concatenate(sources), np.concatenate(targets), step, distance
+
+
+def _between_points(points: Points, reach: float) -> tuple[Array, ...]:
+    from scipy.spatial import KDTree
+
+    positions = points.positions
+    shifts = np.empty((0, positions.shape[1]))
+    if points.periodic:
+        inverse = np.linalg.inv(points.periods)
+        positions = positions @ inverse % 1 @ points.periods
+        turns = (reach * np.linalg.norm(inverse, axis=0)).astype(int) + 1
+        shifts = _forward(turns) @ points.periods
+    tree = KDTree(positions)
+    source, target = tree.query_pairs(reach, output_type="ndarray").T
+    parts = [(source, target, positions[target] - positions[source])]
+    for shift in shifts:
+        images = positions + shift
+        near = np.flatnonzero(
+            ((images >= tree.mins - reach) & (images <= tree.maxes + reach)).all(axis=1)
+        )
+        pairs = tree.sparse_distance_matrix(KDTree(images[near]), reach, output_type="ndarray")
+        source, target = pairs["i"], near[pairs["j"]]
+        parts.append((source, target, images[target] - positions[source]))
+    source, target, offsets = (np.concatenate(column) for column in zip(*parts, strict=True))
+    return source, target, offsets[:, 0].copy(), np.linalg.norm(offsets, axis=1)

@@ -1,0 +1,76 @@
+"""The conductivity along x of solved periodic samples: a network of conductances G = Φ/T."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from fes_core.arrays import Array, Columns
+from fes_core.dynamics.bonds import Bonds
+from fes_core.dynamics.network import Flow, steady_flow
+from fes_core.dynamics.rates import log_flux
+from fes_core.errors import SolveError
+from fes_core.model.samples import Samples
+from fes_core.solve.equilibrium import Equilibrium, batches, sweep
+
+_CHARGE = 1.602176634e-19
+_LOG_SMALLEST = math.log(1e-280)  # leaves room for the factor of the SI units
+
+
+def conductivity(samples: Samples, bonds: Bonds, temperatures: Sequence[float]) -> Columns:
+    """A row for each realization and temperature. The mobility is σ over the density of all N."""
+    assert bonds.volume
+    rows = []
+    for batch in batches(samples):
+        for state in sweep(batch, sorted(set(temperatures), reverse=True)):
+            particles = state.point.particles
+            for index, realization in enumerate(batch.realizations):
+                power = math.exp(flow_of(state, index, bonds).log_power)
+                values = power / bonds.volume, power / particles[index], state.unique[index]
+                rows.append((realization, float(state.gas.temperature), *values))
+    names = ("realization", "temperature", "conductivity", "mobility", "unique")
+    return dict(zip(names, map(np.array, zip(*sorted(rows), strict=True)), strict=True))
+
+
+def log_conductances(state: Equilibrium, sample: int, bonds: Bonds) -> Array:
+    """ln G. In equilibrium φ_ξ = μ − h_ξ."""
+    temperature, field = state.gas.temperature, state.point.response.field[:, sample]
+    dos = np.broadcast_to(state.samples.dos, state.problem.shape)[:, sample]
+    flux = log_flux(bonds, state.samples.band, temperature, dos, field, -field)
+    return flux - math.log(temperature)
+
+
+def flow_of(state: Equilibrium, sample: int, bonds: Bonds) -> Flow:
+    try:
+        flow = steady_flow(bonds, log_conductances(state, sample, bonds))
+        if -math.inf < flow.log_power < _LOG_SMALLEST:
+            size = flow.log_power / math.log(10)
+            raise SolveError(f"the conductivity, about 1e{size:.0f}, is too small to hold; raise T")
+    except SolveError as error:
+        state.refuse(np.arange(len(state.unique)) == sample, str(error))
+    return flow
+
+
+def reservations(table: Columns) -> list[str]:
+    doubt = (
+        "where the conductivity is 0, no chain of hops leads round the sample along x; "
+        "raise hopping.range if one should"
+    )
+    return [] if table["conductivity"].all() else [doubt]
+
+
+def in_si(table: Columns, units: Mapping[str, Any], dimension: int) -> Columns:
+    """With units, conductivities go into S m^(2−d) and mobilities into m²/(V s)."""
+    if not units:
+        return table
+    per_volt, metre = _CHARGE / units["joule"], units["metre"]
+    factors = {
+        "conductivity": _CHARGE * per_volt * metre ** (2 - dimension),
+        "mobility": per_volt * metre**2,
+    }
+    return table | {
+        name: column * factor
+        for name, column in table.items()
+        if (factor := factors.get(name.split("_")[0]))
+    }

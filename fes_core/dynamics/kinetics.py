@@ -1,0 +1,76 @@
+"""dN_ξ/dt = Σ_η (Φ_ηξ − Φ_ξη) for one sample, and its Jacobian."""
+
+from typing import Any
+
+import numpy as np
+
+from fes_core.arrays import Array
+from fes_core.dynamics.bonds import Bonds
+from fes_core.dynamics.cells import Cells
+from fes_core.dynamics.rates import log_flux, log_overlap
+from fes_core.solve.problem import Problem
+
+_STEPS = (1e-3, 1e-3, 1e-5)  # over T, in the two fields and in the rise, which has a kink
+
+
+class Kinetics:
+    """Numbers are those of `cells`. Every bond must join two cells that have states."""
+
+    def __init__(self, problem: Problem, cells: Cells, bonds: Bonds) -> None:
+        self.cells, self.bonds, self._interaction = cells, bonds, problem.interaction
+        self.coupling = problem.interaction.matrix()
+        self._level = problem.potential[:, 0] + self.coupling @ cells.filled
+
+    def level(self, numbers: Array) -> Array:
+        """The band bottoms φ."""
+        return self._level + self._interaction.apply(numbers[:, None])[:, 0]
+
+    def log_flux(self, field: Array, level: Array) -> Array:
+        gas = self.cells.gas
+        return log_flux(self.bonds, gas.band, gas.temperature, gas.dos[:, 0], field, level)
+
+    def _fluxes(self, field: Array, level: Array) -> tuple[Array, Array]:
+        """From source to target, and back."""
+        push = self.bonds.difference(field + level) / (2 * self.cells.gas.temperature)
+        mean = self.log_flux(field, level)
+        return np.exp(mean - push), np.exp(mean + push)
+
+    def velocity(self, numbers: Array) -> Array:
+        source, target = self.bonds.source, self.bonds.target
+        field, _, particles, holes = self.cells.occupation(numbers)
+        forth, back = self._fluxes(field, self.level(numbers))
+        forth *= particles.take(source) * holes.take(target)
+        back *= particles.take(target) * holes.take(source)
+        return self.bonds.inflow(forth - back)
+
+    def jacobian(self, numbers: Array) -> Array:
+        """Bond by bond, so that each column sums to 0 and the integrator keeps N."""
+        source, target, gas = self.bonds.source, self.bonds.target, self.cells.gas
+        field, susceptibility, particles, holes = self.cells.occupation(numbers)
+        level = self.level(numbers)
+        forth, back = (flux / gas.temperature for flux in self._fluxes(field, level))
+        ends = np.stack([field[source], field[target], self.bonds.difference(level)])
+
+        def slope(axis: int) -> Array:
+            """Of ln Φ̄, times T."""
+            shift = _STEPS[axis] * gas.temperature * np.eye(3)[:, [axis]]
+            high, low = (log_overlap(gas.band, gas.temperature, *ends + s) for s in (shift, -shift))
+            return (high - low) / (2 * _STEPS[axis])
+
+        one, other, rise = map(slope, range(3))
+        by_source = forth * holes[target] * (one + 0.5) - back * particles[target] * (one - 0.5)
+        by_target = forth * particles[source] * (other - 0.5) - back * holes[source] * (other + 0.5)
+        by_rise = forth * particles[source] * holes[target] * (rise - 0.5)
+        by_rise -= back * particles[target] * holes[source] * (rise + 0.5)
+        local = self._gains(by_source / susceptibility[source], by_target / susceptibility[target])
+        return local + self._gains(-by_rise, by_rise) @ self.coupling
+
+    def _gains(self, by_source: Array, by_target: Array) -> Any:
+        """The inflows' derivatives as a sparse array, from each current's at its two ends."""
+        from scipy import sparse
+
+        source, target, cells = self.bonds.source, self.bonds.target, self.bonds.cells
+        rows, columns = (target, target, source, source), (source, target, source, target)
+        values = np.concatenate([by_source, by_target, -by_source, -by_target])
+        places = np.concatenate(rows), np.concatenate(columns)
+        return sparse.csr_array((values, places), (cells, cells))

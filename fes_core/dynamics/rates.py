@@ -1,0 +1,150 @@
+"""Miller–Abrahams fluxes between cells that are each in equilibrium at their own μ_ξ.
+
+With Q_ξ(E) the particles of cell ξ above the energy E, the double integral over both bands is
+
+    Φ_ξη = ν e^{−μ_η/T} ∫ e^{E/T} Q_ξ(E) Q_η(E) dE/T.
+
+So Φ_ξη = Φ̄ e^{(μ_ξ − μ_η)/2T}, where Φ̄ is the same in both directions. Only logarithms are
+passed on, since fluxes can span more decades than a double.
+"""
+
+import math
+from functools import cache
+
+import numpy as np
+
+from fes_core.arrays import Array
+from fes_core.dynamics.bonds import Bonds
+from fes_core.errors import SolveError
+from fes_core.model.bands.band import Band
+from fes_core.model.bands.single_level import SingleLevel
+from fes_core.model.bands.table import TableBand
+
+_ORDER, _PANEL = 8, 3.0  # nodes in a panel, and its greatest width over T; good to 1e-10
+_WIDEST = 1e6  # the span of energies, over T, that one bond may need
+_PANELS_AT_ONCE = 8000
+
+
+def log_flux(
+    bonds: Bonds, band: Band, temperature: float, dos: Array, field: Array, level: Array
+) -> Array:
+    """ln Φ̄ of each bond, for fields h and band bottoms φ; −∞ beside a cell without states."""
+    rise = bonds.difference(level)
+    with np.errstate(divide="ignore"):
+        own = np.log(dos)
+    if isinstance(band, SingleLevel):
+        own += _log_spread(field / temperature)
+        pair = -0.5 / temperature * np.abs(rise)
+    else:
+        pair = log_overlap(band, temperature, field[bonds.source], field[bonds.target], rise)
+    return pair + bonds.log_rate + own.take(bonds.source) + own.take(bonds.target)
+
+
+def log_overlap(band: Band, temperature: float, one: Array, other: Array, rise: Array) -> Array:
+    """ln (Φ̄/ν) for unit `dos`. The cells have these fields, and the other's band is higher."""
+    if isinstance(band, SingleLevel):
+        spreads = _log_spread(one / temperature) + _log_spread(other / temperature)
+        return spreads - 0.5 / temperature * np.abs(rise)
+    lower, upper = np.where(rise >= 0, (one, other), (other, one))
+    return _Quadrature(band, temperature).log_overlap(lower, upper, np.abs(rise))
+
+
+def _log_spread(z: Array) -> Array:
+    """ln √(f (1 − f))."""
+    return -0.5 * np.abs(z) - np.log1p(np.exp(-np.abs(z)))
+
+
+@cache
+def _collocation() -> tuple[Array, Array, Array]:
+    """Gauss nodes and weights on [0, 1], and the matrix that integrates from each node to 1."""
+    legendre = np.polynomial.legendre
+    x, w = legendre.leggauss(_ORDER)
+    basis = np.linalg.inv(legendre.legvander(x, _ORDER - 1))
+    return (x + 1) / 2, w / 2, -legendre.legval(x, legendre.legint(basis, lbnd=1)) / 2
+
+
+class _Quadrature:
+    """Both cells share panels that end wherever either band is not smooth."""
+
+    def __init__(self, band: Band, temperature: float) -> None:
+        self.band, self.temperature = band, temperature
+        power = band.edge_exponent
+        self.reach = temperature * (32 + 4 * max(power, 0))
+        self.corners, self.innermost = np.zeros(1), 0.0
+        if isinstance(band, TableBand):
+            self.corners = np.unique(band.corners(np.zeros(1), band.width))
+            weights = band.weight(self.corners)
+            self.reach += temperature * (math.log(band.peak) - math.log(weights[weights > 0].min()))
+        elif power % 1 or power > 2:
+            # Panels shrink toward the branch point, until what is left cannot matter.
+            self.corners = temperature * 2.5 ** np.arange(-math.ceil(28 / (power + 2)), 2.0)
+            self.innermost = self.corners[0]
+
+    def log_overlap(self, lower: Array, upper: Array, rise: Array) -> Array:
+        """Energies count from the lower band's bottom, and the upper one starts at `rise`."""
+        (below, above), (under, over) = map(self._nearest_states, (lower, upper))
+        start = np.maximum(np.minimum(below, under + rise) - self.reach, 0.0)
+        stop = np.maximum(above, over + rise) + self.reach
+        span = (stop - start).max(initial=0.0) / self.temperature
+        if not span < _WIDEST:
+            raise SolveError(f"a hop spans {span:.1e} T, too much for its integral; raise T")
+        corners = np.searchsorted(self.corners, stop) - np.searchsorted(self.corners, start)
+        step = max(1, int(_PANELS_AT_ONCE / (span / _PANEL + 2 * corners.max(initial=0) + 1)))
+        result = np.empty(len(rise))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            for first in range(0, len(rise), step):
+                part = slice(first, first + step)
+                result[part] = self._integral(*(x[part] for x in (lower, upper, rise, start, stop)))
+        return result
+
+    def _nearest_states(self, field: Array) -> tuple[Array, Array]:
+        if isinstance(self.band, TableBand):
+            return self.band.nearest_states(field)
+        return np.maximum(field, 0.0), np.maximum(field, 0.0)
+
+    def _integral(self, lower: Array, upper: Array, rise: Array, start: Array, stop: Array) -> Array:
+        # Each stretch counts from the band bottom at its foot, where g may be singular.
+        alone = self._edges(start, np.clip(rise, start, stop), np.zeros_like(rise))
+        shared = self._edges(np.maximum(start - rise, 0.0), stop - rise, np.zeros_like(rise), rise)
+        width = np.concatenate([np.diff(alone, axis=0), np.diff(shared, axis=0)])
+        left = np.concatenate([alone[:-1], shared[:-1] + rise])
+        upper_left = np.concatenate([np.full_like(alone[:-1], -np.inf), shared[:-1]])
+        x, w, _ = _collocation()
+        growth = np.exp(width[..., None] / self.temperature * x)
+        log_one, one = self._particles_above(left, width, lower, growth)
+        log_other, other = self._particles_above(upper_left, width, upper, growth)
+        scale = (left - 0.5 * (lower + upper + rise)) / self.temperature + log_one + log_other
+        terms = (growth * one * other) @ w * width / self.temperature
+        terms[0] += 1  # below the first panel both Q are constant, or else negligible
+        largest = scale.max(axis=0)
+        return largest + np.log((terms * np.exp(scale - largest)).sum(axis=0))
+
+    def _edges(self, start: Array, stop: Array, *bottoms: Array) -> Array:
+        """Panel edges (edges, bonds), for bands that begin so far below the origin."""
+        count = math.ceil((stop - start).max() / (_PANEL * self.temperature))
+        parts = [start + (stop - start) * np.linspace(0, 1, count + 1)[:, None]]
+        for depth in bottoms:
+            first, last = (np.searchsorted(self.corners, end + depth) for end in (start, stop))
+            rows = first + np.arange((last - first).max())[:, None]
+            parts.append(self.corners.take(rows, mode="clip") - depth)
+        return np.sort(np.clip(np.concatenate(parts), start, stop), axis=0)
+
+    def _particles_above(
+        self, left: Array, width: Array, field: Array, growth: Array
+    ) -> tuple[Array, Array]:
+        """ln Q at each panel's left edge, and Q at its nodes as a fraction of that."""
+        x, w, to_right = _collocation()
+        weight = self.band.weight(left[..., None] + width[..., None] * x)
+        if self.innermost:
+            inner = (left >= 0) & (left < self.innermost)
+            states = self.band.states_below(np.stack([left[inner], (left + width)[inner]]))
+            weight[inner] = ((states[1] - states[0]) / width[inner])[:, None]
+        log_f = -np.logaddexp(0.0, (left - field) / self.temperature)
+        f = np.exp(log_f)[..., None]
+        occupied = weight / (f + (1 - f) * growth)
+        mean = np.where(width > 0, occupied @ w, 0.0)
+        log_inside = log_f + np.log(mean * width)
+        log_above = np.logaddexp.accumulate(log_inside[::-1], axis=0)[::-1]
+        share = np.where(log_inside > -np.inf, np.exp(log_inside - log_above), 0.0)[..., None]
+        shape = np.where(share > 0, occupied @ to_right / mean[..., None], 0.0)
+        return log_above, 1 - share + share * shape
