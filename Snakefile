@@ -13,6 +13,7 @@ rule all:
 include: "workflow/rules/job.smk"
 include: "workflow/rules/solve.smk"
 include: "workflow/rules/observe.smk"
+include: "workflow/rules/hop.smk"
 include: "workflow/rules/average.smk"
 include: "workflow/rules/scan.smk"
 include: "workflow/rules/figure.smk"

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
 from pathlib import Path
 from typing import Any, Literal, Self, TypeVar
 
@@ -9,18 +10,24 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from fes_core.arrays import Array, Columns, stack_rows
+from fes_core.dynamics import conductivity as transport
+from fes_core.dynamics.bonds import Bonds, find_bonds
+from fes_core.dynamics.conductivity import MEAN_CONDUCTIVITY, in_si
+from fes_core.dynamics.relaxation import narrowed, relaxations
 from fes_core.errors import InputError, located, warn
-from fes_core.figures.parameters import figure_parameters
-from fes_core.inputs.assembly.fields import cells_table
+from fes_core.figures.parameters import figure_parameters, transport_parameters
+from fes_core.inputs.assembly.fields import cells_table, other_potential
 from fes_core.inputs.assembly.geometry import geometry_table
 from fes_core.inputs.assembly.samples import build_medium
 from fes_core.inputs.filling import emptiness_notes
+from fes_core.inputs.hopping import check_hopping, start_of
 from fes_core.inputs.one_study import naming_unknown_keys, summary, system_keys
 from fes_core.inputs.readers.text import suggest
 from fes_core.inputs.readers.user_files import UserFiles
 from fes_core.inputs.resolve import resolve_system
 from fes_core.inputs.schema import study as schema
 from fes_core.inputs.schema.checks import check_kept, check_monte_carlo, check_spectra
+from fes_core.inputs.schema.dynamics import KineticMonteCarlo, Relaxation
 from fes_core.inputs.schema.ranges import expand
 from fes_core.inputs.schema.system import SystemConfig
 from fes_core.inputs.schema.values import Count, Positive, plain, validate
@@ -54,6 +61,7 @@ class System:
         filling: One of fermi_energy, particles and chemical_potential. The default is the
             Fermi energy that the band's file states, else N = Σ background, else fermi_energy 1.
         ensemble: The number of realizations and their seed; one, of seed 0, by default.
+        hopping: The localization_length, range and attempt_rate of hops between cells.
         units: Such as {"energy": "eV", "length": "nm"}. Any number may then carry its own unit,
             and temperatures must, as in "300 K".
         memory_limit_gb: A system that would need more is refused.
@@ -76,6 +84,7 @@ class System:
         statistics: Literal["fermi", "bose"] = "fermi",
         filling: Keys | None = None,
         ensemble: Keys | None = None,
+        hopping: Keys | None = None,
         units: Keys | None = None,
         memory_limit_gb: float = 16.0,
     ) -> None:
@@ -177,6 +186,54 @@ class System:
         notes = [note for run in runs for note in comparison.reservations(run)]
         return self._table(tables.total_rows(stack_rows(runs)), notes)
 
+    def conductivity(self, temperatures: Values, average: bool = False) -> pd.DataFrame:
+        """The hopping conductivity along x, and the mobility, of each realization or on average."""
+        rising = expand(self._request(schema.Temperate, temperatures=temperatures).temperatures)
+        bonds, units = self._bonds("conductivity"), self._system.units
+        parts = [
+            in_si(transport.conductivity(samples, bonds, rising), units, bonds.dimension)
+            for samples in self._samples(self._realizations)
+        ]
+        table = stack_rows(parts)
+        return self._table(
+            MEAN_CONDUCTIVITY.of(parts) if average else table, transport.reservations(table)
+        )
+
+    def relaxation(
+        self, temperature: float | str, start: Keys, times: Values, realizations: int = 1
+    ) -> pd.DataFrame:
+        """U and F after a quench from the equilibrium at the `start`'s temperature or potential."""
+        return self._relaxed("relaxation", temperature, start, times, realizations)
+
+    def relaxation_profiles(
+        self, temperature: float | str, start: Keys, times: Values, realizations: int = 1
+    ) -> pd.DataFrame:
+        """Each cell's particles in that `relaxation`, which is not run again."""
+        return self._relaxed("relaxation_profiles", temperature, start, times, realizations)
+
+    def relaxation_rates(
+        self, temperature: float | str, start: Keys, times: Values, realizations: int = 1
+    ) -> pd.DataFrame:
+        """The rates of decay at the minimum of F where that `relaxation` ends."""
+        return self._relaxed("relaxation_rates", temperature, start, times, realizations)
+
+    def kinetic_monte_carlo(
+        self, temperatures: Values, scales: ArrayLike = 1, sweeps: int = 100_000
+    ) -> pd.DataFrame:
+        """The conductivity of the hopping particles of realization 0, beside mean field's."""
+        from fes_core.checks.kinetic import comparison
+
+        asked = self._request(
+            KineticMonteCarlo, temperatures=temperatures, scales=scales, sweeps=sweeps
+        )
+        bonds, (sample,) = self._bonds("kinetic_monte_carlo"), self._samples(1)
+        runs = [
+            comparison.compare(sample, bonds, t, scale, asked.sweeps, self._config.ensemble.seed)
+            for t, scale in product(expand(asked.temperatures), sorted(set(asked.scales)))
+        ]
+        notes = [note for run in runs for note in comparison.reservations(run)]
+        return self._table(in_si(stack_rows(runs), self._system.units, bonds.dimension), notes)
+
     def exclusion_matrix(self) -> Array:
         """α_ξη = σ_ξ V_ξη of realization 0, in the Fermi formulation; less δ_ξη for bosons.
 
@@ -214,6 +271,7 @@ class System:
         self._system = resolve_system(self._config, folder, self._files, limit)
         self._medium = build_medium(self._system.parameters, self._system.geometry, self._files)
         self._realizations = self._config.ensemble.realizations
+        self._limit, self._quench = limit, dict[str, Any]()
         warn(self._system.notes)
 
     def _table(self, columns: Columns, notes: list[str] | None = None) -> pd.DataFrame:
@@ -227,6 +285,8 @@ class System:
 
         warn(reservations(columns) if notes is None else notes)
         shown = figure_parameters(system.medium) | ({"units": system.units} if system.units else {})
+        if any(name.startswith("conductivity") for name in columns):
+            shown |= transport_parameters(system.parameters, system.units)
         return frame(with_kelvin(columns, system.units), shown, companions)
 
     def _request(self, kind: type[Request], **keys: Any) -> Request:
@@ -237,6 +297,26 @@ class System:
             )
         warn(emptiness_notes(self._system.depth, expand(asked.temperatures)))
         return asked
+
+    def _bonds(self, key: str) -> Bonds:
+        check_hopping(key, self._system, self._limit)
+        return find_bonds(self._system.geometry, **self._system.parameters["hopping"])
+
+    def _relaxed(self, name: str, *arguments: Any) -> pd.DataFrame:
+        keys = plain(dict(zip(Relaxation.model_fields, arguments, strict=True)))
+        asked = validate(Relaxation, self._config.converted({"relaxation": keys})["relaxation"])
+        start = start_of(asked, keys, self._config, Path.cwd(), self._files)
+        if self._quench.get("asked") != (asked, start):
+            run, found = (self._bonds("relaxation"), asked.temperature, expand(asked.times)), []
+            for part in self._samples(asked.realizations):
+                potential = other_potential(
+                    start, self._system.geometry, part.realizations, self._files
+                )
+                found += list(relaxations(part, *run, start["temperature"], potential))
+            notes = list(dict.fromkeys(note for _, notes in found for note in notes))
+            table = stack_rows([table for table, _ in found])
+            self._quench = {"asked": (asked, start), "table": table, "notes": notes}
+        return self._table(narrowed(self._quench["table"], name), self._quench["notes"])
 
     def _cells(self, count: int, rows: int = 1) -> Iterator[Columns]:
         system, seed = self._system, self._config.ensemble.seed

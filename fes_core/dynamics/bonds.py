@@ -20,13 +20,14 @@ class Bonds:
     step: Array  # Δx from the source to the target
     log_rate: Array  # ln ν
     volume: float | None = None
+    dimension: int = 1
 
     def where(self, kept: Array) -> "Bonds":
         if kept.all():
             return self
         columns = (self.source, self.target, self.step, self.log_rate)
         source, target, step, log_rate = (column[kept] for column in columns)
-        return Bonds(self.cells, source, target, step, log_rate, self.volume)
+        return Bonds(self.cells, source, target, step, log_rate, self.volume, self.dimension)
 
     def difference(self, values: Array) -> Array:
         """The target's value less the source's."""
@@ -47,7 +48,8 @@ def find_bonds(
     else:
         source, target, step, distance = _between_points(geometry, range * _SLACK)
     log_rate = np.log(attempt_rate) - 2 / localization_length * distance
-    return Bonds(geometry.count, source, target, step, log_rate, volume(geometry))
+    space = volume(geometry), geometry.positions.shape[1]
+    return Bonds(geometry.count, source, target, step, log_rate, *space)
 
 
 def _forward(turns: Array) -> Array:

@@ -12,8 +12,11 @@ from fes_core.dynamics.network import Flow, steady_flow
 from fes_core.dynamics.rates import log_flux
 from fes_core.errors import SolveError
 from fes_core.model.samples import Samples
+from fes_core.observables import thermodynamics
+from fes_core.observables.averages import Averaging
 from fes_core.solve.equilibrium import Equilibrium, batches, sweep
 
+MEAN_CONDUCTIVITY = Averaging(typical=("conductivity",))
 _CHARGE = 1.602176634e-19
 _LOG_SMALLEST = math.log(1e-280)  # leaves room for the factor of the SI units
 
@@ -54,10 +57,10 @@ def flow_of(state: Equilibrium, sample: int, bonds: Bonds) -> Flow:
 
 def reservations(table: Columns) -> list[str]:
     doubt = (
-        "where the conductivity is 0, no chain of hops leads round the sample along x; "
-        "raise hopping.range if one should"
+        "a sample does not percolate: no chain of hops leads round it along x, so its "
+        "conductivity is 0; raise hopping.range if one should"
     )
-    return [] if table["conductivity"].all() else [doubt]
+    return thermodynamics.reservations(table) + ([] if table["conductivity"].all() else [doubt])
 
 
 def in_si(table: Columns, units: Mapping[str, Any], dimension: int) -> Columns:

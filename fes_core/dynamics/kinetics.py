@@ -8,22 +8,36 @@ from fes_core.arrays import Array
 from fes_core.dynamics.bonds import Bonds
 from fes_core.dynamics.cells import Cells
 from fes_core.dynamics.rates import log_flux, log_overlap
+from fes_core.dynamics.tree import Forest
 from fes_core.solve.problem import Problem
 
 _STEPS = (1e-3, 1e-3, 1e-5)  # over T, in the two fields and in the rise, which has a kink
 
 
 class Kinetics:
-    """Numbers are those of `cells`. Every bond must join two cells that have states."""
+    """Numbers are those of `cells`. Errors are judged against the `carriers` of the busiest."""
 
-    def __init__(self, problem: Problem, cells: Cells, bonds: Bonds) -> None:
-        self.cells, self.bonds, self._interaction = cells, bonds, problem.interaction
+    def __init__(self, problem: Problem, cells: Cells, bonds: Bonds, carriers: float) -> None:
+        self.problem, self.cells, self.carriers = problem, cells, carriers
+        present, source, target = cells.present, bonds.source, bonds.target
+        self.bonds = bonds.where(present[source] & present[target] & (source != target))
+        forest = Forest(self.bonds, self.bonds.log_rate)
+        self.cluster = forest.clusters(np.ones(len(forest.bonds), dtype=bool))
         self.coupling = problem.interaction.matrix()
         self._level = problem.potential[:, 0] + self.coupling @ cells.filled
 
     def level(self, numbers: Array) -> Array:
         """The band bottoms φ."""
-        return self._level + self._interaction.apply(numbers[:, None])[:, 0]
+        return self._level + self.problem.interaction.apply(numbers[:, None])[:, 0]
+
+    def levelled(self, numbers: Array) -> Array:
+        """The fields if the cells of each connected cluster shared their mean μ."""
+        weight, level = self.cells.occupation(numbers).susceptibility, self.level(numbers)
+        summed = np.bincount(self.cluster, weight * (self.cells.fields(numbers) + level))
+        return (summed / np.bincount(self.cluster, weight))[self.cluster] - level
+
+    def distance(self, field: Array, numbers: Array) -> float:
+        return float(np.abs(self.cells.numbers(field) - numbers).max() / self.carriers)
 
     def log_flux(self, field: Array, level: Array) -> Array:
         gas = self.cells.gas

@@ -7,37 +7,70 @@ import numpy as np
 
 from fes_core.arrays import Array
 from fes_core.dynamics.bonds import Bonds
+from fes_core.dynamics.kinetics import Kinetics
+from fes_core.solve.minimize import descend
 
-RESOLVED = 1e-20  # of the fastest rate; down to here, rounding is below 1e-6
+_RESOLVED = 1e-20  # of the fastest rate; down to here, rounding is below 1e-5
+_AT_REST = 1e-5
 
 
-def decay_rates(
-    bonds: Bonds, log_conductance: Array, susceptibility: Array, coupling: Array, cluster: Array
-) -> Array:
-    """In rising order, without the zero of each `cluster` of connected cells.
+def final_rates(kinetics: Kinetics, numbers: Array) -> tuple[Array, list[str]]:
+    """At the minimum of F where a run ends, or else at one that lies downhill of its end.
 
-    Rates that rounding hides are NaN, and so are all if the state is not a minimum of F.
+    There is one for each cell, in rising order. Each cluster of connected cells gives a 0.
     """
+    field, notes = kinetics.levelled(numbers), []
+    found = kinetics.distance(field, numbers) < _AT_REST
+    if len(np.unique(kinetics.cluster[kinetics.cells.present])) > 1:
+        notes.append("hops do not join all cells, so each cluster keeps its own particles")
+    else:
+        near = field if found else kinetics.cells.fields(numbers)
+        minimum, (found,) = descend(kinetics.problem, near[:, None], escape=True)
+        field = minimum[:, 0]
+        if found and kinetics.distance(field, numbers) >= _AT_REST:
+            notes.append(
+                "at the last time a sample is not yet at a minimum of F; "
+                "its rates are those of a minimum that lies downhill"
+            )
+    rates, conserved = np.zeros(len(field)), int(kinetics.cluster.max()) + 1
+    if conserved < len(rates):
+        rates[conserved:] = (
+            _decay_rates(kinetics, field, len(rates) - conserved) if found else np.nan
+        )
+    if np.isnan(rates[-1]):
+        notes.append(
+            "a sample's rates are NaN: its run ends at no minimum of F, or some cells are too "
+            "empty or full for a double; extend 'times', or raise the temperature"
+        )
+    elif np.isnan(rates).any():
+        notes.append(f"rates below {_RESOLVED:g} of the fastest are lost in rounding, and NaN")
+    return rates, notes
+
+
+def _decay_rates(kinetics: Kinetics, field: Array, count: int) -> Array | float:
     from scipy import linalg
 
-    count, scale = bonds.cells - int(cluster.max()) - 1, log_conductance.max(initial=-1e300)
-    if not count or susceptibility[np.append(bonds.source, bonds.target)].min() < 1e-280:
-        return np.full(count, np.nan)
-    root = np.sqrt(np.where(susceptibility > 0, susceptibility, 1.0))
+    gas, cluster = kinetics.cells.gas, kinetics.cluster
+    susceptibility = gas.response(field[:, None]).number_slope[:, 0]
+    root = np.sqrt(np.where(kinetics.cells.present, susceptibility, 1.0))
+    if root.min() < 1e-140:
+        return np.nan
     # F must curve upward only in the directions that keep each cluster's particles.
     fixed = (cluster[:, None] == np.arange(cluster.max() + 1)) * root[:, None]
     fixed /= np.linalg.norm(fixed, axis=0)
-    curvature = root[:, None] * coupling * root
+    curvature = root[:, None] * kinetics.coupling * root
     curvature -= fixed @ (fixed.T @ curvature)
     curvature -= curvature @ fixed @ fixed.T
     curvature[np.diag_indices_from(curvature)] += 1
     try:
         stiffness = linalg.cholesky(curvature, lower=True, overwrite_a=True)
     except linalg.LinAlgError:
-        return np.full(count, np.nan)
-    factor = _laplacian_root(bonds, np.exp(log_conductance - scale)) / root
-    rates = (np.exp(scale / 2) * linalg.svdvals(factor @ stiffness)[count - 1 :: -1]) ** 2
-    return np.where(rates > RESOLVED * rates[-1], rates, np.nan)
+        return np.nan
+    log_flux = kinetics.log_flux(field, -field)
+    factor = _laplacian_root(kinetics.bonds, np.exp(log_flux - log_flux.max())) / root
+    values = np.exp(log_flux.max() / 2) * linalg.svdvals(factor @ stiffness)[count - 1 :: -1]
+    rates = values**2 / gas.temperature
+    return np.where(rates > _RESOLVED * rates[-1], rates, np.nan)
 
 
 def _laplacian_root(bonds: Bonds, conductance: Array) -> Array:

@@ -48,7 +48,9 @@ def steady_flow(bonds: Bonds, log_conductance: Array) -> Flow:
     return Flow(critical + math.log(power), start + potential)
 
 
-def _minimize(bonds: Bonds, forest: Forest, conductance: Array, drive: Array) -> tuple[float, Array]:
+def _minimize(
+    bonds: Bonds, forest: Forest, conductance: Array, drive: Array
+) -> tuple[float, Array]:
     """Conjugate gradients on the bonds' drops, since the Laplacian's diagonal loses weak bonds."""
     resistance = 1 / conductance[forest.bonds]
 

@@ -102,7 +102,9 @@ class _Quadrature:
             return self.band.nearest_states(field)
         return np.maximum(field, 0.0), np.maximum(field, 0.0)
 
-    def _integral(self, lower: Array, upper: Array, rise: Array, start: Array, stop: Array) -> Array:
+    def _integral(
+        self, lower: Array, upper: Array, rise: Array, start: Array, stop: Array
+    ) -> Array:
         # Each stretch counts from the band bottom at its foot, where g may be singular.
         alone = self._edges(start, np.clip(rise, start, stop), np.zeros_like(rise))
         shared = self._edges(np.maximum(start - rise, 0.0), stop - rise, np.zeros_like(rise), rise)

@@ -1,124 +1,129 @@
-"""What one sample does after a quench of its temperature or potential. N stays that of the start."""
+"""What follows a quench of the temperature or the potential. N stays that of the start."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from fes_core.arrays import Array, Columns, dot
+from fes_core.arrays import Array, Columns, dot, select, total
 from fes_core.dynamics.bonds import Bonds
 from fes_core.dynamics.cells import Cells
 from fes_core.dynamics.kinetics import Kinetics
-from fes_core.dynamics.modes import RESOLVED, decay_rates
-from fes_core.dynamics.tree import Forest
+from fes_core.dynamics.modes import final_rates
 from fes_core.errors import SolveError
 from fes_core.model.samples import Samples
 from fes_core.solve.equilibrium import Equilibrium, equilibrium
-from fes_core.solve.minimize import descend
 
 TOLERANCE = 2e-9  # of one step, against a cell's carriers; the run then holds to 1e-6
-_AT_REST = 1e-5
 _LONGEST = 1e15  # times the fastest time; rounding swamps slower changes
 _MOST_STEPS = 500_000
+TABLES = {  # what tells a realization's rows apart in each, and its columns
+    "relaxation": (("time",), ("realization", "time", "energy", "free_energy")),
+    "relaxation_profiles": (("time", "cell"), ("realization", "time", "cell", "particles")),
+    "relaxation_rates": (("cell",), ("realization", "rate")),
+}
 
 
-class Relaxation(NamedTuple):
-    totals: Columns
-    profiles: Columns
-    rates: Columns
-    notes: list[str]
-
-
-def relax(
-    sample: Samples,
+def relaxations(
+    samples: Samples,
     bonds: Bonds,
     temperature: float,
     times: Sequence[float],
     start_temperature: float | None = None,
     start_potential: Array | None = None,
     tolerance: float = TOLERANCE,
-) -> Relaxation:
-    """From the equilibrium at the start's temperature and potential; `times` rise."""
-    before = sample if start_potential is None else replace(sample, potential=start_potential)
-    start = equilibrium(before, start_temperature or temperature)
-    realization = int(sample.realizations[0])
-    try:
-        with np.errstate(all="ignore"):
-            quench = _Quench(start, sample, bonds, temperature)
-            path = list(quench.follow(times, tolerance))
-            particles, energy, free_energy = map(np.array, zip(*map(quench.observe, path), strict=True))
-            rates, notes = quench.rates(path[-1])
-    except SolveError as error:
-        raise SolveError(f"realization {realization}, relaxation: {error}") from None
-    if not start.unique[0]:
-        notes.append("the relaxation starts from a minimum of F that may not be the only one")
-    time, cell = np.meshgrid(np.array(times, dtype=float), np.arange(bonds.cells), indexing="ij")
-    tables = (
-        {"time": time[:, 0], "energy": energy, "free_energy": free_energy},
-        {"time": time.ravel(), "cell": cell.ravel(), "particles": particles.ravel()},
-        {"rate": rates},
+) -> Iterator[tuple[Columns, list[str]]]:
+    """For each sample, a row for each time and cell with the columns of all TABLES; and notes."""
+    before = samples if start_potential is None else replace(samples, potential=start_potential)
+    for index, realization in enumerate(samples.realizations):
+        start = equilibrium(before.take(np.array([index])), start_temperature or temperature)
+        try:
+            with np.errstate(all="ignore"):
+                quench = _Quench(start, samples.take(np.array([index])), bonds, temperature)
+                path = list(follow(quench.kinetics, times, tolerance))
+                particles, energy, free_energy = zip(*map(quench.observe, path), strict=True)
+                rates, notes = final_rates(quench.kinetics, path[-1])
+        except SolveError as error:
+            raise SolveError(f"realization {realization}, relaxation: {error}") from None
+        if not start.unique[0]:
+            notes.append("the relaxation starts from a minimum of F that may not be the only one")
+        table = {
+            "realization": np.full(len(times) * bonds.cells, realization),
+            "time": np.repeat(np.array(times, dtype=float), bonds.cells),
+            "cell": np.tile(np.arange(bonds.cells), len(times)),
+            "particles": np.concatenate(particles),
+            "energy": np.repeat(energy, bonds.cells),
+            "free_energy": np.repeat(free_energy, bonds.cells),
+            "rate": np.tile(rates, len(times)),
+        }
+        yield table, notes
+
+
+def narrowed(table: Columns, name: str) -> Columns:
+    """One of the TABLES."""
+    by, columns = TABLES[name]
+    for key in {"time", "cell"} - set(by):
+        table = select(table, **{key: table[key][0]})
+    return {column: table[column] for column in columns}
+
+
+def follow(kinetics: Kinetics, times: Sequence[float], tolerance: float) -> Iterator[Array]:
+    """The cells' numbers at each of the rising times."""
+    from scipy.integrate import LSODA
+
+    start = kinetics.cells.start
+    fastest = max(np.abs(np.diag(kinetics.jacobian(start))).max(), 1e-280)
+    solver = LSODA(
+        lambda _, numbers: kinetics.velocity(numbers) / fastest,
+        0.0,
+        start,
+        _LONGEST,
+        first_step=1e-6,
+        rtol=max(1e-3 * tolerance, 1e-13),
+        atol=tolerance * kinetics.carriers,
+        jac=lambda _, numbers: kinetics.jacobian(numbers) / fastest,
     )
-    totals, profiles, spectrum = (
-        {"realization": np.full(len([*table.values()][0]), realization)} | table for table in tables
-    )
-    return Relaxation(totals, profiles, spectrum, notes)
+    steps = 0
+    for time in times:
+        while solver.status == "running" and solver.t <= time * fastest and steps < _MOST_STEPS:
+            solver.step()
+            steps += 1
+        if solver.t > time * fastest and np.isfinite(solver.y).all():
+            yield solver.dense_output()(time * fastest)
+        elif kinetics.distance(kinetics.levelled(solver.y), solver.y) < 1e-7:
+            yield solver.y
+        else:
+            raise SolveError(
+                f"it cannot be followed beyond the time {solver.t / fastest:.3g}, "
+                f"which is {solver.t:.0e} times the fastest; end 'times' sooner"
+            )
 
 
 class _Quench:
     def __init__(self, start: Equilibrium, sample: Samples, bonds: Bonds, temperature: float):
         self.sample, self.gas = sample, replace(start.gas, temperature=temperature)
-        self.cells, point = Cells(self.gas, start.point.response), start.point
-        potential = start.problem.potential + (sample.potential - start.samples.potential)
-        target = start.problem.target if start.problem.conserving else point.surplus
-        self.problem = replace(
-            start.problem, levels=self.gas, potential=potential, target=target, conserving=True
+        change, before = sample.potential - start.samples.potential, start.point.response
+        problem = replace(
+            start.problem,
+            levels=self.gas,
+            potential=start.problem.potential + change,
+            target=start.problem.target if start.problem.conserving else total(before.number),
+            conserving=True,
         )
-        present, source, target = self.cells.present, bonds.source, bonds.target
-        self.bonds = bonds.where(present[source] & present[target] & (source != target))
-        self.kinetics = Kinetics(self.problem, self.cells, self.bonds)
-        forest = Forest(self.bonds, self.bonds.log_rate)
-        self.cluster = forest.clusters(np.ones(len(forest.bonds), dtype=bool))
-        # The carriers of the busiest cell, before the quench or if the fields stood still after it.
-        unscreened = self.problem.normalized(point.u + start.problem.potential - potential)
-        after = temperature * self.gas.response(unscreened).number_slope
-        self.carriers = 4 * np.fmax(after, start.gas.temperature * point.response.number_slope).max()
-        self.carriers = max(self.carriers, 1e-280)
-
-    def follow(self, times: Sequence[float], tolerance: float) -> Iterator[Array]:
-        """The cells' numbers at each time."""
-        from scipy.integrate import LSODA
-
-        kinetics, start = self.kinetics, self.cells.start
-        fastest = max(np.abs(np.diag(kinetics.jacobian(start))).max(), 1e-280)
-        solver = LSODA(
-            lambda _, numbers: kinetics.velocity(numbers) / fastest,
-            0.0,
-            start,
-            min(times[-1] * fastest, _LONGEST),
-            rtol=max(1e-3 * tolerance, 1e-13),
-            atol=tolerance * self.carriers,
-            jac=lambda _, numbers: kinetics.jacobian(numbers) / fastest,
+        # Before the quench, or after it if the particles' own field stood still.
+        after = self.gas.response(problem.normalized(before.field - change))
+        carriers = np.fmax(
+            temperature * after.number_slope, start.gas.temperature * before.number_slope
         )
-        steps = 0
-        for time in times:
-            while solver.status == "running" and solver.t < time * fastest and steps < _MOST_STEPS:
-                solver.step()
-                steps += 1
-            if solver.t >= time * fastest:
-                yield solver.dense_output()(time * fastest)
-            elif self._distance(self._levelled(solver.y), solver.y) < 1e-7:
-                yield solver.y
-            else:
-                raise SolveError(
-                    f"it cannot be followed beyond the time {solver.t / fastest:.3g}, "
-                    f"which is {solver.t:.0e} times the fastest; end 'times' sooner"
-                )
+        self.kinetics = Kinetics(
+            problem, Cells(self.gas, before), bonds, max(4 * carriers.max(), 1e-280)
+        )
 
     def observe(self, numbers: Array) -> tuple[Array, float, float]:
         """N_ξ, U and F, as `thermodynamics` defines them."""
-        field, gas, sample = self.cells.fields(numbers)[:, None], self.gas, self.sample
-        counted, thermal = (numbers + self.cells.filled)[:, None], gas.thermal(field)
+        cells, gas, sample = self.kinetics.cells, self.gas, self.sample
+        field = cells.fields(numbers)[:, None]
+        counted, thermal = (numbers + cells.filled)[:, None], gas.thermal(field)
         fixed, bottom = sample.fixed_charge(gas.band), sample.potential + gas.band.bottom
         excess = counted if fixed is None else counted - fixed
         sea = gas.band.uncounted_energy + gas.band.uncounted_states * bottom
@@ -127,45 +132,3 @@ class _Quench:
         free_energy = energy - gas.temperature * dot(gas.dos, thermal.entropy)
         particles = replace(gas, band=sample.band).response(field).number
         return particles[:, 0], energy[0], free_energy[0]
-
-    def rates(self, numbers: Array) -> tuple[Array, list[str]]:
-        """At the minimum of F where the run ends, or else at one that lies downhill of its end."""
-        field, notes = self._levelled(numbers), []
-        found = at_rest = self._distance(field, numbers) < _AT_REST
-        if len(np.unique(self.cluster[self.cells.present])) > 1:
-            notes.append("hops do not join all cells, so each cluster keeps its own particles")
-        else:
-            near = field if at_rest else self.cells.fields(numbers)
-            minimum, (found,) = descend(self.problem, near[:, None], escape=True)
-            field = minimum[:, 0]
-            if found and self._distance(field, numbers) >= _AT_REST:
-                notes.append(
-                    "the last time finds the sample not yet at a minimum of F; "
-                    "the rates are those of a minimum downhill of it"
-                )
-        conductance = self.kinetics.log_flux(field, -field)
-        rates = decay_rates(
-            self.bonds,
-            conductance - np.log(self.gas.temperature),
-            self.gas.response(field[:, None]).number_slope[:, 0],
-            self.kinetics.coupling,
-            self.cluster,
-        )
-        rates[:] = rates if found else np.nan
-        if np.isnan(rates).all() and len(rates):
-            notes.append(
-                "the rates are NaN: the run ends at no minimum of F, or some cells are too empty "
-                "or full for a double; extend 'times', or raise the temperature"
-            )
-        elif np.isnan(rates).any():
-            notes.append(f"rates below {RESOLVED:g} of the fastest are lost in rounding, and NaN")
-        return rates, notes
-
-    def _levelled(self, numbers: Array) -> Array:
-        """The fields if the cells of each cluster shared their mean μ."""
-        weight, level = self.cells.occupation(numbers).susceptibility, self.kinetics.level(numbers)
-        summed = np.bincount(self.cluster, weight * (self.cells.fields(numbers) + level))
-        return (summed / np.bincount(self.cluster, weight))[self.cluster] - level
-
-    def _distance(self, field: Array, numbers: Array) -> float:
-        return float(np.abs(self.cells.numbers(field) - numbers).max() / self.carriers)

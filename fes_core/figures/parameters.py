@@ -28,3 +28,27 @@ def figure_parameters(system: Parameters) -> Parameters:
         factor = dimension / math.pi * volume / interaction["kappa"] ** dimension
         shown["coulomb_gap"] = {"factor": factor, "power": dimension - 1}
     return shown
+
+
+def transport_parameters(system: Parameters, units: Parameters) -> Parameters:
+    """For a periodic system with `hopping`. Pasveer's fit is shown only for its own model."""
+    geometry, potential, hopping = system["geometry"], system["potential"], system["hopping"]
+    shown: Parameters = {"dimension": len(geometry.get("shape") or geometry["vectors"])}
+    spacing = geometry.get("spacing", 1)
+    is_model = (
+        sum(size > 1 for size in geometry.get("shape", [])) == 3
+        and (system["interaction"]["kind"], system["band"]["kind"]) == ("none", "single_level")
+        and system["dos"] == {"kind": "constant", "value": 1}
+        and isinstance(potential, dict)
+        and (potential["kind"], potential.get("correlation_length")) == ("gaussian", 0)
+        and math.isclose(hopping["localization_length"], 0.1 * spacing)
+        and hopping["range"] > 1.732 * spacing
+    )
+    if is_model and potential["sigma"]:
+        charge, joule, metre = (
+            (1.602176634e-19, units["joule"], units["metre"]) if units else (1, 1, 1)
+        )
+        side, width = spacing * metre, potential["sigma"]
+        mobility = charge * side**2 * hopping["attempt_rate"] / (width * joule)
+        shown["pasveer"] = {"width": width, "mobility": mobility, "full": charge / side**3}
+    return shown

@@ -23,6 +23,12 @@ _KINDS = (
     ("temperature cell particles_mean", "mean_profiles", "profiles"),
     ("heat_capacity_mean", "ensemble", "thermodynamics"),
     ("heat_capacity realization", "thermodynamics", "thermodynamics"),
+    ("conductivity_fes", "kinetic_monte_carlo", "kinetic_monte_carlo"),
+    ("temperature conductivity_mean", "mean_conductivity", "conductivity"),
+    ("realization conductivity", "conductivity", "conductivity"),
+    ("time free_energy", "relaxation", "relaxation"),
+    ("time cell particles", "relaxation_profiles", "relaxation"),
+    ("realization rate", "relaxation_rates", "relaxation"),
     ("cell dos", "cells", "cells"),
     ("cell x", "geometry", "cells"),
 )

@@ -15,10 +15,10 @@ rule point_table:
         matching(f"{PLAN.shared_points}.+", ".parquet"),
 
 
-# The ensembles of all points.
+# The ensembles of all points, and their mean conductivities.
 use rule job as scan with:
     input:
         points=reads("points"),
     output:
-        table("scan"),
+        table("scan", "scan_conductivity"),
     localrule: is_small("scan")

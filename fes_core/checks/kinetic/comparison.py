@@ -32,7 +32,9 @@ def compare(
     mean = equilibrium(sample, temperature).point.particles if asked is None else asked
     sites = make_sites(sample, scale, round(scale * float(mean[0])), np.ones(bonds.cells))
     if not 0 < sites.particles < len(sites.cell):
-        raise InputError(f"scale {scale} leaves no particle or no empty site; choose a larger scale")
+        raise InputError(
+            f"scale {scale} leaves no particle or no empty site; choose a larger scale"
+        )
     room = np.bincount(sites.cell, minlength=bonds.cells)
     filling, fixed = Filling("particles", sites.particles / scale), sample.fixed_charge(sample.band)
     rounded = replace(sample, dos=room[:, None] / scale, filling=filling, background=fixed)
@@ -49,14 +51,14 @@ def compare(
         # Rounding alone moves the energy and ψ of a uniform system.
         sizes = 1.0, np.abs(bonds.step).max()
         slow = np.stack([runs.energy, runs.polarization], axis=-1) / sizes
-        equilibrated = slope.diffusive and estimate(np.round(slow - slow[0, 0], 6)).settled.all()
+        equilibrated = slope.diffusive and all(estimate(np.round(slow - slow[0, 0], 6)).settled)
     row = {
         "temperature": float(temperature),
         "scale": scale,
         "conductivity": measured,
         "conductivity_error": error,
         "conductivity_fes": math.exp(flow.log_power) / bonds.volume,
-        "equilibrated": bool(equilibrated),
+        "equilibrated": equilibrated,
         "unique": state.unique[0],
     }
     return {name: np.array([value]) for name, value in row.items()}
@@ -78,7 +80,9 @@ def _simulate(
     """
     fastest = bonds.log_rate.max()
     weight = np.exp(bonds.log_rate - fastest) * room[bonds.source] * room[bonds.target]
-    hops = offered_hops(bonds.source, bonds.target, bonds.step + bonds.difference(potential), weight)
+    hops = offered_hops(
+        bonds.source, bonds.target, bonds.step + bonds.difference(potential), weight
+    )
     level = np.zeros(bonds.cells)
     level[sites.cell] = sites.energy - sites.energy.min()
     offers = sweeps * len(sites.cell)
@@ -87,9 +91,9 @@ def _simulate(
     for rng in map(np.random.default_rng, seeds):
         numbers = rng.multivariate_hypergeometric(room, sites.particles)
         plan = [(heat, 1, offers // 50) for heat in (8, 4, 2)] + [(1, 1, offers // 5)]
-        for heat, *length in (*plan, (1, stretches, each)):
-            energies = (x / (heat * temperature) for x in (level, sites.coupling))
-            run = walk(hops, room, *energies, potential, numbers, *length, rng)
+        for heat, count, length in (*plan, (1, stretches, each)):
+            own, shared = (x / (heat * temperature) for x in (level, sites.coupling))
+            run = walk(hops, room, own, shared, potential, numbers, count, length, rng)
         runs.append(run)
     return Walk(*np.stack(runs, axis=1)), each / (2 * weight.sum() * math.exp(fastest))
 
@@ -97,7 +101,7 @@ def _simulate(
 def reservations(run: Columns) -> list[str]:
     where = f"temperature {run['temperature'][0]:g}, scale {run['scale'][0]}"
     doubts = {
-        "equilibrated": "the run is too short to be diffusive; raise 'sweeps', or distrust this row",
+        "equilibrated": "the run is too short to be diffusive; raise 'sweeps', or distrust it",
         "unique": "mean field is at a minimum of F that may not be the only one",
         "conductivity_fes": "no chain of hops leads round the sample along x, so σ is 0",
     }

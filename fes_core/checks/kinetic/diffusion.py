@@ -24,8 +24,8 @@ def long_time_slope(displacements: Array) -> Slope:
     It can only fall with w. The motion is diffusive once no longer lag shows it lower.
     """
     position = np.cumsum(displacements, axis=1)
-    lags = 2 ** np.arange(int(np.log2(position.shape[1] / _FEWEST_WINDOWS)) + 1)
-    slopes = [_slope(position, lag) for lag in lags]
+    lags = (position.shape[1] // _FEWEST_WINDOWS).bit_length()
+    slopes = [_slope(position, 2**doublings) for doublings in range(lags)]
     for first, slope in enumerate(slopes[: -_MARGIN - 1]):
         if all(slope.mean - later.mean <= 3 * later.error for later in slopes[first + 1 :]):
             chosen = slopes[first + _MARGIN]

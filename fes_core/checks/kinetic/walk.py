@@ -11,7 +11,8 @@ import numpy as np
 from fes_core.arrays import Array
 
 _HOP = np.dtype(
-    [("keep", "f8"), ("alias", "i4"), ("source", "i4"), ("target", "i4"), ("drop", "f8")], align=True
+    [("keep", "f8"), ("alias", "i4"), ("source", "i4"), ("target", "i4"), ("drop", "f8")],
+    align=True,
 )
 
 

@@ -53,6 +53,17 @@ def cells_table(
     } | {name: reduce(np.add, values) for name, values in terms.items()}
 
 
+def other_potential(
+    start: Parameters, geometry: Geometry, realizations: Array, files: UserFiles
+) -> Array | None:
+    """The potential before a quench, if it differs, as (cells, consecutive realizations)."""
+    if "potential" not in start:
+        return None
+    block = range(realizations[0], realizations[-1] + 1)
+    table = cells_table(start, geometry, start["seed"], block, files)
+    return table["potential"].reshape(-1, geometry.count).T
+
+
 def field_data(name: str, section: Parameters, files: UserFiles) -> Data:
     if section["kind"] == "values":
         return Data({name: np.array(section["values"], dtype=float)}, f"{name}.values")

@@ -20,12 +20,15 @@ _AMOUNT = Dimension("a number or a density", extensive=True)
 _LENGTHS = "spacing box min_distance x y z r screening_length cutoff correlation_length"
 _BY_NAME = {
     **dict.fromkeys(_LENGTHS.split(), LENGTH),
+    **dict.fromkeys(("localization_length", "range"), LENGTH),
     **dict.fromkeys(("onsite", "v", "energy", "energies"), ENERGY),
     **dict.fromkeys(("fermi_energy", "chemical_potential"), ENERGY),
     **dict.fromkeys(("temperature", "temperatures"), TEMPERATURE),
     "curvature": Dimension("an energy over a squared length", energy=1, length=-2),
     "gradient": Dimension("an energy over a length", energy=1, length=-1),
     "weight": Dimension("states over an energy", energy=-1, extensive=True),
+    "attempt_rate": Dimension("a rate", time=-1),
+    "times": Dimension("a time", time=1),
     "mass": Dimension("a mass", mass=1),
     "particles": _AMOUNT,
 }

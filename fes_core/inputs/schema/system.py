@@ -173,6 +173,12 @@ class Ensemble(Section):
     seed: Index = described("The same seed gives the same realizations.", 0)
 
 
+class Hopping(Section):
+    localization_length: Positive = described("ξ, in the rate ν₀ exp(−2r/ξ) of a hop over r.")
+    range: Positive = described("The longest hop.")
+    attempt_rate: Positive = described("ν₀; with `units`, per second.", 1.0)
+
+
 class SystemConfig(Section):
     """With `units`, its numbers are in those units, and densities are those of a unit volume."""
 
@@ -214,6 +220,7 @@ class SystemConfig(Section):
         validate_default=True,
     )
     ensemble: Ensemble = described("The realizations of the disorder.", {}, validate_default=True)
+    hopping: Hopping | None = described("How particles hop between cells.", None)
     _written: dict[str, Any] = PrivateAttr()
 
     @property

@@ -41,3 +41,19 @@ def plan_config(plan: "Plan") -> None:
             if plan.config.standard_figures:
                 fixed_mu = {"fixed_mu": points[0].shown["fixed_mu"]}
                 plan.figure("scan", name, {"scan": job}, keys | fixed_mu | units)
+            if config.conductivity:
+                _plan_conductivity(plan, name, keys | units, values, points)
+
+
+def _plan_conductivity(
+    plan: "Plan", name: str, keys: dict[str, Any], values: list[Any], points: list[Any]
+) -> None:
+    from fes_core.figures.parameters import transport_parameters
+
+    means = {"points": [study.tables["mean_conductivity"] for study in points]}
+    outputs = [f"{name}/scan_conductivity.parquet"]
+    job = plan.add("scan", name, keys | {"points": values}, means, outputs, 0.5)
+    if plan.config.standard_figures:
+        first, *others = (transport_parameters(s.system.parameters, s.system.units) for s in points)
+        shared = {key: x for key, x in first.items() if all(one.get(key) == x for one in others)}
+        plan.figure("conductivity", name, {"scan_conductivity": job}, keys | shared)
