@@ -8,7 +8,7 @@ from pathlib import Path
 
 def main(names: list[str]) -> None:
     os.environ["OMP_NUM_THREADS"] = "1"  # before NumPy loads
-    from benchmarks import plot, solver, systems, workflow
+    from benchmarks import dynamics, plot, solver, systems, workflow
 
     suite = (
         solver.ring,
@@ -23,6 +23,8 @@ def main(names: list[str]) -> None:
         workflow.paper,
         workflow.ensembles,
         workflow.scans,
+        dynamics.hopping,
+        dynamics.hopping_large,
     )
     known = {benchmark.__name__: benchmark for benchmark in suite}
     if set(names) - known.keys():

@@ -21,7 +21,7 @@ from fes_core.errors import SolveError
 ACCURACY = 5e-9
 _SHORT, _FAINT = 1e11, 1e-18  # against the bond that first lets the network percolate
 _FACTORIZED = 600  # so few unknowns need no multigrid
-_MOST_STEPS = 300
+_QUICK_STEPS, _MOST_STEPS = 12, 300
 
 
 class Flow(NamedTuple):
@@ -55,8 +55,10 @@ def _minimize(
     resistance = 1 / conductance[forest.bonds]
 
     @cache
-    def preconditioner(short: float) -> Callable[[Array], Array]:
-        return _inverse(bonds, conductance, forest.clusters(resistance < 1 / short), forest.roots)
+    def preconditioner(short: float, thinned: bool) -> Callable[[Array], Array]:
+        kept = _leading(bonds, forest, conductance) if thinned else conductance > 0
+        node = forest.clusters(resistance < 1 / short)
+        return _inverse(bonds.where(kept), conductance[kept], node, forest.roots)
 
     potential, drop = np.zeros(bonds.cells), drive
     earlier: deque[tuple[Array, Array]] = deque(maxlen=2)
@@ -67,7 +69,8 @@ def _minimize(
         if excess <= ACCURACY * power:
             return power, potential
         # Strong islands on faint bonds settle slowly, unless each is taken as one node.
-        direction = preconditioner(1.0 if step > 8 and step % 2 else _SHORT)(residual)
+        slow = step >= _QUICK_STEPS
+        direction = preconditioner(1.0 if slow and step % 2 else _SHORT, not slow)(residual)
         for before, pull in earlier:
             direction -= direction @ pull * before
         change = bonds.difference(direction)
@@ -79,6 +82,16 @@ def _minimize(
     raise SolveError(
         f"the conductivity is certain only to {excess / power:.0e}; raise the temperature"
     )
+
+
+def _leading(bonds: Bonds, forest: Forest, conductance: Array) -> Array:
+    """All but the bonds that are far weaker than the critical one, and than both ends' best."""
+    best = np.zeros(bonds.cells)
+    for end in (bonds.source, bonds.target):
+        np.maximum.at(best, end[forest.bonds], np.minimum(conductance[forest.bonds], 1.0))
+    kept = conductance > 1e-3 * np.minimum(best.take(bonds.source), best.take(bonds.target))
+    kept[forest.bonds] = True
+    return kept
 
 
 def laplacian(source: Array, target: Array, conductance: Array, ground: Array) -> Any:

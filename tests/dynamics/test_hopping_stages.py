@@ -54,8 +54,8 @@ def test_the_workflow_gives_what_python_does(tmp_path, monkeypatch):
     assert all((results / "figures" / f"{name}.png").exists() for name in asked)
     summed = [{"kind": "values", "values": [[0, 0.05], [-0.02, 0], [0.05, -0.02]]}, rough(0.3)]
     before = fes.System(**keys | {"potential": summed}).profiles("900 K", 2)["particles"]
-    early = system.relaxation_profiles("300 K", start | {"potential": summed}, 1e-21, 2)
-    assert_allclose(early["particles"], before, atol=1e-7)
+    early = system.relaxation_profiles("300 K", start | {"potential": summed}, [1e-21, 1], 2)
+    assert_allclose(early.query("time < 1")["particles"], before, atol=1e-7)
     assert_allclose(
         expected["relaxation_profiles"].query("time < 2e-15")["particles"], before, atol=1e-3
     )

@@ -44,7 +44,7 @@ def test_a_quench_keeps_n_lowers_f_and_ends_on_the_equilibrium(keys):
     assert_allclose(totals[names].iloc[-1], state[names].astype(float), atol=1e-8)
     # A ring's modes come in close pairs, so two exponentials are fitted to the late decay.
     slowest = rates[rates > 0][0]
-    late = run(system, 0.2, start, np.array([8, 9, 10]) / slowest)[1] - particles[-1]
+    late = run(system, 0.2, start, np.array([8, 9, 10, 30]) / slowest)[1] - particles[-1]
     recurrence = np.linalg.lstsq(late[1::-1].T, late[2])[0]
     assert abs(np.roots([1, *-recurrence]) * np.e - 1).min() < 0.01
 

@@ -1,0 +1,14 @@
+# When can the mean-field conductivity of the Efros glass be trusted? Scale 1 is the glass itself,
+# and mean field is the limit of a large scale. docs/dynamics.md has the findings.
+results: results/hopping_validity
+studies:
+  efros:
+    geometry: {kind: lattice, shape: [16, 16]}
+    interaction: {kind: coulomb, kappa: 1}
+    band: {kind: single_level}
+    potential: {kind: uniform, mean: 0, width: 2}
+    background: {kind: constant, value: 0.5}
+    hopping: {localization_length: 1, range: 7}
+    temperatures: [0.1, 1]
+    ensemble: {seed: 1}
+    kinetic_monte_carlo: {temperatures: [0.15, 0.3, 1], scales: [1, 4, 16], sweeps: 50000}
