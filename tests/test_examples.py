@@ -34,6 +34,8 @@ def test_examples_run_at_small_size(path, tmp_path):
     for study in config["studies"].values():
         if len(study["geometry"].get("shape", [])) > 1:
             study["geometry"]["shape"] = [min(size, 6) for size in study["geometry"]["shape"]]
+        if study["geometry"]["kind"] == "random":
+            study["geometry"].update(count=25, box=[5, 5])
         study.get("ensemble", {}).update(realizations=2)
         study.get("monte_carlo", {}).update(scales=[2, 4], sweeps=1000)
         study.get("kinetic_monte_carlo", {}).update(scales=[1, 2], sweeps=1000)

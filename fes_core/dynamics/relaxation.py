@@ -8,15 +8,13 @@ import numpy as np
 from fes_core.arrays import Array, Columns, dot, select, total
 from fes_core.dynamics.bonds import Bonds
 from fes_core.dynamics.cells import Cells
+from fes_core.dynamics.integration import TOLERANCE, follow
 from fes_core.dynamics.kinetics import Kinetics
 from fes_core.dynamics.modes import final_rates
 from fes_core.errors import SolveError
 from fes_core.model.samples import Samples
 from fes_core.solve.equilibrium import Equilibrium, equilibrium
 
-TOLERANCE = 2e-9  # of one step, against a cell's carriers; the run then holds to 1e-6
-_LONGEST = 1e15  # times the fastest time; rounding swamps slower changes
-_MOST_STEPS = 500_000
 TABLES = {  # what tells a realization's rows apart in each, and its columns
     "relaxation": (("time",), ("realization", "time", "energy", "free_energy")),
     "relaxation_profiles": (("time", "cell"), ("realization", "time", "cell", "particles")),
@@ -65,38 +63,6 @@ def narrowed(table: Columns, name: str) -> Columns:
     for key in {"time", "cell"} - set(by):
         table = select(table, **{key: table[key][0]})
     return {column: table[column] for column in columns}
-
-
-def follow(kinetics: Kinetics, times: Sequence[float], tolerance: float) -> Iterator[Array]:
-    """The cells' numbers at each of the rising times."""
-    from scipy.integrate import LSODA
-
-    start = kinetics.cells.start
-    fastest = max(np.abs(np.diag(kinetics.jacobian(start))).max(), 1e-280)
-    solver = LSODA(
-        lambda _, numbers: kinetics.velocity(numbers) / fastest,
-        0.0,
-        start,
-        _LONGEST,
-        first_step=1e-6,
-        rtol=max(1e-3 * tolerance, 1e-13),
-        atol=tolerance * kinetics.carriers,
-        jac=lambda _, numbers: kinetics.jacobian(numbers) / fastest,
-    )
-    steps = 0
-    for time in times:
-        while solver.status == "running" and solver.t <= time * fastest and steps < _MOST_STEPS:
-            solver.step()
-            steps += 1
-        if solver.t > time * fastest and np.isfinite(solver.y).all():
-            yield solver.dense_output()(time * fastest)
-        elif kinetics.distance(kinetics.levelled(solver.y), solver.y) < 1e-7:
-            yield solver.y
-        else:
-            raise SolveError(
-                f"it cannot be followed beyond the time {solver.t / fastest:.3g}, "
-                f"which is {solver.t:.0e} times the fastest; end 'times' sooner"
-            )
 
 
 class _Quench:

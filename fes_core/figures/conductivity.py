@@ -30,7 +30,7 @@ def conductivity_label(parameters: Parameters) -> str:
 
 def span_decades(axis: Axes, values: Array) -> None:
     """A logarithmic vertical axis, if the values call for one."""
-    if 0 < 8 * values.min() < values.max():
+    if 0 < 50 * values.min() < values.max():
         axis.set_yscale("log")
 
 
@@ -71,7 +71,9 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
     if np.isinf(scanned[-1]):
         ax.set_xticks(range(len(scanned)), [f"{v:.3g}".replace("inf", "∞") for v in scanned])
     elif 0 < 15 * scanned[0] < scanned[-1]:
-        log_axis(ax.xaxis)
+        ax.set_xscale("log")
+        if 0.01 <= scanned[0] < scanned[-1] <= 1e4:  # plain numbers are short enough
+            log_axis(ax.xaxis)
     entries = {
         text: mark
         for ax in axes

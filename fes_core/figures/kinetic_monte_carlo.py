@@ -31,6 +31,8 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
     left.plot(temperature, rows["conductivity_fes"], "_-", color=BLACK, label="mean field")
     left.set(xlabel=xlabel, ylabel=conductivity_label(parameters))
     span_decades(left, np.append(table["conductivity_fes"], table["conductivity"].max()))
+    if temperature[-1] > 5 * temperature[0]:
+        log_axis(left.xaxis)
     states = states_of(table, 6)
     for colour, marker, state in zip(COLOURS, "osD^vP", states, strict=False):
         fes = np.where(state["conductivity_fes"] > 0, state["conductivity_fes"], np.nan)

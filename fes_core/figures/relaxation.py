@@ -81,5 +81,5 @@ def _rates(ax: Axes, table: Columns, parameters: Parameters) -> None:
     ax.stairs(density, 10**edges, fill=True, color=BLUE, alpha=0.6)
     even = 1 / np.ptp(edges)
     ax.hlines(even, *10 ** edges[[0, -1]], color=BLACK, lw=0.9, label=r"a density $1/\lambda$")
-    ax.set_ylim(0, 1.2 * density.max())
+    ax.set(yscale="log", ylim=(0.3 * density[density > 0].min(), 4 * density.max()))
     ax.legend(loc="upper left")

@@ -7,9 +7,10 @@ from hoppers import GAPPED, SOFT, glass_keys, hopper, rough
 from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
 from scipy.special import expit
-from systems import BUMPY_BAND, SINGLE_LEVEL, UNITS, constant, power, values
+from systems import BUMPY_BAND, DISORDER, SINGLE_LEVEL, UNITS, constant, power, values
 
 import fes_core as fes
+from fes_core.dynamics import integration
 
 TEN_DECADES = np.geomspace(1e-3, 1e7, 31)
 
@@ -176,3 +177,12 @@ def test_an_undoped_semiconductor_in_seconds():
     assert_allclose(totals["time"], [1e-15, 2e-11, 4e-11, 1e-6])
     away = np.diff(particles)[:, 0]
     assert np.log(away[1] / away[2]) == pytest.approx(rate * 2e-11, rel=1e-3)
+
+
+def test_a_slow_leak_across_a_gap_takes_few_steps(monkeypatch):
+    """All else is at rest here, so LSODA keeps to its explicit method."""
+    monkeypatch.setattr(integration, "_MOST_STEPS", 2000)
+    keys = {"band": GAPPED, "filling": {"fermi_energy": 1.7}, "ensemble": {"seed": 33}}
+    system = hopper([2], interaction=SOFT, potential=rough(0.1), dos=DISORDER, **keys)
+    particles = run(system, 0.05, {"temperature": 0.1}, [1e6, 1e10])[1]
+    assert_allclose(particles[-1], system.profiles(0.05)["particles"], 1e-9)
