@@ -23,9 +23,9 @@ from fes_core.inputs.sizing import (
     FieldCost,
     check_memory,
     solver_bytes,
-    state_seconds,
     storage_of,
 )
+from fes_core.inputs.solve_cost import SolveCost, solve_cost
 from fes_core.model.geometry import Geometry, Points
 
 
@@ -35,12 +35,18 @@ class ResolvedSystem:
     geometry: Geometry
     memory: float  # bytes to solve one batch
     field_cost: FieldCost
-    state_seconds: float
+    solve_cost: SolveCost
     particles: float  # roughly, for estimates of time
     notes: list[str]  # reservations, for `fes check` and for the run
     readings: list[str]  # what was understood of the files and the filling, for `fes check`
     units: Parameters  # of the results; empty for a study without units
     depth: float  # of a fixed μ below every level
+
+    @property
+    def state_seconds(self) -> float:
+        """One state of a full batch, from a cold start, at a low temperature."""
+        cost = self.solve_cost
+        return (cost.glassy if cost.glassy_below else cost.convex).sample
 
     @property
     def fields(self) -> Parameters:
@@ -91,13 +97,12 @@ def resolve_system(
         depth = lowest_level(first) - medium.filling.value
         if temperatures := getattr(config, "temperatures", None):
             notes += emptiness_notes(depth, expand(temperatures))
-    semidefinite = quick and medium.interaction.is_semidefinite(conserving=True)
     return ResolvedSystem(
         system,
         geometry,
         memory,
         field_cost,
-        state_seconds(system, geometry.count, storage, semidefinite),
+        solve_cost(system, storage, first, quick),
         float(first.dos.sum() if particles is None else particles[0]),
         list(dict.fromkeys(files.notes[noted:] + notes)),
         list(dict.fromkeys(files.readings[read:] + readings)),

@@ -6,7 +6,7 @@ No result depends on them. The constants are rounded up from benchmarks/.
 import math
 from typing import NamedTuple
 
-from fes_core.arrays import DENSE_CELLS, batch_width
+from fes_core.arrays import batch_width
 from fes_core.errors import InputError
 from fes_core.inputs.assembly.samples import build_kernel
 from fes_core.inputs.readers.user_files import Parameters, UserFiles
@@ -70,18 +70,3 @@ def too_many_jobs(jobs: int) -> InputError:
         f"this takes {jobs:,} jobs or more, over the limit of {MOST_JOBS:,}; "
         "raise block_seconds, or make the study smaller"
     )
-
-
-def state_seconds(system: Parameters, cells: int, storage: Storage, semidefinite: bool) -> float:
-    """One state of a full batch, on one core."""
-    seconds = 5e-7 * cells
-    if storage.method == "fft":
-        seconds *= 10 if system["geometry"]["boundary"] == "periodic" else 100
-    elif cells > DENSE_CELLS:
-        seconds += 2e-7 * storage.entries
-    elif cells > 64:
-        seconds += 1e-8 * storage.entries
-    seconds += {"power": 2e-5, "parabolic": 2e-5, "table": 1e-4}.get(
-        system["band"]["kind"], 0
-    ) * cells
-    return seconds if semidefinite else 100 * seconds  # several descents, not a few Newton steps

@@ -36,7 +36,7 @@ def needs_summary(plan: "Plan") -> str:
     ]
     found = [(name, note) for name, study in plan.studies.items() for note in study.system.notes]
     notes = [f"note: {note}" for note in merged_notes(found)]
-    caveat = "Memory and time are generous estimates for a run from cold."
+    caveat = "Memory and time are estimates for a run from cold; that of memory is generous."
     return "\n".join([*table, *readings, *notes, caveat])
 
 

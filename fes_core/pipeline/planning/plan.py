@@ -70,7 +70,7 @@ class Plan:
         read = [self.jobs[job.outputs[0]].memory for job in tables.values() if study]
         memory = max([2 * sizing.PROCESS_BYTES, *read])
         shown = {"figure": figure} | (parameters or {})
-        self.add("figure", study, shown, tables, [f"{stem}.png", f"{stem}.pdf"], 3.5, memory)
+        self.add("figure", study, shown, tables, [f"{stem}.png", f"{stem}.pdf"], 1.7, memory)
 
 
 def load_plan(path: Path, overrides: dict[str, Any] | None = None) -> Plan:

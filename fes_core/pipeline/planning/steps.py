@@ -10,7 +10,7 @@ from fes_core.pipeline.job import digest_of
 if TYPE_CHECKING:
     from fes_core.pipeline.planning.plan import Plan
 
-_START_SECONDS, _FILE_SECONDS = 0.5, 0.005
+_START_SECONDS, _FILE_SECONDS = 0.25, 0.005
 
 
 @dataclass(frozen=True)

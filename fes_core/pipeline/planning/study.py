@@ -104,7 +104,7 @@ class StudyPlan:
         Each entry of `temperatures`, as the config has them, gets blocks of its own. `rows` and
         `seconds` are for one realization at one temperature; the default is the time of a solve.
         """
-        count, seconds = realizations or self.realizations, seconds or self.system.state_seconds
+        count, cost = realizations or self.realizations, self.system.solve_cost
         variants = [{"temperatures": sweep} for sweep in sweeps(temperatures or [], self.cells)]
         states = len({t for variant in variants for t in variant["temperatures"]}) or 1
         check_rows(count * states * rows)
@@ -112,10 +112,14 @@ class StudyPlan:
         for variant in variants or [{}]:
             asked, states_each = parameters | variant, len(variant.get("temperatures", [0]))
             family = self._cutter.family(stage, self.system.medium | asked, self._cell_family)
-            most = min(self.plan.config.block_seconds / seconds, sizing.BLOCK_ROWS / rows)
-            for block in self._cutter.cut(stage, family, count, power_of_two(most / states_each)):
+            each = cost.sweep(variant.get("temperatures", [1.0]))
+            each = each._replace(sample=states_each * seconds) if seconds else each
+            most = min(
+                self.plan.config.block_seconds / each.sample, sizing.BLOCK_ROWS / rows / states_each
+            )
+            for block in self._cutter.cut(stage, family, count, power_of_two(most)):
                 label, solved = f"{family}-{block.start}-{block.stop}", len(block) * states_each
-                needs = solved * rows, solved * seconds, memory
+                needs = solved * rows, each.of(len(block), self.cells), memory
                 jobs.append(self.piece(stage, label, *self.sampled(block, **asked), *needs))
         return Blocks(jobs, count, states * rows)
 

@@ -41,7 +41,7 @@ def plan_study(study: "StudyPlan") -> None:
         for scale in sorted(set(asked.scales)):
             work = study.sampled(range(1), temperature=temperature, scale=scale, **shared)
             moves = 5 * asked.sweeps * scale * study.system.particles
-            seconds = 5 + moves * (9e-8 + 2e-10 * study.cells)
+            seconds = 1 + moves * (6e-8 + 2e-10 * study.cells)
             label = f"T{temperature!r}-M{scale}"
             runs.append(study.piece("monte_carlo", label, *work, 250 * study.cells, seconds))
     for name in ("monte_carlo", "monte_carlo_profiles"):

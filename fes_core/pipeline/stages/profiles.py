@@ -41,6 +41,6 @@ def plan_study(study: "StudyPlan") -> None:
         "profiles",
         *study.sampled(range(asked.realizations), temperatures=temperatures),
         rows=states * study.cells,
-        seconds=states * (0.03 + 3 * study.system.state_seconds),
+        seconds=study.system.solve_cost.seconds(temperatures, asked.realizations),
     )
     study.figure("profiles", ["profiles", "geometry", "first_cells"])

@@ -37,7 +37,7 @@ def plan_config(plan: "Plan") -> None:
             keys |= {"key_labels": key_labels(config)} if units else {}
             ensembles = {"points": [study.tables["ensemble"] for study in points]}
             outputs = [f"{name}/scan.parquet"]
-            job = plan.add("scan", name, keys | {"points": values} | units, ensembles, outputs, 0.5)
+            job = plan.add("scan", name, keys | {"points": values} | units, ensembles, outputs, 0.1)
             if plan.config.standard_figures:
                 fixed_mu = {"fixed_mu": points[0].shown["fixed_mu"]}
                 plan.figure("scan", name, {"scan": job}, keys | fixed_mu | units)

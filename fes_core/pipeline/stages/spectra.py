@@ -56,5 +56,6 @@ def _plan_grid(study: "StudyPlan") -> tuple[dict[str, Any], int, float]:
     energies = asked.energies and expand(asked.energies)
     levels = len(energies) if energies else 243
     cells = {"all": study.cells, "sum": 1}.get(str(asked.cells), len(asked.cells))
-    seconds = 0.03 + 3 * levels * study.system.state_seconds
+    cost, temperatures = study.system.solve_cost, expand(asked.temperatures)
+    seconds = cost.seconds(temperatures[:1], 1) + cost.convex.of(levels, study.cells)
     return {"energies": energies, "cells": asked.cells}, levels * cells, seconds

@@ -1,0 +1,70 @@
+"""The processor time that `fes check` foretells for each example, against what its jobs take."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+from benchmarks.measuring import Results
+from fes_core.inputs.readers.yaml_file import read_yaml
+from fes_core.installation import PAPER_CONFIG
+from fes_core.pipeline.driving.folder import write_orders
+from fes_core.pipeline.planning.plan import Plan, make_plan
+from fes_core.pipeline.planning.steps import steps_of
+
+EXAMPLES = sorted((PAPER_CONFIG.parent / "examples").glob("*.yaml"))
+_MOST_SECONDS = 30  # of work in one example, apart from the start of its jobs
+_COUNTS = {"realizations": 64, "sweeps": 5000}  # they are halved while they are larger than this
+
+
+def _halved(value: Any, key: str = "") -> Any:
+    if isinstance(value, dict):
+        return {name: _halved(item, name) for name, item in value.items()}
+    return int(float(value)) // 2 if key in _COUNTS and float(value) > _COUNTS[key] else value
+
+
+def _small_plan(example: Path, results: str) -> tuple[Plan, int]:
+    """The plan, and how often the example was halved for it."""
+    raw, plans = read_yaml(example) | {"results": results}, []
+    while True:
+        plans.append(make_plan(raw, example.parent))
+        if raw == (raw := _halved(raw)):
+            break
+    work = [sum(job.seconds for job in plan.jobs.values()) for plan in plans]
+    halvings = next(k for k, seconds in enumerate(work) if seconds <= work[-1] + _MOST_SECONDS)
+    return plans[halvings], halvings
+
+
+def _job_seconds(order: Path) -> float:
+    before = os.times()
+    command = [sys.executable, "-m", "fes_core.pipeline", str(order)]
+    subprocess.run(command, check=True, capture_output=True)
+    return sum(os.times()[2:4]) - sum(before[2:4])
+
+
+def compare(example: Path) -> Results:
+    """Each job is a process, as in a run. `stages` has the estimate and the truth of each."""
+    stages: dict[str, list[float]] = defaultdict(lambda: [0.0, 0.0])
+    with tempfile.TemporaryDirectory() as results:
+        plan, halvings = _small_plan(example, results)
+        steps = steps_of(plan)
+        write_orders(plan, steps, set(plan.jobs))
+        for step in steps.values():
+            (plan.results / step.outputs[0]).parent.mkdir(parents=True, exist_ok=True)
+            stages[step.stage][0] += step.seconds
+            stages[step.stage][1] += _job_seconds(plan.results / step.order)
+    estimate, truth = map(sum, zip(*stages.values(), strict=True))
+    return {
+        "halvings": halvings,
+        "estimated_seconds": estimate,
+        "seconds": truth,
+        "ratio": estimate / truth,
+        "stages": {name: "{:.1f} s for {:.1f} s".format(*pair) for name, pair in stages.items()},
+    }
+
+
+def estimates() -> Results:
+    return {example.stem: compare(example) for example in EXAMPLES}
