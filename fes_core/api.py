@@ -33,6 +33,7 @@ from fes_core.inputs.schema.system import SystemConfig
 from fes_core.inputs.schema.values import Count, Positive, plain, validate
 from fes_core.inputs.sizing import BLOCK_ROWS
 from fes_core.inputs.whole_matrix import with_whole_matrix
+from fes_core.model.memory import Memory
 from fes_core.model.samples import Samples
 from fes_core.observables.averages import ENSEMBLE
 from fes_core.observables.kelvin import with_kelvin
@@ -272,6 +273,7 @@ class System:
         self._medium = build_medium(self._system.parameters, self._system.geometry, self._files)
         self._realizations = self._config.ensemble.realizations
         self._limit, self._quench = limit, dict[str, Any]()
+        self._memory = Memory()
         warn(self._system.notes)
 
     def _table(self, columns: Columns, notes: list[str] | None = None) -> pd.DataFrame:
@@ -327,7 +329,8 @@ class System:
 
     def _samples(self, count: int, rows: int = 1) -> Iterator[Samples]:
         """The first realizations, in parts that fit in memory if each gives `rows` rows."""
-        return map(self._medium.samples, self._cells(count, rows))
+        for cells in self._cells(count, rows):
+            yield self._medium.samples(cells).remembered_in(self._memory)
 
     def _states(self, temperatures: Values, compressibility: bool) -> Iterator[Columns]:
         rising = expand(self._request(schema.Temperate, temperatures=temperatures).temperatures)

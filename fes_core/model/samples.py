@@ -1,6 +1,6 @@
 """One or more realizations of a system, ready to solve."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from fes_core.arrays import Array, pick, total
 from fes_core.errors import InputError
 from fes_core.model.bands.band import FERMI, Band
 from fes_core.model.interactions.interaction import Interaction
+from fes_core.model.memory import Memory
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,14 @@ class Samples:
     potential: Array
     realizations: Array
     background: Array | None = None
+    # Its states go by the realizations' numbers, so `replace` must not hand it on.
+    memory: Memory | None = field(default=None, init=False)
+
+    def remembered_in(self, memory: Memory | None) -> "Samples":
+        """`memory` must serve only this system, with these realizations."""
+        samples = replace(self)
+        object.__setattr__(samples, "memory", memory)
+        return samples
 
     def take(self, samples: Array) -> "Samples":
         return replace(
@@ -42,7 +51,7 @@ class Samples:
             potential=pick(self.potential, samples),
             realizations=self.realizations[samples],
             background=None if self.background is None else pick(self.background, samples),
-        )
+        ).remembered_in(self.memory)
 
     @property
     def sea(self) -> float:

@@ -7,6 +7,7 @@ h_ξ = μ − U_ξ − (V (N − B))_ξ with N_ξ = ∫ σ_ξ(ε) f(ε − h_ξ)
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from hashlib import blake2b
 
 import numpy as np
 
@@ -15,15 +16,12 @@ from fes_core.errors import SolveError
 from fes_core.model.bands.band import BOSE, Band
 from fes_core.model.samples import Samples
 from fes_core.solve.convexity import is_convex, is_resolved
-from fes_core.solve.cooling import cooled, relaxed
 from fes_core.solve.gaps import balanced
 from fes_core.solve.gas import Gas, make_gas
-from fes_core.solve.minimize import descend, newton_or, solve_convex
+from fes_core.solve.minima import lowest_minimum, only_minimum
 from fes_core.solve.problem import Point, Problem
-from fes_core.solve.starts import cold_start
 from fes_core.solve.trail import Trail
 
-_SCATTERED_CELLS, _SCATTERED_STARTS = 64, 6
 _UNFIXED = (
     "μ lies where the band has too few states for this particle number to fix it to 1e-8 T; "
     "give filling as fermi_energy, with any doping as background, or raise the temperature"
@@ -112,7 +110,7 @@ def sweep(samples: Samples, temperatures: Sequence[float]) -> Iterator[Equilibri
     band = samples.counted_band
     particles, (origin, potential) = samples.particles(band), _levels(samples, band)
     target = samples.filling.value - origin if particles is None else particles
-    coordinates, numbers = Trail(), Trail()
+    coordinates, numbers, path = Trail(), Trail(), b""
     for temperature in temperatures:
         gas = make_gas(band, samples.sign, samples.dos, temperature)
         problem = Problem(gas, samples.interaction, potential, target, particles is not None)
@@ -122,7 +120,9 @@ def sweep(samples: Samples, temperatures: Sequence[float]) -> Iterator[Equilibri
                 unopposed = (samples.interaction.diagonal <= 0) & (samples.dos > 0)
                 runaway = np.asarray((unopposed & (potential <= target)).any(axis=0))
                 _refuse(samples, temperature, runaway, _RUNAWAY)
-            point, unique, found = _solve(problem, gas, coordinates.extrapolate(temperature))
+            guess = coordinates.extrapolate(temperature)
+            path = blake2b(np.float64(temperature).tobytes() + path * (guess is not None)).digest()
+            point, unique, found = _solve(samples, problem, gas, guess, path)
             point, fixed = balanced(problem, point)
             unique &= is_resolved(samples.interaction, point, gas.magnitude(point.response))
             if samples.sign == BOSE and not samples.interaction.norm:
@@ -148,63 +148,40 @@ def _levels(samples: Samples, band: Band) -> tuple[Array, Array]:
     return lowest + band.bottom, potential - lowest
 
 
-def _solve(problem: Problem, gas: Gas, guess: Array | None) -> tuple[Point, Array, Array]:
-    samples = len(problem.target)
-    most = problem.particles if problem.conserving else np.full(samples, np.inf)
+def _solve(
+    samples: Samples, problem: Problem, gas: Gas, guess: Array | None, path: bytes
+) -> tuple[Point, Array, Array]:
+    """The solution, and for which samples it is unique and found.
+
+    The last digits of a unique one depend on the `path` of temperatures that gave the guess. It
+    is recalled only for the same path, so no result depends on what was solved before.
+    """
+    count, memory, names = len(problem.target), samples.memory, samples.realizations
+    most = problem.particles if problem.conserving else np.full(count, np.inf)
     unique = is_convex(
-        problem.interaction, problem.conserving, samples, lambda: gas.largest_susceptibility(most)
+        problem.interaction, problem.conserving, count, lambda: gas.largest_susceptibility(most)
     )
-    if unique.all():
-        point = _only_minimum(problem, gas, guess)
-        return point, unique, point.solved
-    u, found = np.empty(problem.shape), np.ones(samples, dtype=bool)
-    easy, hard = np.flatnonzero(unique), np.flatnonzero(~unique)
-    if len(easy):
-        start = None if guess is None else pick(guess, easy)
-        u[:, easy] = _only_minimum(problem.take(easy), gas.take(easy), start).u
-    u[:, hard], found[hard] = _lowest_minimum(problem.take(hard), gas.take(hard))
-    point = problem.evaluate(u)
-    return point, unique, found & point.solved
-
-
-def _only_minimum(problem: Problem, gas: Gas, guess: Array | None) -> Point:
-    if guess is None or not problem.interaction.norm:
-        return solve_convex(problem, cold_start(problem, gas))
-
-    def from_cold(lost: Array) -> Array:
-        return _only_minimum(problem.take(lost), gas.take(lost), None).u
-
-    return newton_or(problem, guess, from_cold)
-
-
-def _lowest_minimum(problem: Problem, gas: Gas) -> tuple[Array, Array]:
-    """The best of several descents. None uses a warm start, so a sweep shows no hysteresis."""
-    cold = cold_start(problem, gas)
-    best, lowest = cold.copy(), np.full(len(problem.target), np.inf)
-
-    def attempt(which: Array, start: Array) -> None:
-        part = problem.take(which)
-        u, arrived = descend(part, start, escape=True)
-        value, size = part.free_energy(part.evaluate(u))
-        better = arrived & (value < lowest[which] - 1e-12 * size)
-        best[:, which[better]], lowest[which[better]] = u[:, better], value[better]
-
-    every = np.arange(len(lowest))
-    for start in _starts(problem, gas, cold):
-        attempt(every, start)
-    if len(lost := np.flatnonzero(np.isinf(lowest))):
-        attempt(lost, pick(cold, lost))
-    return best, np.isfinite(lowest)
-
-
-def _starts(problem: Problem, gas: Gas, cold: Array) -> Iterator[Array]:
-    yield relaxed(problem, cooled(problem, gas))
-    if len(cold) <= _SCATTERED_CELLS:
-        yield cold
-        spread = 2 * (gas.temperature + abs(cold).max(axis=0))
-        for noise in np.random.default_rng(0).normal(size=(_SCATTERED_STARTS // 2, len(cold), 1)):
-            yield cold + spread * noise
-            yield cold - spread * noise
+    keys = ((path, unique), (gas.temperature, ~unique))
+    u, found = np.full(problem.shape, np.nan), np.ones(count, dtype=bool)
+    for key, chosen in keys:
+        if memory and (known := memory.recall(key, names[chosen], len(u))) is not None:
+            u[:, chosen] = known
+    unknown = np.isnan(u[0])
+    easy, hard = np.flatnonzero(unknown & unique), np.flatnonzero(unknown & ~unique)
+    if len(easy) == count:
+        point = only_minimum(problem, gas, guess)
+    else:
+        if len(easy):
+            start = None if guess is None else pick(guess, easy)
+            u[:, easy] = only_minimum(problem.take(easy), gas.take(easy), start).u
+        if len(hard):
+            u[:, hard], found[hard] = lowest_minimum(problem.take(hard), gas.take(hard))
+        point = problem.evaluate(u)
+    found &= point.solved
+    for key, chosen in keys:
+        if memory and (new := chosen & unknown & found).any():
+            memory.keep(key, names[new], point.u if new.all() else point.u[:, new])
+    return point, unique, found
 
 
 def _check(state: Equilibrium, found: Array, fixed: Array) -> None:

@@ -1,0 +1,54 @@
+"""Where the search for a minimum of F starts, if there is only one and if there may be more."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fes_core.arrays import Array, pick
+from fes_core.solve.cooling import cooled, relaxed
+from fes_core.solve.gas import Gas
+from fes_core.solve.minimize import descend, newton_or, solve_convex
+from fes_core.solve.problem import Point, Problem
+from fes_core.solve.starts import cold_start
+
+_SCATTERED_CELLS, _SCATTERED_STARTS = 64, 6
+
+
+def only_minimum(problem: Problem, gas: Gas, guess: Array | None) -> Point:
+    if guess is None or not problem.interaction.norm:
+        return solve_convex(problem, cold_start(problem, gas))
+
+    def from_cold(lost: Array) -> Array:
+        return only_minimum(problem.take(lost), gas.take(lost), None).u
+
+    return newton_or(problem, guess, from_cold)
+
+
+def lowest_minimum(problem: Problem, gas: Gas) -> tuple[Array, Array]:
+    """The best of several descents. None uses a warm start, so a sweep shows no hysteresis."""
+    cold = cold_start(problem, gas)
+    best, lowest = cold.copy(), np.full(len(problem.target), np.inf)
+
+    def attempt(which: Array, start: Array) -> None:
+        part = problem.take(which)
+        u, arrived = descend(part, start, escape=True)
+        value, size = part.free_energy(part.evaluate(u))
+        better = arrived & (value < lowest[which] - 1e-12 * size)
+        best[:, which[better]], lowest[which[better]] = u[:, better], value[better]
+
+    every = np.arange(len(lowest))
+    for start in _starts(problem, gas, cold):
+        attempt(every, start)
+    if len(lost := np.flatnonzero(np.isinf(lowest))):
+        attempt(lost, pick(cold, lost))
+    return best, np.isfinite(lowest)
+
+
+def _starts(problem: Problem, gas: Gas, cold: Array) -> Iterator[Array]:
+    yield relaxed(problem, cooled(problem, gas))
+    if len(cold) <= _SCATTERED_CELLS:
+        yield cold
+        spread = 2 * (gas.temperature + abs(cold).max(axis=0))
+        for noise in np.random.default_rng(0).normal(size=(_SCATTERED_STARTS // 2, len(cold), 1)):
+            yield cold + spread * noise
+            yield cold - spread * noise
