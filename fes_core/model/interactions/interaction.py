@@ -8,7 +8,6 @@ import numpy as np
 
 from fes_core.arrays import DENSE_CELLS, Array
 
-_TILE = 16
 
 
 class Interaction(ABC):
@@ -65,16 +64,17 @@ class Dense(Interaction):
         if self.cells > DENSE_CELLS:
             return np.stack([self._values @ column for column in np.ascontiguousarray(x.T)], 1)
         # BLAS rounds differently for each matrix shape, so it only ever sees one shape.
+        tile = 64 if self.cells <= 32 else 16
         x, result = np.ascontiguousarray(x), np.empty(x.shape)
-        whole, rest = divmod(x.shape[1], _TILE)
+        whole, rest = divmod(x.shape[1], tile)
         if whole:
             tiles, out = (
-                a[:, : whole * _TILE].reshape(self.cells, whole, _TILE).transpose(1, 0, 2)
+                a[:, : whole * tile].reshape(self.cells, whole, tile).transpose(1, 0, 2)
                 for a in (x, result)
             )
             np.matmul(self._values, tiles, out=out)
         if rest:
-            padded = np.zeros((self.cells, _TILE))
+            padded = np.zeros((self.cells, tile))
             padded[:, :rest] = x[:, -rest:]
             result[:, -rest:] = (self._values @ padded)[:, :rest]
         return result
