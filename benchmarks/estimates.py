@@ -16,8 +16,8 @@ from fes_core.pipeline.planning.plan import Plan, make_plan
 from fes_core.pipeline.planning.steps import steps_of
 
 EXAMPLES = sorted((PAPER_CONFIG.parent / "examples").glob("*.yaml"))
-_MOST_SECONDS = 30  # of work in one example, apart from the start of its jobs
-_COUNTS = {"realizations": 64, "sweeps": 5000}  # they are halved while they are larger than this
+_MOST_SECONDS = 20  # of work in one example, beyond that of its smallest form
+_COUNTS = {"realizations": 1, "sweeps": 5000}  # they are halved while they are larger than this
 
 
 def _halved(value: Any, key: str = "") -> Any:

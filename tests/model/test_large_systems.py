@@ -178,3 +178,9 @@ def test_a_lattice_of_filled_levels_has_next_to_no_heat_capacity():
     keys["potential"] = {"kind": "uniform", "mean": 0, "width": 2}
     found = lattice([24, 23], constant(1), **keys).thermodynamics(np.linspace(0.002, 0.004, 20))
     assert found["heat_capacity"].between(0, 1e-100).all() and (found["particles"] == 552).all()
+
+
+def test_a_sparse_matrix_gives_the_same_bits_in_any_batch():
+    sparse = couple(Points(np.arange(2500.0)[:, None]), Screened(1, 0, 1))
+    x = np.random.default_rng(0).random((2500, 5))
+    assert np.array_equal(sparse.apply(x[:, :1].copy()), sparse.apply(x)[:, :1])
