@@ -6,7 +6,7 @@ import numpy as np
 
 from fes_core.arrays import Array, pick
 from fes_core.solve.cooling import cooled, relaxed
-from fes_core.solve.gas import Gas
+from fes_core.solve.gas import BoseGas, Gas
 from fes_core.solve.minimize import descend, newton_or, solve_convex
 from fes_core.solve.problem import Point, Problem
 from fes_core.solve.starts import cold_start
@@ -46,8 +46,10 @@ def lowest_minimum(problem: Problem, gas: Gas) -> tuple[Array, Array]:
 
 def _starts(problem: Problem, gas: Gas, cold: Array) -> Iterator[Array]:
     yield relaxed(problem, cooled(problem, gas))
-    if len(cold) <= _SCATTERED_CELLS:
+    # Bosons tend to collapse into one cell, and cooling may leave them spread over several.
+    if len(cold) <= _SCATTERED_CELLS or isinstance(gas, BoseGas):
         yield cold
+    if len(cold) <= _SCATTERED_CELLS:
         spread = 2 * (gas.temperature + abs(cold).max(axis=0))
         for noise in np.random.default_rng(0).normal(size=(_SCATTERED_STARTS // 2, len(cold), 1)):
             yield cold + spread * noise

@@ -9,7 +9,6 @@ import numpy as np
 from fes_core.arrays import DENSE_CELLS, Array
 
 
-
 class Interaction(ABC):
     """All that the solver knows of V."""
 
