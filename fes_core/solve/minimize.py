@@ -8,6 +8,7 @@ import numpy as np
 from fes_core.arrays import Array, dot, pick, total
 from fes_core.solve.hessian import Hessian, Step
 from fes_core.solve.problem import TOLERANCE, Point, Problem
+from fes_core.solve.screening import rough_accuracy
 
 _NEWTON_STEPS = 12
 _DESCENT_STEPS = 1000
@@ -93,6 +94,7 @@ def descend(problem: Problem, u: Array, escape: bool) -> tuple[Array, Array]:
 def _newton_step(problem: Problem, point: Point, wanted: Array) -> Step:
     # No more digits than the step can use, and no more than the tolerance needs.
     accuracy = np.minimum(np.maximum(point.residual, 0.05 * TOLERANCE / point.residual), 0.02)
+    accuracy = np.maximum(accuracy, rough_accuracy(problem.interaction))
     added = None
     if problem.conserving:
         added = -point.particles * problem.log_surplus(point.particles, point.surplus)

@@ -7,11 +7,21 @@ medium. That also yields W⁻¹φ, and the number of iterations hardly depends o
 
 import numpy as np
 
-from fes_core.arrays import Array, dot, total
+from fes_core.arrays import BATCHED_CELLS, Array, dot, total
 from fes_core.model.interactions.convolution import Convolution
+from fes_core.model.interactions.interaction import Interaction
 
 _MOST_ITERATIONS = {True: 3000, False: 100}  # by whether the lattice is periodic
 _FILLED = 0.4  # an open lattice that the gas fills less evenly is no average medium
+
+
+def rough_accuracy(interaction: Interaction) -> float:
+    """What single precision reaches, where it pays; else 0.
+
+    Never in a batch, where one sample's need would choose the precision for another.
+    """
+    padded = isinstance(interaction, Convolution) and not interaction.periodic
+    return 1e-5 if padded and interaction.cells > BATCHED_CELLS else 0.0
 
 
 class Medium:
@@ -29,6 +39,8 @@ class Medium:
         self._strongest = 1 + self._average * remote.flat[1:].max(initial=0.0)
         if lattice.periodic:
             self._factors *= remote
+        else:
+            self._factors = self._factors.astype(np.float32)
         if conserving:
             uniform = self._factors.reshape(-1, len(self._average))[0]
             uniform[:] = 1 / self._average if lattice.periodic else 0.0
@@ -40,7 +52,7 @@ class Medium:
         relative = self._response / self._average
         return np.asarray(usable & (_FILLED * dot(relative, relative) < len(relative)))
 
-    def _screened(self, charge: Array) -> tuple[Array, Array]:
+    def _screened(self, charge: Array, rough: bool) -> tuple[Array, Array]:
         """The potential of a charge in the average medium, and W⁻¹ of it."""
         if self._lattice.periodic:
             potential = self._lattice.filter(charge, self._factors)
@@ -48,7 +60,9 @@ class Medium:
             return potential, np.add(source, charge, out=source)
         # Cosine waves stand for mirrors at the walls, which only makes the screening inexact.
         source = self._lattice.filter(charge, self._factors)
-        potential = self._lattice.apply(source)
+        if self._conserving:
+            source -= total(source) / len(source)
+        potential = (self._lattice.apply_roughly if rough else self._lattice.apply)(source)
         potential -= self._local * source
         if self._conserving:
             potential -= dot(self._response, potential) / self._capacity
@@ -62,6 +76,7 @@ class Medium:
         active = suits = self._suits()
         if not suits.any():
             return rhs, np.zeros(len(suits)), suits
+        rough = 0 < rough_accuracy(self._lattice) <= float(np.min(accuracy))
         even = 0.0 if added is None else added / cells
         remaining = rhs - even * (self._lattice.row_sums - self._local)
         if self._conserving:
@@ -70,7 +85,7 @@ class Medium:
         start, spare = remaining.copy(), np.empty(rhs.shape)
         direction, pushed, curvature = spare, spare, self._capacity  # set by the first iteration
         for iteration in range(_MOST_ITERATIONS[self._lattice.periodic]):
-            potential, image = self._screened(residual)
+            potential, image = self._screened(residual, rough)
             size = dot(potential, residual)
             if iteration == 0:
                 enough = np.maximum(np.square(accuracy) * size / self._strongest, negligible)

@@ -184,3 +184,15 @@ def test_a_sparse_matrix_gives_the_same_bits_in_any_batch():
     sparse = couple(Points(np.arange(2500.0)[:, None]), Screened(1, 0, 1))
     x = np.random.default_rng(0).random((2500, 5))
     assert np.array_equal(sparse.apply(x[:, :1].copy()), sparse.apply(x)[:, :1])
+
+
+@pytest.mark.parametrize("unit", [1, 1e-45])
+def test_rough_newton_steps_leave_a_large_open_lattice_exact(unit, monkeypatch):
+    def solved():
+        dos, kernel = {"kind": "uniform", "mean": 2 / unit, "width": 4 / unit}, {"kappa": unit}
+        system = lattice([17, 16, 16], dos, "open", YUKAWA | kernel, filling={"particles": 9000})
+        return totals(system, unit)
+
+    screened = solved()
+    monkeypatch.setattr("fes_core.solve.screening._FILLED", 2)
+    assert_allclose(screened, solved(), 1e-12)

@@ -13,7 +13,7 @@ from fes_core.model.interactions.ewald import lattice_spectrum
 from fes_core.model.interactions.interaction import Interaction
 from fes_core.model.interactions.kernel import Coulomb, Kernel, positive_tail
 
-_WAVES_AT_ONCE = 30_000  # of the padded box; they stay in the cache
+_WAVES_AT_ONCE = 60_000  # of the padded box; they stay in the cache
 
 
 class Convolution(Interaction):
@@ -47,7 +47,20 @@ class Convolution(Interaction):
         return np.asarray(self._spacing * np.sqrt(sum(axis**2 for axis in axes)))
 
     def apply(self, x: Array) -> Array:
-        return self.filter(x, self.modes) if self.periodic else self._apply_padded(x)
+        return (
+            self.filter(x, self.modes)
+            if self.periodic
+            else self._apply_padded(x, self._turned_spectrum)
+        )
+
+    def apply_roughly(self, x: Array) -> Array:
+        """V x of an open lattice, to single precision and in half the time."""
+        single, scale = _in_single_precision(x)
+        return self._apply_padded(single, self._single_spectrum) * (scale * self.norm)
+
+    @cached_property
+    def _single_spectrum(self) -> Array:
+        return (self._turned_spectrum / self.norm).astype(np.complex64)
 
     @cached_property
     def _turned_spectrum(self) -> Array:
@@ -55,9 +68,9 @@ class Convolution(Interaction):
         half = self.spectrum[: self._box[0] // 2 + 1]
         if len(self._box) > 1:
             half = half.take(ring_distances(self._box[-1]).astype(int), axis=-1)
-        return half[..., None]
+        return half[..., None].astype(complex)  # or each product would convert it
 
-    def _apply_padded(self, x: Array) -> Array:
+    def _apply_padded(self, x: Array, spectrum: Array) -> Array:
         """A few planes at a time, and never a line that holds only padding."""
         from scipy import fft
 
@@ -68,7 +81,7 @@ class Convolution(Interaction):
             part = waves[start : start + step]
             for axis in inner:
                 part = fft.fft(part, self._box[axis], axis, overwrite_x=True, workers=workers)
-            part *= self._turned_spectrum[start : start + step]
+            part *= spectrum[start : start + step]
             for axis in reversed(inner):
                 part = fft.ifft(part, axis=axis, overwrite_x=True, workers=workers)
                 part = part[(slice(None),) * axis + (slice(self._shape[axis]),)]
@@ -95,7 +108,7 @@ class Convolution(Interaction):
         return np.asarray(fft.dctn(values, 1)[(*map(slice, self._shape), None)])
 
     def filter(self, x: Array, factors: Array) -> Array:
-        """x with each of the `modes` multiplied by its factor."""
+        """x with each of the `modes` multiplied by its factor; if open, to single precision."""
         from scipy import fft
 
         axes, cells, workers = range(len(self._shape)), x.reshape(*self._shape, -1), _threads()
@@ -107,9 +120,10 @@ class Convolution(Interaction):
             waves = fft.ifftn(waves, axes=axes[:-1], overwrite_x=True, workers=workers)
             result = fft.irfft(waves, self._shape[-1], axes[-1], workers=workers)
         else:
-            waves = fft.dctn(cells, axes=axes, workers=workers)
+            single, scale = _in_single_precision(cells)
+            waves = fft.dctn(single, axes=axes, overwrite_x=True, workers=workers)
             waves *= factors
-            result = fft.idctn(waves, axes=axes, overwrite_x=True, workers=workers)
+            result = scale * fft.idctn(waves, axes=axes, overwrite_x=True, workers=workers)
         return np.asarray(result.reshape(x.shape))
 
     def lowest_eigenvalue(self, conserving: bool) -> float:
@@ -132,6 +146,13 @@ class Convolution(Interaction):
                         lowest = max(lowest, least(rest))
             self._lowest[conserving] = lowest
         return self._lowest[conserving]
+
+
+def _in_single_precision(x: Array) -> tuple[Array, Array]:
+    """x over a scale for each sample, and that scale."""
+    columns = x.reshape(-1, x.shape[-1])
+    scale = np.maximum(columns.max(axis=0), -columns.min(axis=0)) + 1e-300
+    return np.divide(x, scale, out=np.empty(x.shape, np.float32)), scale
 
 
 def _threads() -> int:

@@ -54,7 +54,10 @@ class Dense(Interaction):
         self._lowest: dict[bool, float] = {}
         self.cells, self._tested = len(values), 0
         self.diagonal = np.diag(self._values)[:, None].copy()
-        self.norm = max(
+
+    @cached_property
+    def norm(self) -> float:  # type: ignore[override]
+        return max(
             float(np.abs(self._values[start : start + 32]).sum(axis=1).max())
             for start in range(0, self.cells, 32)
         )
