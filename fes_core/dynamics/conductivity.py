@@ -56,11 +56,15 @@ def flow_of(state: Equilibrium, sample: int, bonds: Bonds) -> Flow:
 
 
 def reservations(table: Columns) -> list[str]:
-    doubt = (
-        "a sample does not percolate: no chain of hops leads round it along x, so its "
-        "conductivity is 0; raise hopping.range if one should"
-    )
-    return thermodynamics.reservations(table) + ([] if table["conductivity"].all() else [doubt])
+    values, notes = table["conductivity"], thermodynamics.reservations(table)
+    if not values.all():
+        notes.append(
+            "a sample does not percolate: no chain of hops leads round it along x, so its "
+            "conductivity is 0; raise hopping.range if one should"
+        )
+    if ((values > 0) & (np.minimum(values, table["mobility"]) < 1e-140)).any():
+        notes.append("the square of a value below 1e-140 is lost, and with it its standard error")
+    return notes
 
 
 def in_si(table: Columns, units: Mapping[str, Any], dimension: int) -> Columns:

@@ -146,3 +146,9 @@ def test_a_bad_quench(changes, message, tmp_path):
         load_plan(write_config(tmp_path, a=keys | {"temperatures": "9 K", "relaxation": asked}))
     with pytest.raises(fes.InputError, match=message):
         fes.System(**keys).relaxation(**asked)
+
+
+def test_a_scale_without_particles_is_refused_before_the_run(tmp_path):
+    keys = glass_keys(2, background=constant(0.1), temperatures=[1])
+    with pytest.raises(fes.InputError, match="scales: 1 leaves no particle"):
+        load_plan(write_config(tmp_path, a=keys | REQUESTS))

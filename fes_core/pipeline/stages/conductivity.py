@@ -19,8 +19,9 @@ def run(task: Task) -> Iterator[Columns]:
     bonds = find_bonds(geometry_of(task), **asked["hopping"])
     for samples in samples_of(task):
         table = conductivity(samples, bonds, asked["temperatures"])
+        table = in_si(table, asked["si"], bonds.dimension)
         task.notes += reservations(table)
-        yield in_si(table, asked["si"], bonds.dimension)
+        yield table
 
 
 def study_keys() -> dict[str, Any]:

@@ -36,6 +36,7 @@ def study_keys() -> dict[str, Any]:
 def plan_study(study: "StudyPlan") -> None:
     from itertools import product
 
+    from fes_core.errors import InputError
     from fes_core.figures.parameters import transport_parameters
     from fes_core.inputs.hopping import check_hopping
     from fes_core.inputs.schema.ranges import expand
@@ -44,6 +45,8 @@ def plan_study(study: "StudyPlan") -> None:
     if not (asked := study.config.kinetic_monte_carlo):
         return
     memory = 1e8 + check_hopping(name, system, study.plan.config.memory_limit_gb).memory
+    if round(min(asked.scales) * system.particles) < 1:
+        raise InputError(f"{name}.scales: {min(asked.scales)} leaves no particle; raise it")
     shared = {"hopping": system.parameters["hopping"], "si": system.units, "sweeps": asked.sweeps}
     shared["seed"] = study.config.ensemble.seed
     for temperature, scale in product(expand(asked.temperatures), sorted(set(asked.scales))):
