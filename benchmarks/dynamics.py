@@ -111,14 +111,15 @@ def hopping() -> Results:
     walking, _ = _timed(lambda: system.kinetic_monte_carlo(0.15, sweeps=sweeps))
     return {
         "conductivity": [in_new_process(_organic, 40, width) for width in (2, 4, 6)],
-        "relaxation": in_new_process(_quench, 32, 0.1, True),
+        "relaxation": [in_new_process(_quench, *case, True) for case in ((32, 0.1), (16, 0.03))],
         "million_measured_offers_a_second": RUNS * sweeps * 256 / walking / 1e6,
     }
 
 
 def hopping_large() -> Results:
-    """Ten times the cells; for relaxation, its limit."""
-    return {
-        "conductivity": in_new_process(_organic, 87, 4),
-        "relaxation": in_new_process(_quench, 64, 0.1, False),
-    }
+    """Ten times the cells."""
+    return in_new_process(_organic, 87, 4)
+
+
+def relaxation_limit() -> Results:
+    return in_new_process(_quench, 64, 0.1, False)
