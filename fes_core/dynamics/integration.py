@@ -50,12 +50,13 @@ def _steps(kinetics: Kinetics, fastest: float, tolerance: float) -> Iterator[Any
         )
 
     solver, jacobians = begun(LSODA, 0.0, kinetics.cells.start, tolerance), 0
+    patience = _PATIENCE + 2 * kinetics.bonds.cells  # BDF factorizes far more often
     for step in range(1, _MOST_STEPS):
         solver.step()
         yield solver
         if solver.status != "running":
             return
-        if step % _PATIENCE == 0 and isinstance(solver, LSODA):
+        if step % patience == 0 and isinstance(solver, LSODA):
             # While hardly anything moves, LSODA can fail to see that the equations are stiff.
             if solver.njev == jacobians and solver.t > _PATIENCE:
                 solver = begun(BDF, solver.t, solver.y, tolerance / 4)
