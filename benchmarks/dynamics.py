@@ -122,4 +122,5 @@ def hopping_large() -> Results:
 
 
 def relaxation_limit() -> Results:
+    """Too long for the suite."""
     return in_new_process(_quench, 64, 0.1, False)

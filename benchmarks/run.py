@@ -26,7 +26,6 @@ def main(names: list[str]) -> None:
         workflow.scans,
         dynamics.hopping,
         dynamics.hopping_large,
-        dynamics.relaxation_limit,
     )
     known = {benchmark.__name__: benchmark for benchmark in suite}
     if set(names) - known.keys():
