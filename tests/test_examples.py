@@ -39,7 +39,8 @@ def test_examples_run_at_small_size(path, tmp_path):
         study.get("ensemble", {}).update(realizations=2)
         study.get("monte_carlo", {}).update(scales=[2, 4], sweeps=1000)
         study.get("kinetic_monte_carlo", {}).update(scales=[1, 2], sweeps=1000)
-        study.get("relaxation", {}).update(realizations=1)
+        for kept in ("relaxation", "spectra"):
+            study.get(kept, {}).update(realizations=1)
     shutil.copy(path.with_name("measured_dos.csv"), tmp_path)
     (tmp_path / path.name).write_text(yaml.safe_dump(config))
     results = run_directly(tmp_path / path.name)

@@ -62,8 +62,6 @@ def reservations(table: Columns) -> list[str]:
             "a sample does not percolate: no chain of hops leads round it along x, so its "
             "conductivity is 0; raise hopping.range if one should"
         )
-    if ((values > 0) & (np.minimum(values, table["mobility"]) < 1e-140)).any():
-        notes.append("the square of a value below 1e-140 is lost, and with it its standard error")
     return notes
 
 

@@ -25,7 +25,8 @@ class Averaging:
     def of(self, parts: Iterable[Columns]) -> Columns:
         """In one pass over parts that hold whole realizations, in order.
 
-        Sums are taken about the first realization, so a small spread keeps its digits.
+        Sums are taken about the first realization, so a small spread keeps its digits. Squares
+        are taken in a unit near the largest value, a power of two, so that they cannot underflow.
         """
         count = 0
         for part in parts:
@@ -36,6 +37,7 @@ class Averaging:
                 numbers = [q for q in dict.fromkeys([*self.first, *kept]) if _is_number(part[q])]
                 labels = [name for name in kept if name not in numbers]
                 first, second, logarithm = np.zeros((3, len(numbers), rows))
+                unit = np.full_like(first, np.finfo(float).tiny)
             self._compare(part, common, labels)
             divisors = (part["particles"] if q in self.per_particle else 1 for q in numbers)
             columns = [part[q] / divisor for q, divisor in zip(numbers, divisors, strict=True)]
@@ -47,14 +49,18 @@ class Averaging:
                     logarithm[index] += np.log(values[index]).sum(axis=0)
                 values -= origin
                 first += values.sum(axis=1)
-                second += np.einsum("qrt,qrt->qt", values, values)
+                largest = np.maximum(values.max(axis=1), -values.min(axis=1))
+                wider = np.ldexp(0.5, np.frexp(np.fmax(largest, unit))[1])
+                values /= wider[:, None]
+                second = second * (unit / wider) ** 2 + np.einsum("qrt,qrt->qt", values, values)
+                unit = wider
             count += values.shape[1]
         with np.errstate(all="ignore"):
-            variance = np.maximum(second - first**2 / count, 0.0) / (count - 1 or np.nan)
+            variance = np.maximum(second - (first / unit) ** 2 / count, 0.0) / (count - 1 or np.nan)
         table = {name: common[name] for name in self.by} | {"realizations": np.full(rows, count)}
         for index, name in enumerate(numbers):
             table[f"{name}_mean"] = origin[index, 0] + first[index] / count
-            table[f"{name}_sem"] = np.sqrt(variance[index] / count)
+            table[f"{name}_sem"] = unit[index] * np.sqrt(variance[index] / count)
             if name in self.typical:
                 table[f"{name}_typical"] = np.exp(logarithm[index] / count)
         return table | {name: common[name] for name in labels}

@@ -134,8 +134,7 @@ def test_a_sample_that_does_not_percolate(keys):
 
 def test_a_conductivity_below_the_least_double_is_not_called_zero():
     insulator = hopper([4], band=GAPPED, filling={"fermi_energy": 1.7})
-    with pytest.warns(fes.FesWarning, match="its standard error"):
-        logarithms = np.log(insulator.conductivity([1e-3, 1.01e-3])["conductivity"])
+    logarithms = np.log(insulator.conductivity([1e-3, 1.01e-3])["conductivity"])
     assert np.diff(logarithms) == pytest.approx(0.5 / 1e-3 - 0.5 / 1.01e-3, rel=0.01)
     with pytest.raises(fes.SolveError, match="too small to hold"):
         insulator.conductivity(5e-4)

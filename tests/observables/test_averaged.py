@@ -18,6 +18,7 @@ from systems import (
 )
 
 import fes_core as fes
+from fes_core.observables.averages import Averaging
 
 NOISE = {"kind": "uniform", "mean": 0, "width": 2}
 COULOMB = {"kind": "coulomb", "kappa": 1, "onsite": 4}
@@ -114,3 +115,11 @@ def test_means_are_those_of_the_realizations_however_they_are_cut(tmp_path, ener
     assert_allclose(
         stored[["density_mean", "density_sem"]], each["density"].agg(["mean", "sem"]), 1e-9, 1e-15
     )
+
+
+@pytest.mark.parametrize("size", [1e-250, 1, 1e250])
+def test_the_standard_error_holds_at_any_magnitude(size):
+    numbers = np.array([0, 1e-30, 3, 2, 80, 5])
+    table = {"realization": np.arange(6), "temperature": np.ones(6), "x": size * numbers}
+    parts = [{name: x[start : start + 2] for name, x in table.items()} for start in (0, 2, 4)]
+    assert_allclose(Averaging().of(parts)["x_sem"], size * numbers.std(ddof=1) / 6**0.5, 1e-14)

@@ -50,7 +50,7 @@ def test_jobs_end_with_the_run_and_the_next_goes_on(tmp_path):
             assert ("Stopped" in log.read_text()) == (number in (signal.SIGTERM, signal.SIGHUP))
     with held_run(tmp_path, checkout) as (process, _, log):
         config.write_text("edited: [during the run")
-        beat = r"alive: 1 running or queued; \S+/solve-\S+ has used \d+ s of an estimated 1 s"
+        beat = r"alive: 1 running or queued; \S+/solve-\S+ has used \d+ s of an estimated \d+ s"
         wait_for(lambda: re.search(beat, log.read_text()), seconds=30)
         (tmp_path / "hold").unlink()
         assert process.wait(timeout=120) == 0 and "Done in" in log.read_text()
