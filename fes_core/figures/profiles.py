@@ -72,7 +72,9 @@ def _results(states: list[Columns], cells: Columns, parameters: Parameters) -> l
     panels = [Panel(label, particles, may_be_log=background is not None)]
     if "condensate" in first and any(state["condensate"].any() for state in states):
         panels.append(Panel(r"condensate $N^0_\xi$", curves("condensate")))
-    if "excess" in first and not np.array_equal(first["excess"], first["particles"]):
+    if "excess" in first and not np.allclose(
+        first["excess"], first["particles"], 1e-9, 1e-12 * first["particles"].max()
+    ):
         panels.append(Panel("net charge", curves("excess")))
     if "hartree" not in first:
         return panels

@@ -74,17 +74,9 @@ def test_the_stage_in_the_docs_works_as_written(tmp_path):
     assert_allclose(found[["particles_mean", "particles_sem"]], each.agg(["mean", "sem"]), 1e-9)
 
 
-def test_units_reach_public_tables_figures_and_the_library(tmp_path, monkeypatch):
-    units = {"energy": "eV", "length": "nm", "kelvin": 1000.0}
-
-    def with_units(*arguments):
-        system = resolve_system(*arguments)
-        object.__setattr__(system, "units", units)
-        return system
-
-    for module in ("pipeline.planning.plan", "api"):
-        monkeypatch.setattr(f"fes_core.{module}.resolve_system", with_units)
-    study = ring(profiles={"temperatures": [1]}, scan={"dos.width": [2]})
+def test_units_reach_public_tables_figures_and_the_library(tmp_path):
+    asked = {"temperatures": ["1000 K"]}
+    study = ring(units={"energy": "eV"}, **asked, profiles=asked, scan={"dos.width": [2]})
     results = run_directly(write_config(tmp_path, a=study))
     for path in results.rglob("*.parquet"):
         table = fes.read_table(path)
@@ -92,9 +84,9 @@ def test_units_reach_public_tables_figures_and_the_library(tmp_path, monkeypatch
         assert [name for name in table if "kelvin" in name] == ["kelvin"] * wanted
         assert not wanted or np.all(table["kelvin"] == 1000)
     figures = [own_entry(read_record(path))["parameters"] for path in results.rglob("*.png")]
-    assert [shown["units"] for shown in figures] == [units] * 2
+    assert [shown["units"]["energy"] for shown in figures] == ["eV"] * 2
     keys = {key: value for key, value in ring().items() if key != "temperatures"}
-    assert list(fes.System(**keys).ensemble([0.3])["kelvin"]) == [300]
+    assert list(fes.System(**keys, units={}).ensemble("300 K")["kelvin"]) == [300]
 
 
 def test_variables_in_results_are_expanded_or_named(tmp_path, monkeypatch):
