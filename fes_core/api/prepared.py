@@ -23,7 +23,8 @@ from fes_core.inputs.whole_matrix import with_whole_matrix
 from fes_core.inputs.written import plain
 from fes_core.model.memory import Memory
 from fes_core.observables.kelvin import with_kelvin
-from fes_core.pipeline.result import Result, Temperate, Work, doubter_of
+from fes_core.pipeline.result import Result, Temperate
+from fes_core.pipeline.work import Work
 from fes_core.readers.user_files import UserFiles
 
 Keys = Mapping[str, Any]
@@ -57,7 +58,7 @@ class Prepared:
             rows *= len(asked.rising)
             warn(emptiness_notes(system.depth, asked.rising))
         work = self._work(asked.extent(system.ensemble.realizations), rows)
-        parts = asked.rows(work)
+        parts = asked.all_rows(work)
         return asked.mean(system).of(parts) if mean else stack_rows(list(parts)), work
 
     def _work(self, realizations: int = 1, rows: int = 1) -> Work:
@@ -68,13 +69,14 @@ class Prepared:
             range(realizations)[start : start + step] for start in range(0, realizations, step)
         )
         cells = (fields.table(setting, block) for block in blocks)
-        return Work(
-            setting,
-            self._model,
-            cells,
-            doubter_of(self._system.medium, setting),
-            memory=self._memory,
-        )
+        return Work(self._system.medium, setting, self._model, cells, memory=self._memory)
+
+    def _sites(self, realization: int) -> Columns:
+        kind, setting = self._system.medium.geometry, self._system.setting
+        if not kind.varies:
+            return geometry_table(setting.geometry)
+        sites = kind.drawn(setting.files, realization, self._system.ensemble.seed)
+        return geometry_table(sites, realization)
 
     def _table(
         self, columns: Columns, work: Work | None = None, shown: Json | None = None
@@ -83,9 +85,9 @@ class Prepared:
 
         def companions(realization: int) -> dict[str, Columns]:
             cells = system.fields.table(system.setting, range(realization, realization + 1))
-            return {"geometry": geometry_table(system.setting.geometry), "first_cells": cells}
+            return {"geometry": self._sites(realization), "first_cells": cells}
 
-        notes, doubts = (work.notes, work.doubter.doubts) if work else ([], [])
+        notes, doubts = (work.notes, work.doubts) if work else ([], [])
         warn(notes + [doubt.text for doubt in doubts])
         units = {"units": system.units} if system.units else {}
         shown = figure_parameters(system.medium) | units | {"doubts": doubts} | (shown or {})

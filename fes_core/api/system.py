@@ -9,19 +9,18 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from fes_core.api.one_study import naming_unknown_keys, summary, system_keys
-from fes_core.api.prepared import Keys, Prepared, Values
+from fes_core.api.particles import Particles
+from fes_core.api.prepared import Keys, Values
 from fes_core.arrays import Array, stack_rows
 from fes_core.dynamics.relaxation import narrowed
 from fes_core.errors import InputError, located
-from fes_core.inputs.kinds.geometries import geometry_table
+from fes_core.inputs.checking import argument
+from fes_core.inputs.section import Index
 from fes_core.inputs.system import SystemConfig
-from fes_core.microscopic.monte_carlo.tables import total_rows
 from fes_core.pipeline.stages.conductivity import Conductivity
 from fes_core.pipeline.stages.electrodes import Electrodes
 from fes_core.pipeline.stages.formulations import Formulations
-from fes_core.pipeline.stages.kinetic_monte_carlo import KineticMonteCarlo
 from fes_core.pipeline.stages.level_density import LevelDensity
-from fes_core.pipeline.stages.monte_carlo import MonteCarlo
 from fes_core.pipeline.stages.profiles import Profiles
 from fes_core.pipeline.stages.relaxation import Relaxation
 from fes_core.pipeline.stages.solve import Thermodynamics
@@ -31,7 +30,7 @@ from fes_core.readers.text import suggest
 Field = Keys | float | str  # a number stands for a constant
 
 
-class System(Prepared):
+class System(Particles):
     """A physical system, described as a study is in a config; see config/README.md for each kind.
 
     Args:
@@ -93,9 +92,9 @@ class System(Prepared):
     def __repr__(self) -> str:
         return summary(self._written, self._system.cells, self._system.readings)
 
-    def geometry(self) -> pd.DataFrame:
+    def geometry(self, realization: int = 0) -> pd.DataFrame:
         """Each cell's position. Join it to another table with `table.merge(geometry)`."""
-        return self._table(geometry_table(self._system.setting.geometry))
+        return self._table(self._sites(argument(Index, realization, "realization")))
 
     def cells(self) -> pd.DataFrame:
         """Each cell's density of states, potential and any background, in every realization."""
@@ -143,14 +142,6 @@ class System(Prepared):
         """The mean density of single-particle energies, in bins whose edges count from μ."""
         return self._result(LevelDensity, True, temperatures=temperatures, energies=energies)
 
-    def monte_carlo(
-        self, temperatures: Values, scales: ArrayLike, sweeps: int = 20_000
-    ) -> pd.DataFrame:
-        """U/N and C_V/N of the microscopic model of realization 0, beside the FES values."""
-        asked = self._asked(MonteCarlo, temperatures=temperatures, scales=scales, sweeps=sweeps)
-        runs, work = self._rows(asked)
-        return self._table(total_rows(runs), work)
-
     def conductivity(self, temperatures: Values, average: bool = False) -> pd.DataFrame:
         """The hopping conductivity along x, and the mobility, of each realization or on average."""
         return self._result(Conductivity, average, temperatures=temperatures)
@@ -172,14 +163,6 @@ class System(Prepared):
     ) -> pd.DataFrame:
         """The rates of decay at the minimum of F where that `relaxation` ends."""
         return self._relaxed("relaxation_rates", temperature, start, times, realizations)
-
-    def kinetic_monte_carlo(
-        self, temperatures: Values, scales: ArrayLike = 1, sweeps: int = 100_000
-    ) -> pd.DataFrame:
-        """The conductivity of the hopping particles of realization 0, beside mean field's."""
-        return self._result(
-            KineticMonteCarlo, temperatures=temperatures, scales=scales, sweeps=sweeps
-        )
 
     def exclusion_matrix(self) -> Array:
         """α_ξη = σ_ξ V_ξη of realization 0, in the Fermi formulation; less δ_ξη for bosons.

@@ -8,10 +8,11 @@ from functools import partial, reduce
 
 import numpy as np
 
-from fes_core.arrays import Array, Columns
+from fes_core.arrays import Array, Columns, stack_rows
 from fes_core.errors import InputError, located
 from fes_core.inputs.kinds import regions  # noqa: F401  # to derive a kind is to register it
 from fes_core.inputs.kinds.fields import AnyAmount, AnyField, ConstantField, RandomField
+from fes_core.inputs.kinds.geometries import GeometryKind, geometry_table
 from fes_core.inputs.kinds.tabular import Setting
 from fes_core.inputs.section import Labelled, Section, Several, key
 from fes_core.inputs.units import AMOUNT, ENERGY, Dimension
@@ -57,6 +58,7 @@ class Fields(Section):
     )
     background: AnyAmount | None = key("The fixed opposite charge B in each cell.", None, AMOUNT)
     of_bands: tuple[BandFields, ...] | None = None
+    sites: GeometryKind | None = None  # where each realization has its own
     seed: int | None = None  # where any is random
 
     def terms(self) -> Iterator[tuple[str, AnyField]]:
@@ -73,15 +75,33 @@ class Fields(Section):
     def random_terms(self) -> list[tuple[str, RandomField]]:
         return [(name, term) for name, term in self.leaves() if isinstance(term, RandomField)]
 
+    @property
+    def is_random(self) -> bool:
+        return bool(self.sites or self.random_terms())
+
     def resolved(self, setting: Setting, seed: int, of_dos: Dimension | None = None) -> "Fields":
         self.dos.refuse_negative()
         found: dict[str, tuple[AnyField, ...]] = dict.fromkeys(STREAMS, ())
         for name, term in self.terms():
             found[name] += (term.resolved(name, setting, Fields.dimension_of(name, {}) or of_dos),)
         keys = {name: x if len(x) > 1 else x[0] for name, x in found.items() if x}
-        return replace(self, **keys, seed=seed if self.random_terms() else None)  # type: ignore[arg-type]
+        return replace(self, **keys, seed=seed if self.is_random else None)  # type: ignore[arg-type]
 
     def table(self, setting: Setting, realizations: range, correlated: bool = True) -> Columns:
+        """Realizations that have their own sites also have their positions here."""
+        if not self.sites:
+            return self._on_one_geometry(setting, realizations, correlated)
+        parts = []
+        for one in realizations:
+            with located(f"realization {one}"):
+                own = setting._replace(
+                    geometry=self.sites.drawn(setting.files, one, self.seed or 0)
+                )
+                fields = self._on_one_geometry(own, range(one, one + 1), correlated)
+            parts.append(fields | geometry_table(own.geometry))
+        return stack_rows(parts)
+
+    def _on_one_geometry(self, setting: Setting, realizations: range, correlated: bool) -> Columns:
         """A field's first random term has its own stream, whatever other terms are added."""
         geometry, drawn = setting.geometry, Counter[tuple[int, ...]]()
         shape = len(realizations), geometry.count

@@ -94,7 +94,7 @@ def resolve_system(
         line, doubts = describe_filling(first, units, setting.space)
         doubts += likely_slips(config, medium, first) if units else []
         which = "in realization 0, " if exact else "in a typical realization, "
-        readings, notes = [which * bool(fields.random_terms()) + line], notes + doubts
+        readings, notes = [which * fields.is_random + line], notes + doubts
     knows_field = (has_v or first.fixed_charge(first.band) is None) and not medium.bands
     if medium.filling.chemical_potential is not None and first.dos.any() and knows_field:
         depth = lowest_level(first) - medium.filling.chemical_potential
@@ -133,7 +133,9 @@ def _resolved(config: SystemConfig, setting: Setting) -> tuple[Medium, Fields]:
         bands = tuple(x.mapped(in_cells) for x in bands)
     bands, of_bands = resolved_bands(config, bands, setting)
     of_dos = config.dimension_of("dos", config.written)
-    fields = replace(fields, of_bands=of_bands).resolved(setting, config.ensemble.seed, of_dos)
+    sites = config.geometry if config.geometry.varies else None
+    fields = replace(fields, of_bands=of_bands, sites=sites)
+    fields = fields.resolved(setting, config.ensemble.seed, of_dos)
     band = band.resolved(setting)
     interaction = with_electrodes(config).resolved(setting, band)
     if config.electrodes:

@@ -39,7 +39,7 @@ def meant(config: SystemConfig, medium: Medium, fields: Fields, setting: Setting
     return Meant(
         continuum=kappa,
         trap=is_held and not fields.background and setting.geometry.box is not None,
-        random=bool(fields.random_terms()),
+        random=fields.is_random,
         gradient=any(isinstance(term, LinearField) and any(term.gradient) for term in terms),
         stack=isinstance(charges, PoissonInteraction) and is_planar and not cells.periodic,
     )

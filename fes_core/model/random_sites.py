@@ -11,11 +11,14 @@ _LEAST_BATCH = 20_000
 _LEAST_ACCEPTED = 1e-3
 
 
-def random_sites(count: int, sides: Array, least: float, periodic: bool, seed: int) -> Points:
+def random_sites(
+    count: int, sides: Array, least: float, periodic: bool, seed: int, stream: tuple[int, ...] = ()
+) -> Points:
     """Random sequential addition: a trial stays if no earlier site is within `least` of it."""
     sites, batch, start = np.empty((0, len(sides))), max(count, _LEAST_BATCH), 0
     while len(sites) < count:
-        trials = sides * independent(seed, SITES_STREAM, range(start, start + batch), len(sides))
+        numbers = range(start, start + batch)
+        trials = sides * independent(seed, (SITES_STREAM, *stream), numbers, len(sides))
         if least:
             trials = _apart(trials, sites, least, sides if periodic else None, count - len(sites))
         sites, start = np.concatenate([sites, trials])[:count], start + batch

@@ -4,68 +4,26 @@ A job and a method of `System` both call that function, each with `Work` of its 
 """
 
 import itertools
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self
 
-from fes_core.arrays import Array, Columns, stack_rows
+from fes_core.arrays import Columns, stack_rows
 from fes_core.errors import InputError
-from fes_core.inputs.kinds.tabular import Setting
-from fes_core.inputs.medium import Medium, Model, truncation_notes
+from fes_core.inputs.medium import Medium, truncation_notes
 from fes_core.inputs.ranges import PositiveNumbers, expand
 from fes_core.inputs.section import Count, Json, Section, Several, key
 from fes_core.inputs.units import TEMPERATURE
-from fes_core.model.memory import Memory
-from fes_core.model.samples import Samples
 from fes_core.observables.averages import Averaging
-from fes_core.observables.doubter import Doubter
-from fes_core.observables.states import state_table
-from fes_core.observables.thermodynamics import reservations
 from fes_core.pipeline.reading import setting_of, windows
 from fes_core.pipeline.task import Task
-from fes_core.solve.equilibrium import Equilibrium
+from fes_core.pipeline.work import Work, shared_model
 
 if TYPE_CHECKING:
     from fes_core.inputs.resolve import ResolvedSystem
 
 MOST_SIMULATED_CELLS = 2000
 _EXTENT = ("realizations", "average")  # these choose the jobs, and change none of them
-
-
-@dataclass
-class Work:
-    """Where a result gets its samples from, and leaves its notes."""
-
-    setting: Setting
-    model: Model
-    cells: Iterable[Columns]  # of a few realizations at a time
-    doubter: Doubter
-    notes: list[str] = field(default_factory=list)
-    memory: Memory | None = None
-
-    def samples(self) -> Iterator[Samples]:
-        return (self.model.samples(part).remembered_in(self.memory) for part in self.cells)
-
-    def states(
-        self, temperatures: list[float], read: Callable[[Equilibrium], Columns], **rows: Array
-    ) -> Iterator[Columns]:
-        """What `read` gives for each state; see `state_table`."""
-
-        def doubting(state: Equilibrium) -> Columns:
-            self.doubter.look_at(state)
-            return read(state)
-
-        for samples in self.samples():
-            table = state_table(samples, temperatures, doubting, **rows)
-            self.note(reservations(table))
-            yield table
-
-    def note(self, notes: Iterable[str]) -> None:
-        self.notes += [note for note in dict.fromkeys(notes) if note not in self.notes]
-
-
-def doubter_of(medium: Medium, setting: Setting) -> Doubter:
-    return Doubter(setting.geometry, **medium.meant.to_json())
 
 
 class Cost(NamedTuple):
@@ -107,8 +65,11 @@ class Result(Section):
         return {}
 
     def rows(self, work: Work) -> Iterator[Columns]:
-        """In parts that hold whole realizations, in rising order."""
+        """On one geometry, in parts that hold whole realizations, in rising order."""
         raise NotImplementedError
+
+    def all_rows(self, work: Work) -> Iterator[Columns]:
+        return itertools.chain.from_iterable(map(self.rows, work.on_each_geometry()))
 
     def parameters(self) -> Json:
         return {name: value for name, value in self.to_json().items() if name not in _EXTENT}
@@ -117,12 +78,12 @@ class Result(Section):
     def run(cls, task: Task) -> Iterator[Columns]:
         setting, asked = setting_of(task), task.parameters
         medium = Medium.from_json(asked)
-        model, doubter = medium.build(setting), doubter_of(medium, setting)
-        doubter.doubts = task.doubts
+        model = shared_model(medium, setting)
         cells = map(stack_rows, windows(task, "cells", setting.geometry.count))
-        work = Work(setting, model, cells, doubter, task.notes)
+        work = Work(medium, setting, model, cells, task.notes, task.doubts)
         work.note(truncation_notes(model.interaction.truncation_error))
-        return cls.from_json({key: x for key, x in asked.items() if key not in _EXTENT}).rows(work)
+        keys = {key: x for key, x in asked.items() if key not in _EXTENT}
+        return cls.from_json(keys).all_rows(work)
 
 
 class Temperate(Result):
@@ -153,6 +114,19 @@ class OfFirstRealizations(Result):
 
 class InCells(OfFirstRealizations, Temperate):
     average: bool = key("Also the mean over the whole ensemble, with standard errors.", False)
+
+    def resolved(self, system: "ResolvedSystem") -> Self:
+        if self.average and system.medium.geometry.varies and not self.sums_cells():
+            raise InputError(
+                f"{self.name}.average: with geometry.resample a cell is another site in each "
+                "realization, so it has no mean; remove one of them"
+                + ", or set cells: sum"
+                * hasattr(self, "cells")
+            )
+        return super().resolved(system)
+
+    def sums_cells(self) -> bool:
+        return False
 
     def extent(self, ensemble: int) -> int:
         return ensemble if self.average else self.realizations

@@ -4,7 +4,7 @@
 # The cells and their positions.
 use rule job as geometry with:
     output:
-        table("geometry"),
+        table("geometry", "blocks/geometry-0"),
     localrule: is_small("geometry")
 
 

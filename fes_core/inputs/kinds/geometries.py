@@ -35,6 +35,11 @@ Boundary = Literal["periodic", "open"]
 
 
 class GeometryKind(Kind):
+    @property
+    def varies(self) -> bool:
+        """Each realization has its own positions."""
+        return False
+
     def resolved(self, setting: Setting) -> Self:
         return self
 
@@ -44,6 +49,10 @@ class GeometryKind(Kind):
 
     def build(self, files: UserFiles) -> Geometry:
         return Points(np.empty((self.space.cells, 0)))
+
+    def drawn(self, files: UserFiles, realization: int, seed: int) -> Geometry:
+        """That of one realization, in the ensemble of this seed."""
+        return self.build(files)
 
     def restored(self, table: Columns) -> Geometry:
         """What `build` gave, from its `geometry_table` and without a file."""
@@ -175,7 +184,7 @@ class PointsGeometry(GeometryKind, Tabular):
 
 
 class RandomGeometry(GeometryKind):
-    """Sites at random in a box, the same in every realization."""
+    """Sites at random in a box."""
 
     kind = "random"
     count: Count = key("How many.")
@@ -183,14 +192,24 @@ class RandomGeometry(GeometryKind):
     min_distance: NonNegative = key("No two sites are closer.", 0.0, LENGTH)
     boundary: Boundary = key("Whether the box repeats.", "periodic")
     seed: Index = key("Of the positions alone.", 0)
+    resample: bool = key("Each realization has its own sites.", False)
+
+    @property
+    def varies(self) -> bool:
+        return self.resample
 
     @property
     def space(self) -> Space:
         return _in_box(np.diag(self.box), self.count)
 
     def build(self, files: UserFiles) -> Geometry:
-        periodic = self.boundary == "periodic"
-        return random_sites(self.count, np.array(self.box), self.min_distance, periodic, self.seed)
+        return self.drawn(files, 0, 0)
+
+    def drawn(self, files: UserFiles, realization: int, seed: int) -> Geometry:
+        """Realization 0 has the sites that all have without `resample`."""
+        sides, periodic = np.array(self.box), self.boundary == "periodic"
+        stream = (realization, seed) if realization and self.resample else ()
+        return random_sites(self.count, sides, self.min_distance, periodic, self.seed, stream)
 
     def restored(self, table: Columns) -> Geometry:
         return Points(_positions(table), np.diag(self.box), self.boundary == "periodic")
@@ -207,8 +226,11 @@ class HomogeneousGeometry(GeometryKind):
         return Space(self.dimension, 1.0, 1, placed=False, endless=True)
 
 
-def geometry_table(geometry: Geometry) -> Columns:
-    return {"cell": np.arange(geometry.count)} | dict(zip(AXES, geometry.positions.T, strict=False))
+def geometry_table(geometry: Geometry, realization: int | None = None) -> Columns:
+    rows = {"cell": np.arange(geometry.count)} | dict(zip(AXES, geometry.positions.T, strict=False))
+    if realization is None:
+        return rows
+    return {"realization": np.full(geometry.count, realization)} | rows
 
 
 def _positions(table: Columns) -> Array:

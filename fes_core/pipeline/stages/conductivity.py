@@ -8,7 +8,8 @@ from fes_core.dynamics.conductivity import in_si, reservations
 from fes_core.dynamics.reach import conductivity
 from fes_core.observables.averages import Averaging
 from fes_core.pipeline.hops import OfHops
-from fes_core.pipeline.result import Cost, Temperate, Work
+from fes_core.pipeline.result import Cost, Temperate
+from fes_core.pipeline.work import Work
 
 if TYPE_CHECKING:
     from fes_core.inputs.resolve import ResolvedSystem

@@ -12,7 +12,8 @@ from fes_core.inputs.section import Json
 from fes_core.model.constants import ELEMENTARY_CHARGE
 from fes_core.model.interactions.poisson import Poisson
 from fes_core.observables.averages import Averaging
-from fes_core.pipeline.result import Cost, Temperate, Work
+from fes_core.pipeline.result import Cost, Temperate
+from fes_core.pipeline.work import Work
 from fes_core.solve.equilibrium import Equilibrium
 
 if TYPE_CHECKING:

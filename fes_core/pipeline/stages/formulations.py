@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 from fes_core.arrays import Columns
 from fes_core.inputs.section import Count, Positive, key
 from fes_core.inputs.units import TEMPERATURE
-from fes_core.pipeline.result import Result, Work
+from fes_core.pipeline.result import Result
+from fes_core.pipeline.work import Work
 
 if TYPE_CHECKING:
     from fes_core.pipeline.planning.study import StudyPlan

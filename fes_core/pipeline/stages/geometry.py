@@ -12,8 +12,22 @@ if TYPE_CHECKING:
 
 
 def run(task: Task) -> Iterator[Columns]:
-    yield geometry_table(GeometryKind.from_json(task.parameters["geometry"]).build(task.files))
+    asked = task.parameters
+    kind = GeometryKind.from_json(asked["geometry"])
+    if "realizations" not in asked:
+        yield geometry_table(kind.build(task.files))
+        return
+    for one in range(*asked["realizations"]):
+        yield geometry_table(kind.drawn(task.files, one, asked["seed"]), one)
 
 
 def plan_study(study: "StudyPlan") -> None:
-    study.table("geometry", {"geometry": study.system.medium.geometry.to_json()}, {}, study.cells)
+    kind, cells = study.system.medium.geometry, study.cells
+    asked = {"geometry": kind.to_json()}
+    if not kind.varies:
+        study.table("geometry", asked, {}, cells)
+        return
+    every = {"realizations": [0, study.realizations], "seed": study.system.ensemble.seed}
+    study.table("geometry", asked | every, {}, cells, 0.01 * study.realizations)
+    # Other jobs read only the first, so that a larger ensemble leaves them up to date.
+    study.tables["geometry"] = study.table("geometry", asked, {}, cells, name="blocks/geometry-0")

@@ -9,7 +9,8 @@ from fes_core.errors import InputError
 from fes_core.inputs.kinds.bands import SingleLevelBand
 from fes_core.inputs.section import Count, Limits, Several, key
 from fes_core.pipeline.hops import OfHops
-from fes_core.pipeline.result import MOST_SIMULATED_CELLS, Cost, Simulation, Work
+from fes_core.pipeline.result import MOST_SIMULATED_CELLS, Cost, Simulation
+from fes_core.pipeline.work import Work
 
 if TYPE_CHECKING:
     from fes_core.inputs.resolve import ResolvedSystem

@@ -11,7 +11,8 @@ from fes_core.inputs.section import key
 from fes_core.inputs.units import ENERGY
 from fes_core.observables.averages import Averaging
 from fes_core.observables.level_density import in_bins
-from fes_core.pipeline.result import Cost, Temperate, Work
+from fes_core.pipeline.result import Cost, Temperate
+from fes_core.pipeline.work import Work
 
 if TYPE_CHECKING:
     from fes_core.inputs.resolve import ResolvedSystem

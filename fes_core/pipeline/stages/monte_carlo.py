@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Self
 from fes_core.arrays import Columns
 from fes_core.errors import InputError
 from fes_core.inputs.section import Limits, key
-from fes_core.pipeline.result import MOST_SIMULATED_CELLS, Cost, Simulation, Work
+from fes_core.pipeline.result import MOST_SIMULATED_CELLS, Cost, Simulation
+from fes_core.pipeline.work import Work
 
 if TYPE_CHECKING:
     from fes_core.inputs.resolve import ResolvedSystem

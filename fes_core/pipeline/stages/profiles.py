@@ -8,7 +8,8 @@ import numpy as np
 from fes_core.arrays import Columns
 from fes_core.observables.averages import Averaging
 from fes_core.observables.profiles import in_cells
-from fes_core.pipeline.result import Cost, InCells, Work
+from fes_core.pipeline.result import Cost, InCells
+from fes_core.pipeline.work import Work
 
 if TYPE_CHECKING:
     from fes_core.inputs.resolve import ResolvedSystem

@@ -17,7 +17,8 @@ from fes_core.inputs.ranges import PositiveNumbers, expand
 from fes_core.inputs.section import Positive, Section, key
 from fes_core.inputs.units import ENERGY, TEMPERATURE, Dimension
 from fes_core.pipeline.hops import OfHops
-from fes_core.pipeline.result import Cost, OfFirstRealizations, Work
+from fes_core.pipeline.result import Cost, OfFirstRealizations
+from fes_core.pipeline.work import Work
 from fes_core.solve.equilibrium import equilibrium
 
 if TYPE_CHECKING:

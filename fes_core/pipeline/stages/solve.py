@@ -9,7 +9,8 @@ from fes_core.inputs.section import key
 from fes_core.observables.averages import ENSEMBLE, Averaging
 from fes_core.observables.compressibility import compressibility
 from fes_core.observables.thermodynamics import state_functions
-from fes_core.pipeline.result import Temperate, Work
+from fes_core.pipeline.result import Temperate
+from fes_core.pipeline.work import Work
 from fes_core.solve.equilibrium import Equilibrium
 
 if TYPE_CHECKING:

@@ -13,7 +13,8 @@ from fes_core.inputs.section import Index, Several, key
 from fes_core.inputs.units import ENERGY
 from fes_core.observables.averages import Averaging
 from fes_core.observables.spectra import MOST_DEFAULT_ENERGIES, default_grid, spectra
-from fes_core.pipeline.result import Cost, InCells, Work
+from fes_core.pipeline.result import Cost, InCells
+from fes_core.pipeline.work import Work
 
 if TYPE_CHECKING:
     from fes_core.inputs.resolve import ResolvedSystem
@@ -43,6 +44,9 @@ class Spectra(InCells):
             raise InputError(f"spectra.cells: cells are numbered from 0 to {system.cells - 1}")
         return replace(super().resolved(system), fields=system.fields if self.average else None)
 
+    def sums_cells(self) -> bool:
+        return self.cells == "sum"
+
     def cost(self, system: "ResolvedSystem") -> Cost:
         levels = len(expand(self.energies or ())) or MOST_DEFAULT_ENERGIES
         cells = {"all": system.cells, "sum": 1}.get(str(self.cells), len(self.cells))
@@ -50,11 +54,16 @@ class Spectra(InCells):
         seconds = solve.seconds(self.rising[:1], 1) + solve.convex.of(levels, system.cells)
         return Cost(levels * cells, seconds)
 
-    def rows(self, work: Work) -> Iterator[Columns]:
+    def all_rows(self, work: Work) -> Iterator[Columns]:
         grids = dict.fromkeys(self.rising, expand(self.energies or ()))
         if self.fields and not self.energies:
-            first = work.model.samples(self.fields.table(work.setting, range(1)))
+            cells = [self.fields.table(work.setting, range(1))]
+            (first,) = next(replace(work, cells=cells).on_each_geometry()).samples()
             grids = {temperature: default_grid(first, temperature) for temperature in grids}
+        for each in work.on_each_geometry():
+            yield from self._on_grids(each, grids)
+
+    def _on_grids(self, work: Work, grids: dict[float, list[float]]) -> Iterator[Columns]:
         for samples in work.samples():
             table, notes = spectra(samples, grids, self.cells, work.doubter)
             for realization, temperature, note in notes:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from fes_core.arrays import Columns
+from fes_core.arrays import Columns, select
 from fes_core.errors import InputError
 from fes_core.inputs.kinds.geometries import GeometryKind, LatticeGeometry, geometry_table
 from fes_core.inputs.laws import figure_parameters
@@ -38,11 +38,14 @@ def stored_context(path: Path) -> tuple[dict[str, Any], Callable[[int], dict[str
             if role and realization in range(
                 *job["parameters"].get("realizations", [realization + 1])
             ):
-                name = PurePosixPath(job["outputs"][0]).name
-                beside = path.parent / ("" if role == "geometry" else "blocks") / name
+                made = PurePosixPath(job["outputs"][0])
+                beside = path.parent / ("blocks" if made.match("blocks/*") else "") / made.name
                 with suppress(InputError):
                     if read_record(beside)["job"] == digest:
                         found[role] = read_columns(beside)
+        if geometry.varies and (sites := found.pop("geometry", None)):
+            sites = found.get("first_cells", sites if "realization" in sites else None)
+            found |= {"geometry": select(sites, realization=realization)} if sites else {}
         return found
 
     return shown, companions
