@@ -1,4 +1,4 @@
-"""Hopping on one core, in CPU time: a resistor network, a glass's quench, and its particles."""
+"""Hopping on one core, in CPU time: a resistor network, and a glass's quench."""
 
 import warnings
 from collections.abc import Callable
@@ -15,7 +15,6 @@ from fes_core.dynamics.conductivity import log_conductances
 from fes_core.dynamics.integration import TOLERANCE
 from fes_core.dynamics.network import laplacian
 from fes_core.dynamics.relaxation import relaxation
-from fes_core.microscopic.kinetic.comparison import RUNS
 from fes_core.solve.equilibrium import equilibrium
 
 _TIMES = np.geomspace(1e-2, 1e8, 41)
@@ -113,13 +112,9 @@ def _quench(side: int, temperature: float, checked: bool) -> Results:
 
 
 def hopping() -> Results:
-    system, sweeps = _glass(16), 100_000
-    system.kinetic_monte_carlo(1, sweeps=1000)
-    walking, _ = _timed(lambda: system.kinetic_monte_carlo(0.15, sweeps=sweeps))
     return {
         "conductivity": [in_new_process(_organic, 40, width) for width in (2, 4, 6)],
         "relaxation": [in_new_process(_quench, *case, True) for case in ((32, 0.1), (16, 0.03))],
-        "million_measured_offers_a_second": RUNS * sweeps * 256 / walking / 1e6,
     }
 
 

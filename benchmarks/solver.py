@@ -15,7 +15,7 @@ from benchmarks.measuring import (
     seconds,
 )
 from fes_core import System
-from fes_core.microscopic.monte_carlo.comparison import CHAINS
+from fes_core.microscopic.monte_carlo.sampling import CHAINS
 
 _COMPARED = 4  # realizations that the slow methods solve
 

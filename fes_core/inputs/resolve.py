@@ -51,6 +51,11 @@ class ResolvedSystem:
     def cells(self) -> int:
         return self.setting.geometry.count
 
+    @property
+    def seconds_for_own_v(self) -> float:
+        """For each realization, if each has its own sites."""
+        return self.medium.geometry.varies * (3e-3 + 2e-7 * self.cells**2)
+
 
 def resolve_system(
     config: SystemConfig, folder: Path, files: UserFiles, memory_limit_gb: float

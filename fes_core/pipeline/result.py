@@ -12,7 +12,7 @@ from fes_core.arrays import Columns, stack_rows
 from fes_core.errors import InputError
 from fes_core.inputs.medium import Medium, truncation_notes
 from fes_core.inputs.ranges import PositiveNumbers, expand
-from fes_core.inputs.section import Count, Json, Section, Several, key
+from fes_core.inputs.section import Count, Json, Section, key
 from fes_core.inputs.units import TEMPERATURE
 from fes_core.observables.averages import Averaging
 from fes_core.pipeline.reading import setting_of, windows
@@ -22,7 +22,7 @@ from fes_core.pipeline.work import Work, shared_model
 if TYPE_CHECKING:
     from fes_core.inputs.resolve import ResolvedSystem
 
-MOST_SIMULATED_CELLS = 2000
+_SWEEP_CELLS = 10_000_000  # cells × temperatures of one realization in one job
 _EXTENT = ("realizations", "average")  # these choose the jobs, and change none of them
 
 
@@ -32,6 +32,13 @@ class Cost(NamedTuple):
     rows: int = 1
     seconds: float = 0.0  # or else those of a solve
     memory: float = 0.0  # beside the solver's own
+
+
+class Part(NamedTuple):
+    """What gets blocks of its own, and the temperatures that it solves."""
+
+    asked: "Result"
+    sweep: tuple[float, ...]
 
 
 class Result(Section):
@@ -59,6 +66,9 @@ class Result(Section):
 
     def cost(self, system: "ResolvedSystem") -> Cost:
         return Cost()
+
+    def parts(self, cells: int) -> list[Part]:
+        return [Part(self, (1.0,))]
 
     def shown(self, system: "ResolvedSystem") -> Json:
         """What its figure needs to know beside its table."""
@@ -96,6 +106,13 @@ class Temperate(Result):
     def rising(self) -> list[float]:
         return expand(self.temperatures)
 
+    def parts(self, cells: int) -> list[Part]:
+        """Each entry of the `temperatures`; a long one on a large system in several pieces."""
+        longest = max(1, _SWEEP_CELLS // cells)
+        entries = dict.fromkeys(tuple(expand([entry])) for entry in self.temperatures)
+        pieces = (e[i : i + longest] for e in entries for i in range(0, len(e), longest))
+        return [Part(replace(self, temperatures=sweep), sweep) for sweep in pieces]
+
 
 class OfFirstRealizations(Result):
     realizations: Count = key("For how many realizations, from the first on.", 1)
@@ -130,20 +147,3 @@ class InCells(OfFirstRealizations, Temperate):
 
     def extent(self, ensemble: int) -> int:
         return ensemble if self.average else self.realizations
-
-
-class Simulation(Temperate):
-    """Realization 0's own particles, in a run for each temperature and scale."""
-
-    needs_one_band = True
-    scales: Several[Count] = key("Values of M, the number of sites for each state.")
-    seed: int = 0
-
-    def resolved(self, system: "ResolvedSystem") -> Self:
-        return replace(super().resolved(system), seed=system.ensemble.seed)
-
-    def extent(self, ensemble: int) -> int:
-        return 1
-
-    def runs(self) -> Iterator[tuple[float, int]]:
-        return itertools.product(self.rising, sorted(set(self.scales)))

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from fes_core.arrays import Array, Columns
 from fes_core.inputs.kinds.interactions import NoInteraction
 from fes_core.inputs.kinds.tabular import Setting
@@ -47,6 +49,10 @@ class Work:
 
     def samples(self) -> Iterator[Samples]:
         return (self.model.samples(part).remembered_in(self.memory) for part in self.cells)
+
+    def each_sample(self) -> Iterator[Samples]:
+        for samples in self.samples():
+            yield from map(samples.take, np.arange(len(samples.realizations))[:, None])
 
     def states(
         self, temperatures: list[float], read: Callable[[Equilibrium], Columns], **rows: Array

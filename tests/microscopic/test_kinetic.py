@@ -96,14 +96,18 @@ def test_it_tends_to_mean_field():
 
 
 def test_a_run_that_is_too_short_is_flagged():
-    system = ring(6, potential=values([0, 0, 3, 0, 0, 3]), filling={"particles": 2})
+    energies = [0, 0, 3, 0, 0, 3]
+    system = ring(6, potential=values(energies), filling={"particles": 2})
     with pytest.warns(fes.FesWarning, match="too short to be diffusive"):
         table = system.kinetic_monte_carlo([0.2, 0.5, 3], sweeps=5000)
-    assert table["equilibrated"].tolist() == [False, False, True]
+    assert table["equilibrated"].tolist() == [False, True, True]
+    exact = [exact_conductivity(energies, np.zeros((6, 6)), 2, 1, t, 1) for t in (0.2, 0.5, 3)]
+    assert (abs(table["conductivity"] - exact) < 3.5 * table["conductivity_error"])[1:].all()
+    assert not table["conductivity_error"][0] < 0.2 * exact[0] > abs(table["conductivity"][0] - exact[0])
 
 
 def test_motion_back_and_forth_is_not_diffusion():
-    noise = np.random.default_rng(0).normal(size=(2, 4, 2**15))
+    noise = np.random.default_rng(0).normal(size=(2, 32, 2**14))
     bounded = np.diff(lfilter([1], [1, -0.9], noise[0]), prepend=0)
     assert not long_time_slope(bounded).diffusive
     slope = long_time_slope(bounded + 0.5 * noise[1])

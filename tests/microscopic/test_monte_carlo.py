@@ -10,8 +10,8 @@ from systems import TYPE2, cells, power, state, values
 
 import fes_core as fes
 from fes_core.figures.validity import fit_law
+from fes_core.microscopic.estimates import estimate
 from fes_core.microscopic.monte_carlo.comparison import compare
-from fes_core.microscopic.monte_carlo.estimates import estimate
 
 MATRIX, DOS, POTENTIAL = np.array([[0.8, 1.0], [1.0, 0.3]]), [0.5, 1], [0.2, 0]
 

@@ -8,6 +8,7 @@ import re
 import runpy
 import shutil
 
+import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
@@ -17,6 +18,7 @@ from systems import ROOT
 
 import fes_core as fes
 from fes_core.cli import main
+from fes_core.pipeline.provenance.distances import values_distance, without_noise
 
 FIRST, SECOND = (ROOT / "tests" / "formats" / name for name in ("0.1.0", "30043a6"))
 BY_NAME = {"ids": lambda value: getattr(value, "name", value)}
@@ -27,7 +29,12 @@ def tables_of(release):
 
 
 def assert_as_before(now, then):
-    kept = [name for name in then if name != "residual"]
+    noisy = [name.removesuffix("_error") for name in then if name.endswith("_error")]
+    for name in noisy:
+        errors = np.hypot(now[f"{name}_error"], then[f"{name}_error"])
+        assert (abs(now[name] - then[name]) < 4 * errors).all()
+    free = ["residual", "equilibrated", *noisy, *(f"{name}_error" for name in noisy)]
+    kept = [name for name in then if name not in free]
     assert_frame_equal(now[kept], then[kept], rtol=1e-9, atol=1e-12)
 
 
@@ -63,6 +70,14 @@ def test_an_old_file_alone_rebuilds_and_matches(release, name, tmp_path, capsys)
     sent = shutil.copy(release / "results" / name, tmp_path)
     assert main(["rebuild", sent, "--into", str(tmp_path / "new")]) == 0
     assert "The numbers match" in capsys.readouterr().out and (tmp_path / "new" / name).is_file()
+
+
+def test_another_monte_carlo_must_agree_within_its_errors():
+    old = {"energy": np.array([1.0, 2.0]), "energy_error": np.array([0.1, 0.1]), "n": np.ones(2)}
+    near = old | {"energy": np.array([1.3, 1.8]), "energy_error": np.array([0.05, 0.2])}
+    assert values_distance(old, without_noise(old, near)) == 0
+    for far in ({"energy": np.array([1.5, 2.0])}, {"n": np.array([1, 1.01])}):
+        assert values_distance(old, without_noise(old, near | far)) > 1e-3
 
 
 def test_the_old_config_gives_the_old_tables(tmp_path):

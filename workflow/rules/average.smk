@@ -20,10 +20,10 @@ use rule job as average with:
     localrule: is_small("average")
 
 
-# A study's Monte Carlo runs.
+# The tables of the particles themselves, from their runs.
 use rule job as validity with:
     input:
         runs=reads("runs"),
     output:
-        table("monte_carlo", "monte_carlo_profiles"),
+        table(*PLAN.tables_of("validity")),
     localrule: is_small("validity")

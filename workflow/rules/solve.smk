@@ -55,6 +55,15 @@ use rule job as spectra with:
     localrule: is_small("spectra")
 
 
+# The particles' own state of least energy, for a block of realizations.
+use rule job as ground_state with:
+    input:
+        geometry=reads("geometry"),
+        cells=reads("cells"),
+    output:
+        block("ground_state"),
+
+
 # The microscopic model at one temperature and scale.
 use rule job as monte_carlo with:
     input:

@@ -10,18 +10,20 @@ import numpy as np
 
 from fes_core.arrays import Array, Columns
 from fes_core.dynamics.bonds import Bonds
+from fes_core.dynamics.network import laplacian
 from fes_core.dynamics.reach import Hops
 from fes_core.errors import InputError
-from fes_core.microscopic.kinetic.diffusion import long_time_slope
-from fes_core.microscopic.kinetic.walk import Walk, offered_hops, walk
-from fes_core.microscopic.monte_carlo.estimates import estimate
-from fes_core.microscopic.monte_carlo.sites import Sites, make_sites, whole
-from fes_core.model.disorder import MONTE_CARLO_STREAM
+from fes_core.microscopic.kinetic.diffusion import Slope, long_time_slope
+from fes_core.microscopic.kinetic.walk import network_of, walk
+from fes_core.microscopic.monte_carlo.comparison import in_equilibrium, mean_particles
+from fes_core.microscopic.monte_carlo.sampling import BINS, CHAINS
+from fes_core.microscopic.sites import Sites, make_sites, seed_of, whole
 from fes_core.model.samples import Filling, Samples
 from fes_core.observables.doubter import Doubter
-from fes_core.solve.equilibrium import equilibrium
+from fes_core.solve.equilibrium import Equilibrium, equilibrium
 
-RUNS, _STRETCHES = 4, 2**17
+_RUNS, _STRETCHES = 32, 2**14
+_USUAL_ACCEPTANCE, _MOST_LENGTHENED = 0.04, 16
 
 
 def compare(
@@ -34,77 +36,90 @@ def compare(
     seed: int,
 ) -> Columns:
     """One row. M N and M dos are rounded, and mean field is solved with those same numbers."""
-    asked = sample.particles()
-    mean = equilibrium(sample, temperature).point.particles if asked is None else asked
-    sites = make_sites(sample, scale, whole(scale * mean[0]), np.ones(len(sample.dos)))
+    particles = whole(scale * mean_particles(sample, temperature))
+    sites = make_sites(sample, scale, particles, np.ones(len(sample.dos)))
     if not 0 < sites.particles < len(sites.cell):
         raise InputError(
             f"scale {scale} leaves no particle or no empty site; choose a larger scale"
         )
-    room = np.bincount(sites.cell, minlength=len(sample.dos))
-    filling, fixed = Filling("particles", sites.particles / scale), sample.fixed_charge(sample.band)
-    rounded = replace(sample, dos=room[:, None] / scale, filling=filling, background=fixed)
+    filling, fixed = Filling("particles", particles / scale), sample.fixed_charge(sample.band)
+    rounded = replace(sample, dos=sites.room[:, None] / scale, filling=filling, background=fixed)
     state = equilibrium(rounded, temperature)
     doubter.look_at_current()
     reach, flow = hops.reached(state, 0, doubter)
-    bonds = hops.bonds(reach)
-    measured, error, equilibrated = 0.0, 0.0, True
+    slope, settled = Slope(0.0, 0.0, True), True
     if flow.log_power > -math.inf:
-        key = (MONTE_CARLO_STREAM, scale, int(np.float64(temperature).view(np.uint64)), 1)
-        seeds = np.random.SeedSequence(seed, spawn_key=key).spawn(RUNS)
-        runs, time = _simulate(sites, room, bonds, flow.potential, temperature, sweeps, seeds)
-        slope = long_time_slope(runs.displacement)
-        per_slope = 1 / (2 * temperature * hops.volume * time * scale**2)
-        measured, error = slope.mean * per_slope, slope.error * per_slope
-        # Rounding alone moves the energy and ψ of a uniform system.
-        sizes = 1.0, np.abs(bonds.step).max()
-        slow = np.stack([runs.energy, runs.polarization], axis=-1) / sizes
-        equilibrated = slope.diffusive and all(estimate(np.round(slow - slow[0, 0], 6)).settled)
+        stream, bonds = seed_of(sample, seed, scale, temperature, 1), hops.bonds(reach)
+        starts, settled = _starts(sites, state, sweeps, stream)
+        slope = _diffusion(sites, bonds, flow.potential, temperature, starts, sweeps, stream)
+    per_slope = 1 / (2 * temperature * hops.volume * scale**2)
     row = {
+        "realization": sample.realizations[0],
         "temperature": float(temperature),
         "scale": scale,
-        "conductivity": measured,
-        "conductivity_error": error,
+        "conductivity": slope.mean * per_slope,
+        "conductivity_error": slope.error * per_slope,
         "conductivity_fes": math.exp(flow.log_power) / hops.volume,
-        "equilibrated": equilibrated,
+        "equilibrated": settled and slope.diffusive,
         "unique": state.unique[0],
         "range": reach,
     }
     return {name: np.array([value]) for name, value in row.items()}
 
 
-def _simulate(
+def _starts(
+    sites: Sites, state: Equilibrium, sweeps: int, seed: np.random.SeedSequence
+) -> tuple[Array, bool]:
+    """States drawn from equilibrium by Monte Carlo, and whether that reached it."""
+    length = 1000
+    while True:
+        chains = in_equilibrium(sites, state, length, seed)
+        # Chains that are too cold for anything else come back on a ladder.
+        if chains.mixed or (length := 4 * length) > sweeps / 4:
+            apart = np.linspace(0, BINS - 1, _RUNS // CHAINS).astype(int)
+            return np.concatenate(chains.series("last")[:, apart]), chains.mixed
+
+
+def _diffusion(
     sites: Sites,
-    room: Array,
     bonds: Bonds,
     potential: Array,
     temperature: float,
+    starts: Array,
     sweeps: int,
-    seeds: list[np.random.SeedSequence],
-) -> tuple[Walk, float]:
-    """Runs that start scattered, cool, and settle; and a stretch's time, at the pair rates ν.
-
-    Each hop counts as Δx + ψ_η − ψ_ξ. That adds only a bounded term to X, but the ψ of mean field
-    takes out most of the motion back and forth.
-    """
+    seed: np.random.SeedSequence,
+) -> Slope:
+    """d⟨ΔX²⟩/dt at the pair rates ν. A short pilot tells how long to run, and what to count."""
     fastest = bonds.log_rate.max()
-    weight = np.exp(bonds.log_rate - fastest) * room[bonds.source] * room[bonds.target]
-    hops = offered_hops(
-        bonds.source, bonds.target, bonds.step + bonds.difference(potential), weight
-    )
-    level = np.zeros(bonds.cells)
-    level[sites.cell] = sites.energy - sites.energy.min()
-    offers = sweeps * len(sites.cell)
-    stretches = min(_STRETCHES, sweeps)
-    each, runs = offers // stretches, []
-    for rng in map(np.random.default_rng, seeds):
-        numbers = rng.multivariate_hypergeometric(room, sites.particles)
-        plan = [(heat, 1, offers // 50) for heat in (8, 4, 2)] + [(1, 1, offers // 5)]
-        for heat, count, length in (*plan, (1, stretches, each)):
-            own, shared = (x / (heat * temperature) for x in (level, sites.coupling))
-            run = walk(hops, room, own, shared, potential, numbers, count, length, rng)
-        runs.append(run)
-    return Walk(*np.stack(runs, axis=1)), each / (2 * weight.sum() * math.exp(fastest))
+    weight = np.exp(bonds.log_rate - fastest) * sites.room[bonds.source] * sites.room[bonds.target]
+    network, rng = network_of(sites, bonds, weight, temperature), np.random.default_rng(seed)
+    drop, counts = bonds.step + bonds.difference(potential), np.zeros(len(weight))
+
+    def runs(stretches: int, offers: int) -> Array:
+        return np.array([walk(network, drop, x, counts, stretches, offers, rng) for x in starts])
+
+    offers = 4 * sweeps * len(sites.cell) // _RUNS
+    runs(1, offers // 10)
+    acceptance = counts.sum() / (_RUNS * (offers // 10))
+    offers = int(offers / np.clip(acceptance / _USUAL_ACCEPTANCE, 1 / _MOST_LENGTHENED, 1))
+    runs(1, offers // 4)
+    drop += bonds.difference(_least_motion(bonds, counts, drop))
+    stretches = min(_STRETCHES, offers // len(sites.cell))
+    slope = long_time_slope(runs(stretches, offers // stretches))
+    per_time = weight.sum() * math.exp(fastest) / (offers // stretches)
+    return Slope(slope.mean * per_time, slope.error * per_time, slope.diffusive)
+
+
+def _least_motion(bonds: Bonds, counts: Array, drop: Array) -> Array:
+    """The ψ that makes Σ (Δx + ψ_η − ψ_ξ)² least over the hops that were counted.
+
+    To count each hop so adds only a bounded term to X, and takes out the motion back and forth.
+    """
+    from scipy.sparse.linalg import spsolve
+
+    made = bonds.where(counts > 0)
+    matrix = laplacian(made.source, made.target, counts[counts > 0], np.full(bonds.cells, 1e-3))
+    return np.asarray(spsolve(matrix, -bonds.inflow(counts * drop)))
 
 
 def reservations(run: Columns) -> list[str]:

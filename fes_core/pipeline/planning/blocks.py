@@ -3,17 +3,14 @@
 import bisect
 import re
 from collections import defaultdict
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from fes_core.errors import InputError
 from fes_core.inputs import estimates
-from fes_core.inputs.ranges import expand
 from fes_core.pipeline.job import Input, Job
 
 _NAME = re.compile(r"(.+)-([0-9]+)-([0-9]+)\.parquet")
-_SWEEP_CELLS = 10_000_000  # cells × temperatures of one realization in one job
 
 
 class Cutter:
@@ -54,13 +51,6 @@ def overlapping(blocks: list[Job], wanted: range) -> list[Job]:
     first = bisect.bisect_right(blocks, wanted.start, key=lambda b: b.parameters["realizations"][1])
     last = bisect.bisect_left(blocks, wanted.stop, key=lambda b: b.parameters["realizations"][0])
     return blocks[first:last]
-
-
-def sweeps(temperatures: Sequence[Any], cells: int) -> list[tuple[float, ...]]:
-    """Each entry of `temperatures`; a long one on a large system in several pieces."""
-    longest = max(1, _SWEEP_CELLS // cells)
-    entries = dict.fromkeys(tuple(expand([entry])) for entry in temperatures)
-    return [e[i : i + longest] for e in entries for i in range(0, len(e), longest)]
 
 
 def check_rows(rows: int) -> None:

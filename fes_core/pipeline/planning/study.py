@@ -16,9 +16,9 @@ from fes_core.inputs.section import Json
 from fes_core.inputs.study import StudyConfig
 from fes_core.observables.averages import Averaging
 from fes_core.pipeline.job import Job
-from fes_core.pipeline.planning.blocks import Cutter, check_rows, overlapping, sweeps
+from fes_core.pipeline.planning.blocks import Cutter, check_rows, overlapping
 from fes_core.pipeline.planning.jobs import Inputs, Jobs
-from fes_core.pipeline.result import Result, Simulation, Temperate
+from fes_core.pipeline.result import Result, Temperate
 
 R = TypeVar("R", bound=Result)
 
@@ -94,42 +94,35 @@ class StudyPlan:
         count, (rows, seconds, memory) = asked.extent(self.realizations), asked.cost(self.system)
         states = count * len(asked.rising)
         time = states * seconds if seconds else self.system.solve_cost.seconds(asked.rising, count)
+        time += count * self.system.seconds_for_own_v
         work = self.sampled(range(count), replace(asked, temperatures=tuple(asked.rising)))
         return self.table(asked.name, *work, states * rows, time, memory, fix=fix)
 
-    def runs(self, asked: Simulation) -> list[Job]:
-        """A job for each temperature and scale."""
-        jobs = []
-        for temperature, scale in asked.runs():
-            one = replace(asked, temperatures=(temperature,), scales=(scale,))
-            label, needs = f"T{temperature!r}-M{scale}", one.cost(self.system)
-            work = self.sampled(range(1), one)
-            jobs.append(self.table(asked.name, *work, *needs, f"blocks/{asked.name}-{label}"))
-        return jobs
-
     def blocks(self, stage: str, asked: Result) -> Blocks:
-        """Jobs for blocks of realizations, cut around those that are finished.
-
-        Each entry of the `temperatures`, as the config has them, gets blocks of its own.
-        """
-        count, (rows, seconds, memory) = asked.extent(self.realizations), asked.cost(self.system)
-        parts: list[tuple[Result, tuple[float, ...]]] = [(asked, (1.0,))]
-        states = 1
-        if isinstance(asked, Temperate):
-            entries, states = sweeps(asked.temperatures, self.cells), len(asked.rising)
-            parts = [(replace(asked, temperatures=sweep), sweep) for sweep in entries]
-        check_rows(count * states * rows)
-        jobs = []
-        for part, sweep in parts:
+        """Jobs for blocks of realizations in each of its parts, cut around the finished ones."""
+        count, jobs = asked.extent(self.realizations), []
+        all_rows = asked.cost(self.system).rows * len(getattr(asked, "rising", [1]))
+        check_rows(count * all_rows)
+        for part, sweep in asked.parts(self.cells):
             family = self._cutter.family(stage, self._medium | part.parameters(), self._cell_family)
+            rows, seconds, memory = part.cost(self.system)
             each, rows_each = self.system.solve_cost.sweep(sweep), rows * len(sweep)
-            each = each._replace(sample=len(sweep) * seconds) if seconds else each
-            most = min(self.plan.config.block_seconds / each.sample, BLOCK_ROWS / rows_each)
-            for block in self._cutter.cut(stage, family, count, power_of_two(most)):
+            seconds = len(sweep) * seconds or each.sample
+            each = each._replace(sample=seconds + self.system.seconds_for_own_v)
+            size = power_of_two(
+                min(self.plan.config.block_seconds / each.sample, BLOCK_ROWS / rows_each)
+            )
+            for block in self._cutter.cut(stage, family, part.extent(self.realizations), size):
                 name = f"blocks/{stage}-{family}-{block.start}-{block.stop}"
                 needs = len(block) * rows_each, each.of(len(block), self.cells), memory
                 jobs.append(self.table(stage, *self.sampled(block, part), *needs, name))
-        return Blocks(jobs, count, states * rows, asked.mean(self.system))
+        return Blocks(jobs, count, all_rows, asked.mean(self.system))
+
+    def gather(self, name: str, runs: list[Job], count: int) -> None:
+        """One of the tables of the particles themselves, for the first `count` realizations."""
+        runs = [job for job in runs if job.parameters["realizations"][0] < count]
+        rows = len(runs) * self.cells + count * self.cells * name.endswith("profiles")
+        self.table("validity", {"table": name, "count": count}, {"runs": runs}, rows, name=name)
 
     def cell_blocks(self, realizations: range) -> Blocks:
         """The disorder jobs that have these realizations, planned when they are first needed."""
@@ -152,19 +145,16 @@ class StudyPlan:
     def collect(
         self,
         name: str,
-        blocks: Blocks | list[Job],
+        blocks: Blocks,
         by: Sequence[str] = (),
         columns: Sequence[str] = (),
     ) -> Job:
         """The table `name`, of all rows and of these or all `columns`.
 
         A realization's rows are sorted `by` those columns, and of rows that tie the first is kept.
-        A list of pieces is only put one below the other.
         """
         chosen = {"columns": list(columns)} if columns else {}
-        if isinstance(blocks, Blocks):
-            return self._stream("collect", name, blocks, chosen | {"by": list(by)})
-        return self.table("collect", chosen, {"blocks": blocks}, self.cells, name=name)
+        return self._stream("collect", name, blocks, chosen | {"by": list(by)})
 
     def average(self, name: str, blocks: Blocks) -> Job:
         """The table `name`, of means and standard errors over the realizations."""

@@ -6,6 +6,8 @@ import numpy as np
 
 from fes_core.arrays import Columns
 
+_MOST_ERRORS = 4.0  # combined standard errors, for a column of Monte Carlo
+
 
 def sums_distance(old: dict[str, Any], new: dict[str, Any]) -> float:
     """The largest relative change in the sums of any column that the old table had."""
@@ -18,6 +20,21 @@ def sums_distance(old: dict[str, Any], new: dict[str, Any]) -> float:
             for then, now in zip(sums, new["sums"][name], strict=True)
         )
     )
+
+
+def without_noise(old: Columns, new: Columns) -> Columns:
+    """`new`, with the old values wherever two runs of Monte Carlo agree within their errors.
+
+    It serves for a table's columns, and for their sums.
+    """
+    same = {name: old[name] for name in old if name.startswith("equilibrated")}
+    for error in old.keys() & new.keys():
+        name = error.removesuffix("_error") if error.endswith("_error") else ""
+        if name and np.shape(old[name]) == np.shape(new[name]):
+            change = np.abs(np.subtract(old[name], new[name]))
+            agree = change <= _MOST_ERRORS * np.hypot(old[error], new[error])
+            same |= {name: np.where(agree, old[name], new[name]), error: old[error]}
+    return new | same
 
 
 def values_distance(old: Columns, new: Columns) -> float:

@@ -13,7 +13,9 @@ _PLANNING = re.compile(
     rb".*?(?=^(?!\1[ )]|\n)|\Z)",
     re.MULTILINE | re.DOTALL,
 )
-_PLANNED = re.compile(r"fes_core\.(inputs\.(cells|kinds\.\w+)|pipeline\.(stages\.\w+|result|hops))")
+_PLANNED = re.compile(
+    r"fes_core\.(inputs\.(cells|kinds\.\w+)|pipeline\.(stages\.\w+|result|hops|simulation))"
+)
 
 
 def _path(module: str) -> Path:

@@ -9,7 +9,7 @@ from typing import Any
 from fes_core.errors import FesError, InputError
 from fes_core.pipeline.execute import execute
 from fes_core.pipeline.job import Job
-from fes_core.pipeline.provenance.distances import sums_distance, values_distance
+from fes_core.pipeline.provenance.distances import sums_distance, values_distance, without_noise
 from fes_core.pipeline.provenance.earlier import upgraded
 from fes_core.pipeline.provenance.record import (
     Record,
@@ -25,6 +25,7 @@ from fes_core.readers.text import read_bytes
 from fes_core.readers.user_files import UserFiles, file_references, sha256
 
 ROUNDING = 1e-9
+_MONTE_CARLO = ("monte_carlo", "kinetic_monte_carlo")
 _SAFE_OUTPUT = re.compile(r"(\w[\w.=+-]*/)*\w[\w.=+-]*\.(parquet|png|pdf|md|html)", re.ASCII)
 
 
@@ -56,7 +57,7 @@ def _rebuild(
     sent = read_columns(file) if file.suffix == ".parquet" else None
     files = _gather_inputs(record, list(jobs.values()), file.parent, given, into)
     changes: dict[str, None] = {}
-    distances = {}
+    distances, noisy = {}, set[str]()
     for step, (digest, job) in enumerate(jobs.items(), 1):
         inputs = tuple(jobs[source.digest].as_input(source.role) for source in job.inputs)
         jobs[digest] = job = replace(job, inputs=inputs)
@@ -64,10 +65,16 @@ def _rebuild(
         execute(job, into, files)
         old, new = entries[digest], own_entry(read_record(into / job.outputs[0]))
         changes |= dict.fromkeys(_changes(old, new))
+        # Another Monte Carlo draws other numbers from the same seed.
+        if (job.stage in _MONTE_CARLO and _changes(old, new)) or noisy & {x.path for x in inputs}:
+            noisy.add(job.outputs[0])
         if old["content"] and old["content"]["sha256"] != new["content"]["sha256"]:
-            distance = sums_distance(old["content"], new["content"])
+            within = without_noise if job.outputs[0] in noisy else lambda old, new: new
+            sums = within(old["content"]["sums"], new["content"]["sums"])
+            distance = sums_distance(old["content"], new["content"] | {"sums": sums})
             if sent and digest == record["job"]:
-                distance = max(distance, values_distance(sent, read_columns(into / job.outputs[0])))
+                values = within(sent, read_columns(into / job.outputs[0]))
+                distance = max(distance, values_distance(sent, values))
             distances[job.outputs[0]] = distance
     for line in changes or ["Code and package versions are the same."]:
         say(line)
@@ -76,6 +83,8 @@ def _rebuild(
         say(f"{path}: it differs by {distance:.1e} (relative)")
     if different:
         say("The numbers DIFFER.")
+    elif noisy & distances.keys():
+        say("The numbers match: those of Monte Carlo within their errors, and others to rounding.")
     elif distances:
         say(f"The numbers match to rounding, within {max(distances.values()):.1e} (relative).")
     else:

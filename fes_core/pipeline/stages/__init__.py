@@ -19,6 +19,7 @@ STAGES = (
     "spectra",
     "level_density",
     "formulations",
+    "ground_state",
     "monte_carlo",
     "conductivity",
     "relaxation",

@@ -1,12 +1,17 @@
 """The microscopic model at one temperature and scale."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Self
 
+import numpy as np
+
 from fes_core.arrays import Columns
-from fes_core.errors import InputError
+from fes_core.inputs.ranges import Numbers, expand
 from fes_core.inputs.section import Limits, key
-from fes_core.pipeline.result import MOST_SIMULATED_CELLS, Cost, Simulation
+from fes_core.inputs.units import ENERGY
+from fes_core.pipeline.result import Cost
+from fes_core.pipeline.simulation import Simulation
 from fes_core.pipeline.work import Work
 
 if TYPE_CHECKING:
@@ -15,36 +20,47 @@ if TYPE_CHECKING:
 
 
 class MonteCarlo(Simulation):
-    """The microscopic model of realization 0, beside FES. Fermions only."""
+    """The particles themselves in equilibrium, beside FES. Fermions only."""
 
     name = "monte_carlo"
     sweeps: Annotated[int, Limits(ge=250)] = key(
         "Moves for each particle, in each of four chains.", 20_000
     )
+    energies: Numbers | None = key(
+        "The edges of bins, from μ, for the ensemble's level density at scale 1.", None, of=ENERGY
+    )
 
-    def resolved(self, system: "ResolvedSystem") -> Self:
-        if system.medium.statistics != "fermi":
-            raise InputError(
-                "monte_carlo: only fermions can be simulated; remove this key for bosons"
-            )
-        if system.setting.space.endless or system.cells > MOST_SIMULATED_CELLS:
-            raise InputError(
-                f"monte_carlo: use a finite system of at most {MOST_SIMULATED_CELLS} cells"
-            )
-        return super().resolved(system)
+    def check(self) -> None:
+        if self.energies and len(expand(self.energies)) < 2:
+            raise ValueError("'energies' are the edges of the bins; give at least two")
+        if self.energies and 1 not in self.scales:
+            raise ValueError("'energies' give the level density at scale 1; add it to 'scales'")
+
+    def needs_sites(self) -> bool:
+        return bool(self.energies)
+
+    def extent(self, ensemble: int) -> int:
+        return ensemble if self.energies else super().extent(ensemble)
+
+    def alone(self, temperature: float, scale: int) -> Self:
+        energies = self.energies if scale == 1 else None
+        return replace(self, temperatures=(temperature,), scales=(scale,), energies=energies)
 
     def cost(self, system: "ResolvedSystem") -> Cost:
-        moves = 5 * self.sweeps * max(self.scales) * system.particles
-        return Cost(250 * system.cells, 1 + moves * (6e-8 + 2e-10 * system.cells))
+        moves = 10 * self.sweeps * max(self.scales) * system.particles * self.replicas(system)
+        seconds = system.solve_cost.cold_state + moves * (3e-8 + 5e-11 * system.cells)
+        rows = system.cells + len(expand(self.energies or ()))
+        return Cost(rows, 0.1 + seconds, 1e8 + 1e5 * system.cells)
 
     def rows(self, work: Work) -> Iterator[Columns]:
         from fes_core.microscopic.monte_carlo.comparison import compare, reservations
 
-        (sample,) = work.samples()
-        for temperature, scale in self.runs():
-            table = compare(sample, temperature, scale, self.sweeps, self.seed)
-            work.note(reservations(table))
-            yield table
+        edges = np.array(expand(self.energies)) if self.energies else None
+        for sample in work.each_sample():
+            for temperature, scale in self.runs():
+                table = compare(sample, temperature, scale, self.sweeps, self.seed, edges)
+                work.note(reservations(table))
+                yield table
 
 
 run = MonteCarlo.run
@@ -52,8 +68,17 @@ run = MonteCarlo.run
 
 def plan_study(study: "StudyPlan") -> None:
     if asked := study.asked(MonteCarlo):
-        runs = study.runs(asked)
-        for name in ("monte_carlo", "monte_carlo_profiles"):
-            rows = len(runs) * study.cells
-            study.table("validity", {"table": name}, {"runs": runs}, rows, name=name)
+        runs = study.blocks(asked.name, asked).jobs
+        study.gather("monte_carlo", runs, 1)
+        study.gather("monte_carlo_profiles", runs, 1)
         study.figure("validity", ["monte_carlo"])
+        if asked.average:
+            study.gather("mean_monte_carlo", runs, study.realizations)
+            study.figure("mean_monte_carlo", ["mean_monte_carlo"])
+        if asked.energies:
+            name, binned = (
+                "monte_carlo_level_density",
+                [x for x in runs if x.parameters["energies"]],
+            )
+            study.gather(name, binned, study.realizations)
+            study.figure(name, [name])

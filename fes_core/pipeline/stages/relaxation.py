@@ -77,29 +77,28 @@ class Relaxation(OfHops, OfFirstRealizations):
         assert self.hopping
         geometry, times = work.setting.geometry, expand(self.times)
         hops, crossing = self.hops(geometry), self.hops(as_periodic(geometry))
-        for samples in work.samples():
-            for index, realization in enumerate(samples.realizations):
-                sample, reach = samples.take(np.array([index])), self.hopping.range
-                # At a fixed μ the bath may have no equilibrium, though the relaxation has an end.
-                with suppress(SolveError) if reach else nullcontext():
-                    final = equilibrium(sample, self.temperature)
-                    work.doubter.look_at(final)
-                    if not reach or geometry.periodic:
-                        reach = crossing.reached(final, 0, work.doubter).range
-                assert reach
-                potential = self.start.potentials(work.setting, range(realization, realization + 1))
-                if potential is not None and sample.interaction.offset is not None:
-                    potential = potential + sample.interaction.offset
-                table, notes = relaxation(
-                    sample,
-                    hops.bonds(reach),
-                    self.temperature,
-                    times,
-                    self.start.temperature,
-                    potential,
-                )
-                work.note(notes)
-                yield table | {"range": np.full(len(table["time"]), reach)}
+        for sample in work.each_sample():
+            (realization,), reach = sample.realizations, self.hopping.range
+            # At a fixed μ the bath may have no equilibrium, though the relaxation has an end.
+            with suppress(SolveError) if reach else nullcontext():
+                final = equilibrium(sample, self.temperature)
+                work.doubter.look_at(final)
+                if not reach or geometry.periodic:
+                    reach = crossing.reached(final, 0, work.doubter).range
+            assert reach
+            potential = self.start.potentials(work.setting, range(realization, realization + 1))
+            if potential is not None and sample.interaction.offset is not None:
+                potential = potential + sample.interaction.offset
+            table, notes = relaxation(
+                sample,
+                hops.bonds(reach),
+                self.temperature,
+                times,
+                self.start.temperature,
+                potential,
+            )
+            work.note(notes)
+            yield table | {"range": np.full(len(table["time"]), reach)}
 
 
 run = Relaxation.run

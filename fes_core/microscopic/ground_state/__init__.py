@@ -1,0 +1,1 @@
+"""The state of least energy, by independent searches."""

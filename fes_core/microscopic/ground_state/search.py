@@ -1,0 +1,74 @@
+"""The lowest state that independent searches find, at a fixed N or μ."""
+
+import numpy as np
+
+from fes_core.arrays import Array, Columns
+from fes_core.microscopic.ground_state.annealing import anneal, descend
+from fes_core.microscopic.sites import Sites, make_sites, seed_of, whole
+from fes_core.model.samples import Samples
+
+AGREEING = 5  # so many searches must end at the lowest energy
+_FIRST_SWEEPS = 50
+_HOT, _COLD = 0.25, 0.004  # of the field that disorder among the particles would make
+
+
+def ground_state(
+    sample: Samples, searches: int, sweeps: int, seed: int
+) -> tuple[Columns, list[str]]:
+    """A row for each cell, with the totals repeated in all; and notes."""
+    asked = sample.particles()
+    particles = 0 if asked is None else whole(asked[0])
+    sites = make_sites(sample, 1, particles, np.ones(len(sample.dos)))
+    mu = sample.filling.value if asked is None else None
+    rng = np.random.default_rng(seed_of(sample, seed))
+    filled, energy, tried, found = _lowest(sites, mu, searches, sweeps, rng)
+    numbers = np.bincount(sites.cell[filled], minlength=len(sample.dos))
+    totals = {
+        "realization": sample.realizations[0],
+        "particles": numbers.sum(),
+        "energy": energy + (mu or 0.0) * numbers.sum() + sites.constant,
+        "searches": tried,
+        "found": found,
+    }
+    cells = {
+        "cell": np.arange(len(numbers)),
+        "cell_particles": numbers,
+        "cell_level": np.where(numbers > 0, *sites.levels(numbers)),
+    }
+    notes = []
+    if found < AGREEING:
+        notes += [
+            f"fewer than {AGREEING} searches agree on a ground state, so it may not be the lowest; "
+            "see the column found, and raise 'sweeps' or 'searches'"
+        ]
+    if asked is not None and abs(particles - asked[0]) > 1e-9 * asked[0]:
+        notes += ["a ground state has whole particles, so N is rounded; see the column particles"]
+    return {name: np.full(len(numbers), value) for name, value in totals.items()} | cells, notes
+
+
+def _lowest(
+    sites: Sites, mu: float | None, searches: int, most_sweeps: int, rng: np.random.Generator
+) -> tuple[Array, float, int, int]:
+    """Its filled sites and E − μN; how many searches there were, and how many ended there.
+
+    Each round of searches is four times as slow as the last, until enough agree.
+    """
+    count, flips, level = len(sites.cell), mu is not None, sites.energy - (mu or 0.0)
+    coupling = sites.coupling[np.ix_(sites.cell, sites.cell)]
+    np.fill_diagonal(coupling, 0.0)
+    fluctuation = np.median(coupling.std(axis=1)) * np.sqrt(count)
+    rounding = 1e-13 * (np.abs(level).max() + np.abs(coupling).sum(axis=1).max())
+    start = np.where(np.arange(count) < (count // 2 if flips else sites.particles), -1.0, 1.0)
+    energies, sweeps = list[float](), _FIRST_SWEEPS
+    while True:
+        temperatures = fluctuation * np.geomspace(_HOT, _COLD, min(sweeps, most_sweeps))
+        for _ in range(searches):
+            change = rng.permutation(start)
+            anneal(level, coupling, sites.near_pairs, flips, change, temperatures, rng)
+            energies.append(descend(level, coupling, flips, change, rounding))
+            if energies[-1] == min(energies):
+                best = change < 0
+        found = int(np.sum(np.array(energies) <= min(energies) + 100 * count * rounding))
+        if found >= AGREEING or sweeps >= most_sweeps:
+            return best, min(energies), len(energies), found
+        sweeps *= 4

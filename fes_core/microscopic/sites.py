@@ -1,0 +1,113 @@
+"""The Hamiltonian E = Σ ε_I n_I + ½ Σ_{I≠J} V_IJ n_I n_J (arXiv:1208.3621, Eq. E_tot).
+
+At scale M a cell has M σ_ξ sites per unit energy, the interaction is V/M, and there are M N
+particles. FES is the limit M → ∞. A background is M B fixed charges. A particle does not
+interact with itself, but it does with its periodic images.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fes_core.arrays import Array
+from fes_core.errors import InputError
+from fes_core.model.disorder import MONTE_CARLO_STREAM
+from fes_core.model.samples import Samples
+
+MOST_SITES = 20_000_000
+_NEIGHBOURS = 8
+
+
+@dataclass(frozen=True)
+class Sites:
+    energy: Array  # ε_I, with the external potential and half of its own images' field
+    cell: Array
+    coupling: Array  # V/M between cells
+    particles: int
+    highest: Array  # the last site of each cell whose band was cut off
+    constant: float  # the energy of the background alone
+    bottom: Array  # of each cell's band, in the field of all but the particles
+    onsite: Array  # the part of V_ξξ/M that is not from periodic images
+
+    @cached_property
+    def room(self) -> Array:
+        return np.bincount(self.cell, minlength=len(self.coupling))
+
+    @cached_property
+    def near_pairs(self) -> Array:
+        """Each site with those that repel it most, where a cell has one site at most.
+
+        A hop between them costs less than the levels say, by the V of the hole that it leaves.
+        """
+        count = len(self.cell)
+        if self.room.max() > 1 or count <= _NEIGHBOURS + 1 or not self.coupling.any():
+            return np.empty((0, 2), dtype=np.int32)
+        between = self.coupling[np.ix_(self.cell, self.cell)]
+        np.fill_diagonal(between, -np.inf)
+        # Rounding must not choose among a lattice's equal neighbours.
+        ranked = np.argsort(-between.astype(np.float32), axis=1, kind="stable")
+        pairs = np.stack([np.arange(count).repeat(_NEIGHBOURS), ranked[:, :_NEIGHBOURS].ravel()], 1)
+        return pairs.astype(np.int32)
+
+    def levels(self, numbers: Array) -> tuple[Array, Array]:
+        """The energies of each cell's filled and empty sites, if it has one level.
+
+        They hold the field of every other charge, and so of a particle's own periodic images.
+        """
+        empty = self.bottom + numbers @ self.coupling
+        return empty - self.onsite, empty
+
+
+def whole(number: float) -> int:
+    """The nearest count. What is a half but for rounding goes where a half does."""
+    return round(float(f"{number:.11g}"))
+
+
+def make_sites(sample: Samples, scale: int, particles: int, cutoff: Array) -> Sites:
+    """Site k of cell ξ lies where M ∫₀^ε σ_ξ = k + ½; those above its cutoff are left out."""
+    band, density = sample.band, scale * sample.dos[:, 0]
+    wanted = np.where(density > 0, np.ceil(density * band.states_below(cutoff)) + 2, 0)
+    with np.errstate(invalid="ignore"):
+        available = np.where(density > 0, np.floor(density * band.capacity + 0.5 + 1e-9), 0)
+    if np.minimum(wanted, available).sum() > MOST_SITES:
+        raise InputError(f"scale {scale} needs over {MOST_SITES:,} sites; choose a smaller scale")
+    counts = np.minimum(wanted, available).astype(np.int64)
+    ends = np.cumsum(counts)
+    cell = np.repeat(np.arange(len(counts)), counts)
+    rank = np.arange(len(cell)) - (ends - counts)[cell]
+    matrix, potential, constant = sample.interaction.matrix(), sample.potential[:, 0], 0.0
+    if (fixed := sample.fixed_charge(band)) is not None:
+        field = matrix @ fixed[:, 0]
+        potential, constant = potential - field, 0.5 * scale * float(field @ fixed[:, 0])
+        if sample.interaction.offset is not None:
+            constant -= scale * float(sample.interaction.offset[:, 0] @ fixed[:, 0])
+    images = np.zeros(len(counts))
+    if sample.interaction.onsite is not None:
+        images = np.diag(matrix) - sample.interaction.onsite
+    bottom, onsite = band.bottom + potential, (np.diag(matrix) - images) / scale
+    energy = band.quantile((rank + 0.5) / density[cell]) + (bottom + 0.5 * images / scale)[cell]
+    highest = ends[wanted < available] - 1
+    return Sites(
+        energy,
+        cell,
+        np.ascontiguousarray(matrix / scale),
+        particles,
+        highest,
+        constant,
+        bottom,
+        onsite,
+    )
+
+
+def check_whole_sites(dos: Array, most: int) -> None:
+    if dos.sum() > most or np.abs(dos - dos.round()).max() > 1e-9:
+        raise InputError(
+            f"dos counts each cell's sites; give whole numbers that add up to {most} at most"
+        )
+
+
+def seed_of(sample: Samples, seed: int, *run: float) -> np.random.SeedSequence:
+    """Each realization and `run` has its own stream, whichever job it is in."""
+    bits = np.array([sample.realizations[0], *run], dtype=float).view(np.uint64)
+    return np.random.SeedSequence(seed, spawn_key=(MONTE_CARLO_STREAM, *bits.tolist()))
