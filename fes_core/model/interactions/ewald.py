@@ -15,7 +15,9 @@ from fes_core.model.interactions.kernel import Coulomb
 # The on-site terms, in κ/a, that make a lattice's V̂ the continuum's at small q.
 CONTINUUM_ONSITE = {2: 3.900264920001956, 3: 2.837297479480620}
 _REACH = 6.0  # erfc(6) and e^{−36} are below rounding
-_VALUES_AT_ONCE = 2_000_000
+_POINTS_REACH = 5.3  # leaves 1e-12 of κ over the box; the waves grow as its sixth power
+_FAINT_FROM = 3.5  # e^{−x²} is then below 1e-5
+_VALUES_AT_ONCE, _PAIRS_AT_ONCE = 2_000_000, 40_000
 
 
 def _short_range(r: Array, alpha: float) -> Array:
@@ -54,21 +56,63 @@ def lattice_spectrum(lattice: Lattice, kernel: Coulomb) -> Array:
 
 def periodic_matrix(points: Points, kernel: Coulomb) -> Array:
     """P V P, where V sums κ/r over the images and P removes the mean. No thickness."""
-    periods, dimension = points.periods, len(points.periods)
-    size = spanned(periods)
-    reach = size ** (1 / dimension)
-    alpha = _REACH / reach
-    values = points.image_sum(lambda r: _short_range(r, alpha), reach)
-    highest = 2 * alpha * _REACH
+    reach = 0.9 * spanned(points.periods) ** (1 / len(points.periods))
+    alpha = _POINTS_REACH / reach
+    values = _sum_over_waves(points, alpha)
+    step = max(1, _PAIRS_AT_ONCE // points.count)
+    for start in range(0, points.count, step):
+        rows = slice(start, start + step)
+        block = kernel.kappa * (values[rows, start:] + _sum_in_space(points, rows, alpha, reach))
+        square = block[:, :step]
+        square[:] = np.triu(square) + np.triu(square, 1).T + kernel.onsite * np.eye(len(block))
+        values[rows, start:], values[start:, rows] = block, block.T
+    means = values.mean(axis=0) - values.mean() / 2
+    for row, mean in zip(values, means, strict=True):
+        row -= mean + means
+    return values
+
+
+def _sum_over_waves(points: Points, alpha: float) -> Array:
+    """Only its upper triangle is filled. Most waves are so faint that single precision will do."""
+    periods, highest = points.periods, 2 * alpha * _POINTS_REACH
     whole = whole_vectors((highest * np.linalg.norm(periods, axis=1) / (2 * math.pi)).astype(int))
     waves = 2 * math.pi * whole[: len(whole) // 2] @ dual(periods).T  # one of each ±q
-    waves = waves[np.linalg.norm(waves, axis=1) < highest]
-    for part in np.array_split(waves, 1 + len(waves) * points.count // _VALUES_AT_ONCE):
-        root = np.sqrt(2 / size * _long_range(np.linalg.norm(part, axis=1), alpha, dimension))
-        phases = points.positions @ part.T
-        modes = np.hstack([root * np.cos(phases), root * np.sin(phases)])
-        values += modes @ modes.T
-    values = kernel.kappa / 2 * (values + values.T)
-    values[np.diag_indices(points.count)] += kernel.onsite
-    means = values.mean(axis=0)
-    return values - (means + means[:, None]) + means.mean()
+    q = np.linalg.norm(waves, axis=1)
+    weights = 2 * _long_range(q, alpha, len(periods)) / spanned(periods)
+    strong = q < 2 * alpha * _FAINT_FROM
+    faint = ~strong & (q < highest)
+    values = _cosines(points, waves[strong], weights[strong])
+    values += _cosines(points, waves[faint], weights[faint].astype(np.float32))
+    return values
+
+
+def _cosines(points: Points, waves: Array, weights: Array) -> Array:
+    """The upper triangle of Σ weight × cos q·(r_ξ − r_η), in the precision of the weights."""
+    from scipy.linalg import get_blas_funcs
+
+    values = np.zeros((points.count, points.count), weights.dtype)
+    add_squares, step = get_blas_funcs("syrk", [values]), 1 + _VALUES_AT_ONCE // points.count
+    positions = points.positions @ dual(points.periods) % 1 @ points.periods
+    for start in range(0, len(waves), step):
+        phases = (positions @ waves[start : start + step].T).astype(weights.dtype)
+        for wave in (np.cos, np.sin):
+            modes = np.sqrt(weights[start : start + step]) * wave(phases)
+            add_squares(1.0, modes.T, 1.0, values.T, trans=1, lower=1, overwrite_c=1)
+    return values
+
+
+def _sum_in_space(points: Points, rows: slice, alpha: float, reach: float) -> Array:
+    """For these points with themselves and all later ones."""
+    periods = points.periods
+    # Along each axis, so many images can be within reach.
+    images = np.ceil(2 * reach * np.linalg.norm(dual(periods), axis=0) - 1e-9).astype(int)
+    fractions = (points.positions @ dual(periods)).T
+    offsets = fractions[:, rows, None] - fractions[:, None, rows.start :]
+    offsets -= np.floor(offsets + (images % 2 / 2)[:, None, None])
+    offsets = np.tensordot(periods.T, offsets, 1)
+    sums = np.zeros(offsets[0].size)
+    for shift in (np.array(list(np.ndindex(*images))) - images // 2) @ periods:
+        squares = sum((axis.ravel() + x) ** 2 for axis, x in zip(offsets, shift, strict=True))
+        near = np.flatnonzero(squares < reach**2)
+        sums[near] += _short_range(np.sqrt(squares[near]), alpha)
+    return sums.reshape(offsets[0].shape)

@@ -68,7 +68,9 @@ class Dense(Interaction):
 
     def apply(self, x: Array) -> Array:
         if self.cells > DENSE_CELLS:
-            return np.stack([self._values @ column for column in np.ascontiguousarray(x.T)], 1)
+            from scipy.linalg.blas import dsymv  # it reads only half of V
+
+            return np.stack([dsymv(1.0, self._values.T, column) for column in x.T], 1)
         # BLAS rounds differently for each matrix shape, so it only ever sees one shape.
         tile = 64 if self.cells <= 32 else 16
         x, result = np.ascontiguousarray(x), np.empty(x.shape)
