@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
+from glasses import glass
 from scipy.signal import lfilter
 from systems import SINGLE_LEVEL, UNITS, constant, values
 
@@ -95,6 +96,26 @@ def test_it_tends_to_mean_field():
     assert excess[0] > 2 * excess[1] > 0.1 and abs(excess[2]) < 0.07
 
 
+def test_a_cold_ring_where_nearly_every_offer_is_refused():
+    matrix = 0.4 * (np.roll(np.eye(6), 1, 0) + np.roll(np.eye(6), -1, 0))
+    energies = [0.3, -0.2, 0.25, -0.1, 0.1, -0.15]
+    keys = {"interaction": {"kind": "matrix", "values": matrix}, "potential": values(energies)}
+    row = ring(6, 2, **keys, filling={"particles": 3}).kinetic_monte_carlo(0.1).iloc[0]
+    exact = exact_conductivity(energies, matrix, 3, 1, 0.1, 2)
+    assert row["equilibrated"] and exact < 0.01
+    assert abs(row["conductivity"] - exact) < 3.5 * row["conductivity_error"] < 0.3 * exact
+
+
+def test_the_glass_is_reached_in_the_cold():
+    """Plain offers, with no replicas and no fitted ψ, took 10⁶ sweeps for 0.00159 ± 0.00011."""
+    system = glass(
+        {"kind": "lattice", "shape": [16, 16]}, hopping={"localization_length": 1, "range": 7}
+    )
+    row = system.kinetic_monte_carlo(0.05, sweeps=20_000).iloc[0]
+    assert row["equilibrated"]
+    assert abs(row["conductivity"] - 0.00159) < 3 * np.hypot(row["conductivity_error"], 0.00011)
+
+
 def test_a_run_that_is_too_short_is_flagged():
     energies = [0, 0, 3, 0, 0, 3]
     system = ring(6, potential=values(energies), filling={"particles": 2})
@@ -103,7 +124,11 @@ def test_a_run_that_is_too_short_is_flagged():
     assert table["equilibrated"].tolist() == [False, True, True]
     exact = [exact_conductivity(energies, np.zeros((6, 6)), 2, 1, t, 1) for t in (0.2, 0.5, 3)]
     assert (abs(table["conductivity"] - exact) < 3.5 * table["conductivity_error"])[1:].all()
-    assert not table["conductivity_error"][0] < 0.2 * exact[0] > abs(table["conductivity"][0] - exact[0])
+    assert (
+        not table["conductivity_error"][0]
+        < 0.2 * exact[0]
+        > abs(table["conductivity"][0] - exact[0])
+    )
 
 
 def test_motion_back_and_forth_is_not_diffusion():

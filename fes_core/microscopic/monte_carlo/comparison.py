@@ -36,7 +36,8 @@ def compare(
     state = equilibrium(filled, temperature)
     headroom = 25 * temperature + 2 * sample.interaction.norm / scale
     while True:
-        cutoff = np.maximum(state.point.response.field[:, 0], 0) + headroom
+        # One for all cells, or hot chains would lean to the minimum that FES has found.
+        cutoff = np.full(len(sample.dos), state.point.response.field.max(initial=0) + headroom)
         sites = make_sites(sample, scale, particles, cutoff)
         if len(sites.energy) <= particles and not len(sites.highest):
             raise InputError(f"scale {scale} leaves no empty site; choose a larger scale")
@@ -88,8 +89,10 @@ def in_equilibrium(
     sites: Sites, state: Equilibrium, sweeps: int, seed: np.random.SeedSequence
 ) -> Chains:
     """At the temperature of the FES `state`, which tells where the Fermi level lies."""
-    fermi_level = state.point.response.field + state.origin + state.problem.potential
-    heights = sites.energy - fermi_level[sites.cell, 0]
+    field = state.point.response.field[:, 0]
+    if not state.unique[0]:  # it would lead all chains to its own minimum, and they would agree
+        field = np.full_like(field, field.max())
+    heights = sites.energy - (sites.bottom + field)[sites.cell]
     return sampled(sites, heights, state.gas.temperature, sweeps, seed)
 
 

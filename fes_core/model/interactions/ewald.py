@@ -112,7 +112,9 @@ def _sum_in_space(points: Points, rows: slice, alpha: float, reach: float) -> Ar
     offsets = np.tensordot(periods.T, offsets, 1)
     sums = np.zeros(offsets[0].size)
     for shift in (np.array(list(np.ndindex(*images))) - images // 2) @ periods:
-        squares = sum((axis.ravel() + x) ** 2 for axis, x in zip(offsets, shift, strict=True))
+        squares = np.zeros(len(sums))
+        for axis, along in zip(offsets, shift, strict=True):
+            squares += (axis.ravel() + along) ** 2
         near = np.flatnonzero(squares < reach**2)
         sums[near] += _short_range(np.sqrt(squares[near]), alpha)
     return sums.reshape(offsets[0].shape)

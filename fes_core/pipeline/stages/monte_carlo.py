@@ -78,7 +78,7 @@ def plan_study(study: "StudyPlan") -> None:
         if asked.energies:
             name, binned = (
                 "monte_carlo_level_density",
-                [x for x in runs if x.parameters["energies"]],
+                [x for x in runs if "energies" in x.parameters],
             )
             study.gather(name, binned, study.realizations)
             study.figure(name, [name])

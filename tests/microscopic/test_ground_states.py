@@ -1,0 +1,98 @@
+"""Ground states against an exact solver's, and against every state of small systems."""
+
+import itertools
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from glasses import SCATTERED, SQUARE, every_state, glass, hamiltonian
+from numpy.testing import assert_allclose
+from systems import SINGLE_LEVEL, UNITS, cells, power, values
+
+import fes_core as fes
+
+LAYOUTS = json.loads(Path(__file__).with_name("dangling_bonds.json").read_text())["layouts"]
+
+
+def test_all_eleven_layouts_of_dangling_bonds():
+    assert len(LAYOUTS) == 11
+    for layout in LAYOUTS:
+        x, y = (np.array(layout["sites"]) * [0.384, 0.768]).T
+        system = fes.System(
+            units=UNITS,
+            geometry={"kind": "points", "x": x, "y": y},
+            interaction={"kind": "screened", "kappa": 0.25713652688, "screening_length": 5}
+            | {"onsite": 0},
+            band=SINGLE_LEVEL,
+            filling={"chemical_potential": 0.32},
+        )
+        row = system.ground_state().iloc[0]
+        assert row["energy"] - 0.32 * row["particles"] == pytest.approx(layout["least"], abs=1e-9)
+        assert "".join(map(str, system.ground_state_profiles()["particles"])) == layout["state"]
+        assert 5 <= row["found"] <= row["searches"]
+
+
+@pytest.mark.parametrize("geometry", [SQUARE, SCATTERED], ids=["lattice", "own sites"])
+@pytest.mark.parametrize("mu", [None, 0.4])
+def test_small_periodic_glasses_match_enumeration(geometry, mu):
+    system = glass(geometry, 4, filling={"chemical_potential": mu} if mu else None)
+    totals, profiles = system.ground_state(4), system.ground_state_profiles(4)
+    for realization, found in profiles.groupby("realization"):
+        potential, matrix = hamiltonian(system, realization)
+        states, energies = every_state(potential, matrix, None if mu else len(potential) // 2)
+        best = np.argmin(energies - (mu or 0) * states.sum(axis=1))
+        assert totals["energy"][realization] == pytest.approx(energies[best], abs=1e-10)
+        assert found["particles"].tolist() == states[best].tolist()
+        assert_allclose(found["level"], potential + matrix @ (states[best] - 0.5), atol=1e-10)
+
+
+def test_any_matrix_with_several_sites_or_none_in_a_cell():
+    rng, room = np.random.default_rng(3), [2, 1, 0, 3, 1, 2]
+    states = np.array([n for n in itertools.product(*map(range, np.add(room, 1))) if sum(n) == 4])
+    for _ in range(10):
+        matrix, potential = rng.normal(size=(6, 6)), rng.normal(size=6)
+        matrix += matrix.T
+        energies = (
+            states @ (potential - np.diag(matrix) / 2) + (states @ matrix * states).sum(1) / 2
+        )
+        keys = {"potential": values(potential), "filling": {"particles": 4}}
+        found = cells(matrix, room, band=SINGLE_LEVEL, **keys).ground_state()
+        assert found["energy"][0] == pytest.approx(energies.min())
+
+
+def test_a_large_glass_is_stable_against_every_hop_and_says_that_it_may_not_be_lowest():
+    system = glass({"kind": "lattice", "shape": [18, 18]})
+    with pytest.warns(fes.FesWarning, match="may not be the lowest"):
+        totals, found = system.ground_state(1, 6, 5), system.ground_state_profiles(1, 6, 5)
+    potential, matrix = hamiltonian(system, 0, 18)
+    filled = found["particles"].to_numpy() == 1
+    field = potential + matrix @ (filled - 0.5)
+    own = np.diag(matrix) / 2
+    cost = (field + own)[~filled] - (field - own)[filled, None] - matrix[np.ix_(filled, ~filled)]
+    assert cost.min() > 0 and totals["found"][0] < 5 and totals["searches"][0] == 6
+    assert system.ground_state()["energy"][0] < totals["energy"][0] + 1e-9
+
+
+def test_without_interaction_the_lowest_sites_fill():
+    keys = {"band": SINGLE_LEVEL, "potential": values([3, 1, 2, 0])}
+    with pytest.warns(fes.FesWarning, match="N is rounded"):
+        found = cells(None, np.ones(4), filling={"particles": 2.2}, **keys).ground_state_profiles()
+    assert found["particles"].tolist() == [0, 1, 0, 1]
+    empty = cells(None, np.ones(4), filling={"chemical_potential": -1}, **keys).ground_state()
+    assert (empty["particles"][0], empty["energy"][0]) == (0, 0)
+
+
+@pytest.mark.parametrize(
+    "keys, said",
+    [
+        ({"band": power(0)}, "only the band single_level"),
+        ({"statistics": "bose"}, "only fermions"),
+        ({"dos": 1.5}, "whole numbers"),
+        ({"dos": 300}, "add up to 4096 at most"),
+        ({"geometry": {"kind": "lattice", "shape": [65, 64]}}, "at most 4096 cells"),
+    ],
+)
+def test_what_it_cannot_treat_is_refused(keys, said):
+    with pytest.raises(fes.InputError, match=f"ground_state: .*{said}"):
+        glass(**keys).ground_state()
