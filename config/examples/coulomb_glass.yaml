@@ -1,5 +1,7 @@
 # The Efros model in two dimensions: one level on each site, at a random energy, with half of them
 # filled and half a charge fixed on each. Cooling opens the Coulomb gap in the level density.
+# `ground_state` and `monte_carlo` treat the particles themselves, and the other keys are FES, which
+# is here mean field. docs/particles.md has the findings.
 results: results/coulomb_glass
 studies:
   efros:
@@ -9,6 +11,12 @@ studies:
     potential: {kind: uniform, mean: 0, width: 2}
     background: {kind: constant, value: 0.5}
     temperatures: [{start: 0.02, stop: 2, count: 13, spacing: log}]
-    ensemble: {realizations: 100, seed: 1}
+    ensemble: {realizations: 12, seed: 1}
     profiles: {temperatures: [0.02, 0.3]}
-    level_density: {temperatures: [0.02, 0.1, 0.3], energies: [{start: -1, stop: 1, count: 41}]}
+    level_density: {temperatures: [0.02, 0.1, 0.3], energies: &bins [{start: -1, stop: 1, count: 41}]}
+    ground_state: {realizations: 12, sweeps: 200}
+    monte_carlo:
+      temperatures: [0.1, 0.2, 0.35, 0.6, 1]
+      sweeps: 5000
+      average: true
+      energies: *bins

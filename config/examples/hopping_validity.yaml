@@ -2,7 +2,7 @@
 # and mean field is the limit of a large scale. docs/dynamics.md has the findings.
 results: results/hopping_validity
 studies:
-  efros:
+  efros: &glass
     geometry: {kind: lattice, shape: [16, 16]}
     interaction: {kind: coulomb, kappa: 1}
     band: {kind: single_level}
@@ -12,3 +12,9 @@ studies:
     temperatures: [0.1, 1]
     ensemble: {seed: 1}
     kinetic_monte_carlo: {temperatures: [0.15, 0.3, 1], scales: [1, 4, 16], sweeps: 50000}
+  cold:
+    <<: *glass
+    geometry: {kind: lattice, shape: [24, 24]}
+    hopping: {localization_length: 1, range: 10}
+    ensemble: {realizations: 8, seed: 1}
+    kinetic_monte_carlo: {temperatures: [0.05, 0.065, 0.08, 0.1, 0.14, 0.2], sweeps: 20000, average: true}

@@ -40,15 +40,13 @@ class Sites:
 
         A hop between them costs less than the levels say, by the V of the hole that it leaves.
         """
-        count = len(self.cell)
-        if self.room.max() > 1 or count <= _NEIGHBOURS + 1 or not self.coupling.any():
+        if self.room.max() > 1 or len(self.cell) <= _NEIGHBOURS + 1:
             return np.empty((0, 2), dtype=np.int32)
-        between = self.coupling[np.ix_(self.cell, self.cell)]
+        # In single precision, so that rounding cannot choose among a lattice's equal neighbours.
+        between = self.coupling.astype(np.float32)[np.ix_(self.cell, self.cell)]
         np.fill_diagonal(between, -np.inf)
-        # Rounding must not choose among a lattice's equal neighbours.
-        ranked = np.argsort(-between.astype(np.float32), axis=1, kind="stable")
-        pairs = np.stack([np.arange(count).repeat(_NEIGHBOURS), ranked[:, :_NEIGHBOURS].ravel()], 1)
-        return pairs.astype(np.int32)
+        too_weak = np.partition(between, -_NEIGHBOURS - 1)[:, -_NEIGHBOURS - 1, None]
+        return np.ascontiguousarray(np.argwhere(between > too_weak), dtype=np.int32)
 
     def levels(self, numbers: Array) -> tuple[Array, Array]:
         """The energies of each cell's filled and empty sites, if it has one level.

@@ -39,7 +39,7 @@ def test_error_bars_on_a_ladder_cover_the_exact_values_as_often_as_they_should()
 
 def test_wells_that_no_chain_leaves_are_visited_by_replicas():
     system = cells(5 * (1 - np.eye(3)), np.ones(3))  # three deep wells of equal energy
-    found = system.monte_carlo_profiles(0.3, 2)
+    found = system.monte_carlo_profiles(0.3, 2, 80_000)
     assert found["equilibrated"].all()
     assert (abs(found["particles"] - 1) < 4 * found["particles_error"]).all()
 
