@@ -8,7 +8,7 @@ from pathlib import Path
 
 def main(names: list[str]) -> None:
     os.environ["OMP_NUM_THREADS"] = "1"  # before NumPy loads
-    from benchmarks import devices, dynamics, estimates, plot, solver, systems, workflow
+    from benchmarks import devices, dynamics, estimates, particles, plot, solver, systems, workflow
 
     suite = (
         solver.ring,
@@ -30,6 +30,9 @@ def main(names: list[str]) -> None:
         workflow.scans,
         dynamics.hopping,
         dynamics.hopping_large,
+        particles.ground_states,
+        particles.cold_conductivity,
+        particles.periodic_points,
     )
     known = {benchmark.__name__: benchmark for benchmark in suite}
     if set(names) - known.keys():
