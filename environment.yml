@@ -20,5 +20,6 @@ dependencies:
   - pyyaml>=6.0.3
   - qe-tools>=2.3,<3
   - scipy>=1.15
+  - seaborn>=0.13.2
   - snakemake>=9.27,<9.28
   - snakemake-executor-plugin-slurm>=2.8,<2.9
