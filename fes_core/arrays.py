@@ -4,6 +4,7 @@ NumPy adds a lone column pairwise and several columns row by row. The helpers he
 so a realization gives the same bits whichever others are solved beside it.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -66,6 +67,16 @@ def stack_rows(parts: list[Columns]) -> Columns:
     if len(parts) == 1:
         return dict(parts[0])
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def in_box(positions: Array, spans: Sequence[Sequence[float] | None]) -> Array:
+    """Which rows have low ≤ x < high along each axis with a span, whatever the rounding."""
+    inside, rounding = np.ones(len(positions), dtype=bool), 1e-11 * abs(positions).max(initial=0)
+    for axis, span in enumerate(spans):
+        if span:
+            x = (positions[:, axis] if axis < positions.shape[1] else 0.0) + rounding
+            inside &= (float(span[0]) <= x) & (x < float(span[1]))  # JSON has infinity as text
+    return inside
 
 
 def select(table: Columns, **wanted: float | str) -> Columns:

@@ -6,18 +6,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
-from fes_core.arrays import Array, Columns
+from fes_core.arrays import Array, Columns, in_box
 from fes_core.figures.drawing import Parameters
 from fes_core.figures.theme import BLACK, GREEN, GREY, ORANGE, PURPLE, RED, SKY
 
 
 def inside(region: Parameters, positions: Columns) -> Array:
-    """As `Region.holds`, along the axes in which these cells differ."""
-    rounding = 1e-11 * max(np.abs(x).max() for x in positions.values())
-    spans = ((region.get(axis, (-np.inf, np.inf)), x + rounding) for axis, x in positions.items())
-    # JSON holds an infinite end as text.
-    found: Array = np.all([(float(a) <= x) & (x < float(b)) for (a, b), x in spans], axis=0)
-    return found
+    """Judged along the axes in which these cells differ."""
+    return in_box(np.transpose(list(positions.values())), [region.get(x) for x in positions])
 
 
 def mark_regions(

@@ -8,7 +8,7 @@ from typing import Annotated, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 
-from fes_core.arrays import Array
+from fes_core.arrays import Array, in_box
 from fes_core.errors import InputError, located
 from fes_core.inputs.file_units import choose_units, given_units
 from fes_core.inputs.section import Kind, Labelled, Limits, Several, key
@@ -32,13 +32,7 @@ class Region(Labelled):
     z: Span | None = key("[low, high).", None, LENGTH)
 
     def holds(self, geometry: Geometry) -> Array:
-        positions, inside = geometry.positions, np.ones(geometry.count, dtype=bool)
-        rounding = 1e-11 * abs(positions).max(initial=0)
-        for axis, span in enumerate((self.x, self.y, self.z)):
-            if span:
-                x = (positions[:, axis] if axis < positions.shape[1] else 0.0) + rounding
-                inside &= (span[0] <= x) & (x < span[1])
-        return inside
+        return in_box(geometry.positions, (self.x, self.y, self.z))
 
 
 class Setting(NamedTuple):
