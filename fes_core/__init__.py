@@ -16,8 +16,9 @@ from fes_core.installation import SNAKEFILE
 
 if TYPE_CHECKING:
     from fes_core.api.functions import interaction_integral, solve_wu
-    from fes_core.api.plotting import plot, read_table
+    from fes_core.api.plotting import plot
     from fes_core.api.system import System
+    from fes_core.api.tables import read_table
 
 __version__ = "0.1.0"
 __all__ = [
@@ -37,7 +38,7 @@ _MODULES = {
     "interaction_integral": "functions",
     "solve_wu": "functions",
     "plot": "plotting",
-    "read_table": "plotting",
+    "read_table": "tables",
 }
 
 

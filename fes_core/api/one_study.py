@@ -52,7 +52,7 @@ def system_keys(path: Path, study: str | None) -> tuple[str, dict[str, Any], Any
         with located(f"study {name}"):
             _refuse_unknown(studies[name], list(study_class().schema()))
     if "scan" in studies[name]:
-        warn([f"{path}: study {name} has a scan; this is its system without it"])
+        warn([f"{path}: study {name} has a scan; this is its system without it, to `scan` here"])
     keys = {key: x for key, x in studies[name].items() if key in SystemConfig.schema()}
     return name, keys, config.get("memory_limit_gb", 16.0)
 

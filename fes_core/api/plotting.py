@@ -1,102 +1,185 @@
-"""Tables as DataFrames that know where they came from, and their standard figures."""
+"""The standard figure of a table, of several, or of one column."""
 
-import json
 import os
-from collections.abc import Callable
-from dataclasses import replace
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from fes_core.arrays import Columns
-from fes_core.errors import InputError
-from fes_core.observables.averages import ENSEMBLE, Averaging
+from fes_core.errors import InputError, warn
+from fes_core.inputs.laws import in_common
+from fes_core.observables.averages import Averaging
+from fes_core.observables.doubt import Doubt, strongest
+from fes_core.pipeline.stages.conductivity import Conductivity
+from fes_core.pipeline.stages.scan import joined
+from fes_core.pipeline.stages.solve import Thermodynamics, per_volume
+from fes_core.readers.text import suggest
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-Companions = Callable[[int], dict[str, Columns]]  # the geometry, and one realization's cells
+    from fes_core.api.parts import Part
+    from fes_core.figures.drawing import Parameters, Tables
+
+Table: TypeAlias = pd.DataFrame | str | os.PathLike[str]
+
+_OF_A_SCAN = {"thermodynamics": "scan", "electrodes": "electrodes", "conductivity": "conductivity"}
 
 
-class Origin(str):
-    """A figure's parameters as JSON. Pandas copies, compares and saves it as it does any text."""
-
-    companions: Companions | None = None
-
-    def __deepcopy__(self, memo: Any) -> Self:
-        return self
-
-    def __reduce__(self) -> tuple[type[str], tuple[str]]:
-        return str, (str.__str__(self),)
-
-
-def frame(table: Columns, shown: dict[str, Any], companions: Companions) -> pd.DataFrame:
-    result, origin = pd.DataFrame(table), Origin(json.dumps(shown))
-    origin.companions, result.attrs["fes"] = companions, origin
-    return result
-
-
-def read_table(path: str | os.PathLike[str]) -> pd.DataFrame:
-    """A table that the workflow wrote, checked against its content hash."""
-    from fes_core.pipeline.storage.context import stored_context
-    from fes_core.pipeline.storage.table_files import read_columns
-
-    return frame(read_columns(Path(path)), *stored_context(Path(path).absolute()))
-
-
-def plot(table: pd.DataFrame | str | os.PathLike[str]) -> "Figure":
+def plot(
+    table: Table | Sequence[Table] | Mapping[Any, Table],
+    column: str | None = None,
+    *,
+    ax: "Axes | None" = None,
+    distribution: bool = False,
+) -> "Figure":
     """The standard figure of a table that `System` returned or the workflow wrote.
 
-    Give a DataFrame, or some of its rows, or a file's path. The figure is not one of pyplot's,
-    and no setting of matplotlib changes: show it in a notebook, or call its `savefig`.
-    """
-    from fes_core.figures.standard import drawn, kind_of, themed
+    Args:
+        table: A DataFrame, some of its rows, or a file's path. A list of these is drawn together,
+            and so is a dict, whose keys name them.
+        column: Draw only this one, such as "heat_capacity".
+        ax: Your own axes to draw that column into, in your own style.
+        distribution: Show how totals are distributed over the realizations, and not their mean.
 
-    if not isinstance(table, pd.DataFrame):
-        table = read_table(table)
-    columns = {str(name): np.asarray(table[name]) for name in table}
-    if not len(table) or not (kind := kind_of(columns)):
+    Without `ax` the figure is not one of pyplot's: show it in a notebook, or call its `savefig`.
+    No setting of matplotlib changes.
+    """
+    from fes_core.api.parts import named_tables, parts_of
+    from fes_core.figures.standard import drawn, drawn_into, themed
+
+    if ax is not None and column is None:
         raise InputError(
-            f"there is no standard figure for {len(table)} rows of the columns "
-            f"{', '.join(columns)}; give a table of ours, with all its columns"
+            "ax: it takes one panel; name its column, as in plot(table, 'energy', ax=ax)"
         )
-    (name, module), origin = kind, table.attrs.get("fes", "{}")
-    parameters, tables = json.loads(origin), {}
-    if "cell" in columns and (companions := getattr(origin, "companions", None)):
-        tables = companions(int(columns["realization"][0]) if "realization" in columns else 0)
-    if name == "thermodynamics":
-        averaging = ENSEMBLE
-        if any(column.startswith("carriers_") for column in columns):
-            cell = parameters.setdefault("cell", {"totals": True})
-            averaging = replace(ENSEMBLE, volume=cell.get("count", 1) * (cell.get("volume") or 1))
-        name, columns = "ensemble", _averaged(columns, averaging)
-    elif name == "electrodes":
-        columns = _averaged(columns, Averaging(by=("temperature", "electrode", "voltage")))
-    elif name == "mean_electrodes":
-        parameters["keys"] = list(columns)[: list(columns).index("temperature")]
-    elif name == "conductivity":
-        columns = _averaged(columns, Averaging(typical=("conductivity",)))
-    elif name == "ensemble" and (keys := list(columns)[: list(columns).index("temperature")]):
-        name, module, parameters = "scan", "scan", parameters | {"keys": keys}
-    with themed():
-        try:
-            figure = drawn(f"fes_core.figures.{module}", tables | {name: columns}, parameters)
-        except KeyError as missing:
-            raise InputError(f"this {name} table lacks the column {missing}; keep it") from None
-        figure.draw_without_rendering()  # ticks take their look when they are first drawn
+    named = named_tables(table)
+    figure_name = _figure_of(list(named.values()), needed=not (column or distribution))
+    parts = [part for name, one in named.items() for part in parts_of(name, one)]
+    column = column and _checked_column(column, parts)
+    if distribution:
+        _check_totals(parts)
+    else:
+        parts = [_averaged(part, as_totals=bool(column)) for part in parts]
+    if column or distribution or not isinstance(table, pd.DataFrame | str | os.PathLike):
+        figure_name = "distributions" if distribution else "together"
+    module, tables, parameters = _order(figure_name, parts, next(iter(named.values())))
+    try:
+        if ax is not None and column:
+            warn(text for *_, text in parameters["doubts"])  # there is no room for a footnote
+            return drawn_into(ax, module, tables, parameters, column)
+        with themed():
+            figure = drawn(module, tables, parameters | {"columns": column and [column]})
+            figure.draw_without_rendering()  # ticks take their look when they are first drawn
+    except KeyError as missing:
+        raise InputError(f"this table lacks the column {missing}; keep it") from None
     return figure
 
 
-def _averaged(states: Columns, averaging: Averaging) -> Columns:
-    order = np.lexsort((states["temperature"], states["realization"]))
-    rows = {name: column[order] for name, column in states.items() if name != "kelvin"}
+def _figure_of(tables: list[pd.DataFrame], needed: bool) -> str:
+    from fes_core.figures.standard import kind_of
+
+    figures = set()
+    for table in tables:
+        if not len(table) or (not (kind := kind_of(table)) and needed):
+            raise InputError(
+                f"there is no standard figure for {len(table)} rows of the columns "
+                f"{', '.join(map(str, table))}; give a table of ours, with all its columns"
+            )
+        figures.add(kind[1] if kind else "")
+    if needed and len(figures) > 1:
+        raise InputError(f"these are tables of {' and '.join(sorted(figures))}; draw them apart")
+    return figures.pop()
+
+
+def _checked_column(column: str, parts: list["Part"]) -> str:
+    """A quantity stands for its mean, which comes with its error."""
+    from fes_core.figures.members import index_columns
+
+    known = dict.fromkeys(
+        name.removesuffix("_mean")
+        for part in parts
+        for name, values in part.table.items()
+        if values.dtype.kind in "fiu" and name not in index_columns(part.table)
+    )
+    if (name := str(column).removesuffix("_mean")) not in known:
+        raise InputError(f"there is no column {column!r} to draw; {suggest(name, list(known))}")
+    return name
+
+
+def _has_totals(part: "Part") -> bool:
+    return "realization" in part.table and not part.table.keys() & {"cell", "time", "mode"}
+
+
+def _check_totals(parts: list["Part"]) -> None:
+    if not all(_has_totals(part) and np.ptp(part.table["realization"]) for part in parts):
+        raise InputError(
+            "distribution: it takes the totals of several realizations; give a table of "
+            "thermodynamics, conductivity or electrodes, not its mean, and an 'ensemble'"
+        )
+
+
+def _averaged(part: "Part", as_totals: bool) -> "Part":
+    """Totals become the workflow's means; or `as_totals`, plain means that are not per particle."""
+    from fes_core.figures.members import index_columns
+
+    states, cell = part.table, part.shown.get("cell", {})
+    if not _has_totals(part):
+        return part
+    averaging = Averaging(by=index_columns(states)[1:])
+    has_bands = any(name.startswith("carriers_") for name in states)
+    as_totals |= has_bands and not cell.keys() >= {"count", "volume"}
+    if "conductivity" in states:
+        averaging = Conductivity.averaging
+    elif "heat_capacity" in states and not as_totals:
+        averaging = (
+            per_volume(cell["count"], cell["volume"]) if has_bands else Thermodynamics.averaging
+        )
+    else:
+        part = part._replace(shown=part.shown | {"totals": True})
+    order = np.lexsort([states[name] for name in ("temperature", "realization") if name in states])
     try:
-        means = averaging.of([rows])
+        means = averaging.of([{name: x[order] for name, x in states.items() if name != "kelvin"}])
     except ValueError:
         raise InputError(
             "these rows cannot be averaged; keep the same temperatures for each realization"
         ) from None
-    first = order[: len(means["temperature"])]
-    return means | ({"kelvin": states["kelvin"][first]} if "kelvin" in states else {})
+    except KeyError as missing:
+        raise InputError(f"this table lacks the column {missing}; keep it") from None
+    first = order[: len(means["realizations"])]
+    kelvin = {"kelvin": states["kelvin"][first]} if "kelvin" in states else {}
+    return part._replace(table=means | kelvin)
+
+
+def _order(
+    figure: str, parts: list["Part"], given: pd.DataFrame
+) -> tuple[str, "Tables", "Parameters"]:
+    """The module that draws these parts, and what it takes."""
+    from fes_core.figures.standard import kind_of
+
+    first, keys = parts[0], list(parts[0].point)
+    shown = in_common([part.shown for part in parts])
+    shown["doubts"] = strongest(Doubt(*x) for part in parts for x in part.shown.get("doubts", ()))
+    is_scan = keys and keys == list(given)[: len(keys)] and not first.name
+    if figure in _OF_A_SCAN and is_scan:
+        table = joined([part.point for part in parts], [part.table for part in parts])
+        return f"fes_core.figures.{_OF_A_SCAN[figure]}", {"scan": table}, shown | {"keys": keys}
+    if (
+        len(parts) == 1
+        and figure not in ("together", "distributions")
+        and (kind := kind_of(first.table))
+    ):
+        return (
+            f"fes_core.figures.{figure}",
+            first.companions | {kind[0]: first.table},
+            shown | {"keys": []},
+        )
+    tables = {
+        f"{index}/{role}": table
+        for index, part in enumerate(parts)
+        for role, table in (part.companions | {"table": part.table}).items()
+    }
+    members = [{"name": part.name, "point": part.point, "shown": part.shown} for part in parts]
+    figure = figure if figure == "distributions" else "together"
+    return f"fes_core.figures.{figure}", tables, shown | {"members": members}

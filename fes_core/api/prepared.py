@@ -1,14 +1,16 @@
 """What the methods of `System` share: its samples, its checked requests and its DataFrames."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
+from functools import cached_property, partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fes_core.api.plotting import frame
+from fes_core.api.tables import frame
 from fes_core.arrays import Columns, stack_rows
 from fes_core.errors import warn
 from fes_core.inputs.checking import argument, checked
@@ -16,13 +18,15 @@ from fes_core.inputs.estimates import BLOCK_ROWS
 from fes_core.inputs.filling import emptiness_notes
 from fes_core.inputs.kinds.geometries import geometry_table
 from fes_core.inputs.laws import figure_parameters, region_parameters
-from fes_core.inputs.resolve import resolve_system
+from fes_core.inputs.medium import Model
+from fes_core.inputs.resolve import ResolvedSystem, resolve_system
 from fes_core.inputs.section import Json, Positive
 from fes_core.inputs.system import SystemConfig
 from fes_core.inputs.whole_matrix import with_whole_matrix
 from fes_core.inputs.written import plain
 from fes_core.model.memory import Memory
 from fes_core.observables.kelvin import with_kelvin
+from fes_core.pipeline.job import digest_of
 from fes_core.pipeline.result import Result, Temperate
 from fes_core.pipeline.work import Work
 from fes_core.readers.user_files import UserFiles
@@ -35,15 +39,38 @@ R = TypeVar("R", bound=Result)
 class Prepared:
     """A resolved system, and the states that it has solved."""
 
+    _where = ""  # in a scan, the point that a note is about
+
     def _build(self, keys: Keys, folder: Path, memory_limit_gb: float) -> None:
         self._written = plain(with_whole_matrix({k: x for k, x in keys.items() if x is not None}))
         limit = argument(Positive, memory_limit_gb, "memory_limit_gb")
         system = resolve_system(SystemConfig.of(self._written), folder, UserFiles(), limit)
         # From here on, file names count from the working directory.
         self._system = replace(system, setting=system.setting._replace(folder=Path()))
-        self._model, self._memory = system.model or system.medium.build(system.setting), Memory()
+        self._folder, self._memory = folder.absolute(), Memory()
         self._quench: tuple[Result, Columns, Work] | None = None
-        warn(system.notes)
+        self._warn(system.notes)
+
+    @cached_property
+    def _model(self) -> Model:
+        return self._system.model or self._system.medium.build(self._system.setting)
+
+    def _varied(self, keys: Keys, where: str) -> Self:
+        """A point of a scan. It holds no model, since a scan would hold a V for each point."""
+        point = object.__new__(type(self))
+        point._where = where
+        point._build(keys, self._folder, self._system.memory_limit_gb)
+        point._system = replace(point._system, model=None)
+        return point
+
+    def _afresh(self) -> Self:
+        """A copy whose model and states are freed with it."""
+        fresh = copy(self)
+        fresh._memory = Memory()
+        return fresh
+
+    def _warn(self, notes: Iterable[str]) -> None:
+        warn(self._where + note for note in notes)
 
     def _asked(self, result: type[R], **keys: Any) -> R:
         return checked(result, plain(keys), study=self._written).resolved(self._system)
@@ -56,7 +83,7 @@ class Prepared:
         system, rows = self._system, asked.cost(self._system).rows
         if isinstance(asked, Temperate):
             rows *= len(asked.rising)
-            warn(emptiness_notes(system.depth, asked.rising))
+            self._warn(emptiness_notes(system.depth, asked.rising))
         work = self._work(asked.extent(system.ensemble.realizations), rows)
         parts = asked.all_rows(work)
         return asked.mean(system).of(parts) if mean else stack_rows(list(parts)), work
@@ -71,25 +98,27 @@ class Prepared:
         cells = (fields.table(setting, block) for block in blocks)
         return Work(self._system.medium, setting, self._model, cells, memory=self._memory)
 
-    def _sites(self, realization: int) -> Columns:
-        kind, setting = self._system.medium.geometry, self._system.setting
-        if not kind.varies:
-            return geometry_table(setting.geometry)
-        sites = kind.drawn(setting.files, realization, self._system.ensemble.seed)
-        return geometry_table(sites, realization)
-
     def _table(
         self, columns: Columns, work: Work | None = None, shown: Json | None = None
     ) -> pd.DataFrame:
         system = self._system
-
-        def companions(realization: int) -> dict[str, Columns]:
-            cells = system.fields.table(system.setting, range(realization, realization + 1))
-            return {"geometry": self._sites(realization), "first_cells": cells}
-
         notes, doubts = (work.notes, work.doubts) if work else ([], [])
-        warn(notes + [doubt.text for doubt in doubts])
+        self._warn(notes + [doubt.text for doubt in doubts])
         units = {"units": system.units} if system.units else {}
         shown = figure_parameters(system.medium) | units | {"doubts": doubts} | (shown or {})
-        shown |= region_parameters(system) if "cell" in columns else {}
-        return frame(with_kelvin(columns, system.units), shown, companions)
+        if "cell" in columns:  # tables of other cells must not pass for these once concatenated
+            source = digest_of([system.medium.geometry.to_json(), system.fields.to_json()])
+            shown |= region_parameters(system) | {"source": source}
+        return frame(with_kelvin(columns, system.units), shown, partial(_companions, system))
+
+
+def sites_of(system: ResolvedSystem, realization: int) -> Columns:
+    kind, setting = system.medium.geometry, system.setting
+    if not kind.varies:
+        return geometry_table(setting.geometry)
+    return geometry_table(kind.drawn(setting.files, realization, system.ensemble.seed), realization)
+
+
+def _companions(system: ResolvedSystem, realization: int) -> dict[str, Columns]:
+    cells = system.fields.table(system.setting, range(realization, realization + 1))
+    return {"geometry": sites_of(system, realization), "first_cells": cells}

@@ -1,7 +1,7 @@
 """The Python interface: the config's vocabulary in, DataFrames out."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from fes_core.api.one_study import naming_unknown_keys, summary, system_keys
 from fes_core.api.particles import Particles
-from fes_core.api.prepared import Keys, Values
+from fes_core.api.prepared import Keys, Values, sites_of
+from fes_core.api.scan import Scan
 from fes_core.arrays import Array, stack_rows
 from fes_core.dynamics.relaxation import narrowed
 from fes_core.errors import InputError, located
@@ -92,9 +93,17 @@ class System(Particles):
     def __repr__(self) -> str:
         return summary(self._written, self._system.cells, self._system.readings)
 
+    def scan(self, values: Mapping[str, Values]) -> Scan:
+        """This system at every combination of the values of dotted keys, as in a study's `scan`.
+
+        `system.scan({"dos.width": [0, 2, 4]}).ensemble([1, 2])` has a column `dos.width`, and so
+        has the table of every other method.
+        """
+        return Scan(self, values)
+
     def geometry(self, realization: int = 0) -> pd.DataFrame:
         """Each cell's position. Join it to another table with `table.merge(geometry)`."""
-        return self._table(self._sites(argument(Index, realization, "realization")))
+        return self._table(sites_of(self._system, argument(Index, realization, "realization")))
 
     def cells(self) -> pd.DataFrame:
         """Each cell's density of states, potential and any background, in every realization."""

@@ -6,7 +6,8 @@ import numpy as np
 
 from fes_core.arrays import Array, Columns
 from fes_core.figures.drawing import Parameters
-from fes_core.figures.labels import band_names, per_volume, state_label, with_unit
+from fes_core.figures.labels import band_names, state_label, with_unit
+from fes_core.figures.quantities import Labels, per_volume
 from fes_core.figures.regions import inside
 from fes_core.figures.space import Curve, Panel
 from fes_core.figures.theme import BLACK, COLOURS, DASHES, GREY
@@ -15,7 +16,11 @@ _FLOOR = 1e-18  # of the peak; silicon's minority carriers at 300 K stay above i
 
 
 def band_panels(
-    states: list[Columns], cells: Columns, positions: Columns, parameters: Parameters
+    states: list[Columns],
+    labels: Labels,
+    cells: Columns,
+    positions: Columns,
+    parameters: Parameters,
 ) -> tuple[list[Panel], Columns]:
     """The panels, and the maps of the coldest state."""
     kinds = {name: parameters.get("bands", {}).get(name, {}) for name in band_names(states[0])}
@@ -24,11 +29,10 @@ def band_panels(
         name: {"color": colour, "ls": "--" if kinds[name].get("dopant") else "-"}
         for name, colour in zip(names, itertools.cycle(COLOURS))
     }
-    metal = np.full(len(states[0]["cell"]), np.nan)
-    for region in parameters.get("regions", ()):
-        if "fermi_level" in region and "cell" not in positions:
-            metal[inside(region, positions)] = region["fermi_level"]
-    present = {name: _has_states(name, states, cells) & np.isnan(metal) for name in names}
+    metal, present = (
+        _metal(positions, parameters),
+        with_states(states, cells, positions, parameters),
+    )
     levels = [
         Curve(
             r"$\mu$",
@@ -57,23 +61,42 @@ def band_panels(
         label, style = state_label(state), {"color": BLACK, "ls": dashes}
         panels.append(Panel(f"{energy}\n{label}", curves(state, "edge") + levels))
         panels.append(Panel(f"carriers ({unit})\n{label}", curves(state, "carriers"), floor=floor))
-        # `excess` counts electrons, whose charge is negative.
-        error = factor * state["excess_sem"] if "excess_sem" in state else None
-        charges.append(Curve(label * (len(states) > 1), -factor * state["excess"], style, error))
+        charges.append(
+            Curve(label * (len(states) > 1), state["excess"], style, state.get("excess_sem"))
+        )
     # An inversion layer must not hide the depleted dopants beside it.
     doping = factor * np.abs(cells.get("background", 0.0)).max()
-    panels.append(Panel(f"charge ($e$ {unit})", charges, linear=doping))
+    panels.append(Panel(labels["excess"], charges, linear=doping))
     first = states[0]
-    maps = {with_unit("Hartree field", parameters, energy=1): first["hartree"]}
+    maps = {labels["hartree"]: first["hartree"]}
     for name in names:
         if floor and not kinds[name].get("dopant"):
-            label = f"log₁₀ {name} ({unit}), cut at {np.log10(floor):.0f}"
+            label = f"log₁₀ {labels[f'carriers_{name}']}, cut at {np.log10(floor):.0f}"
             maps[label] = np.log10(np.fmax(first[f"carriers_{name}"], floor))
     maps[panels[-1].label] = charges[0].values
     return panels, {f"{label}\n{state_label(first)}": x for label, x in maps.items()}
 
 
-def _has_states(name: str, states: list[Columns], cells: Columns) -> Array:
-    """A cold band's carriers underflow, and `cells` has only one of a mean's realizations."""
-    found: Array = np.any([state[f"carriers_{name}"] > 0 for state in states], axis=0)
-    return found | (cells["dos"] * cells[f"dos_{name}"] > 0) if cells else found
+def with_states(
+    states: list[Columns], cells: Columns, positions: Columns, parameters: Parameters
+) -> Columns:
+    """The cells where each band has states.
+
+    A cold band's carriers underflow, and `cells` has only one of a mean's realizations.
+    """
+    found, is_free = {}, np.isnan(_metal(positions, parameters))
+    for name in band_names(states[0]):
+        held = np.any([state[f"carriers_{name}"] > 0 for state in states], axis=0)
+        found[name] = is_free & (
+            held | (cells["dos"] * cells[f"dos_{name}"] > 0) if cells else held
+        )
+    return found
+
+
+def _metal(positions: Columns, parameters: Parameters) -> Array:
+    """The Fermi level in each cell of an electrode, and NaN in the others."""
+    levels = np.full(len(positions[min(positions)]), np.nan)
+    for region in parameters.get("regions", ()):
+        if "fermi_level" in region and "cell" not in positions:
+            levels[inside(region, positions)] = region["fermi_level"]
+    return levels

@@ -7,9 +7,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from fes_core.arrays import select
-from fes_core.figures.drawing import NOT_UNIQUE, Parameters, Tables, log_axis
-from fes_core.figures.labels import quantity_labels, state_label
+from fes_core.figures.drawing import Parameters, Tables, add_title, crosses, log_axis
+from fes_core.figures.labels import point_label, state_label
 from fes_core.figures.level_density import against_energy
+from fes_core.figures.quantities import conductivity_label, converted, standard_totals
 from fes_core.figures.theme import COLOURS, DASHES
 from fes_core.figures.thermodynamics import against_temperature, in_two_columns
 
@@ -21,8 +22,14 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
         for table in ("ensemble", "level_density", "mean_conductivity")
     )
     shared = set.intersection(*(set(table["temperature"]) for table in levels)) if levels else None
-    labels = quantity_labels(ensembles, parameters)
+    labels = standard_totals(ensembles, converted(ensembles[0], parameters)[1], parameters)
+    ensembles = [converted(table, parameters)[0] for table in ensembles]
     legends = [name.replace("/points/", ": ") for name in names]
+    for index, point in enumerate(parameters.get("points", ())):
+        if point["values"]:
+            legends[index] = (
+                f"{names[index].split('/')[0]}: {point_label(point['values'], parameters | point)}"
+            )
     columns = max(1, 80 // (8 + max(map(len, legends))))
     count = len(labels) + bool(shared) + bool(hopping)
     figure, axes = in_two_columns(count, 0.2 * len(names) / columns + 0.2)
@@ -38,17 +45,12 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
             against_energy(axes[len(labels)], state, parameters, **style)
             axes[len(labels)].set_title(state_label(state).removesuffix("*"))
         if hopping:
-            against_temperature(
-                axes[-1],
-                hopping[index],
-                "conductivity",
-                "conductivity" + " (SI)" * ("units" in parameters),
-                **style,
-            )
+            label = conductivity_label(parameters)
+            against_temperature(axes[-1], hopping[index], "conductivity", label, **style)
     if hopping and all(np.all(table["conductivity_mean"] > 0) for table in hopping):
         log_axis(axes[-1].yaxis)
     handles = [Line2D([], [], **style) for style in styles]
     figure.legend(handles, legends, loc="outside lower center", ncols=columns)
-    doubt = "" if all(table["unique"].all() for table in tables.values()) else f"; × {NOT_UNIQUE}"
-    figure.suptitle(f"Means over each study's realizations ± standard error{doubt}")
+    means = "Means over each study's realizations ± standard error"
+    add_title(figure, means * parameters.get("random", True), crosses(*tables.values()))
     return figure

@@ -34,6 +34,34 @@ def one_sample(table: Columns) -> Columns:
     return {name.removesuffix("_mean"): column for name, column in table.items()}
 
 
+def wrapped(label: str) -> str:
+    """For the side of a low panel: a long label has its unit on a line of its own."""
+    name, bracket, unit = label.partition(" (")
+    if len(label) <= 24 or "\n" in label or "$" in name:
+        return label
+    return textwrap.fill(name, 24) + f"\n({unit}" * bool(bracket)
+
+
+def add_title(figure: Figure, *parts: str) -> None:
+    if title := "; ".join(filter(None, parts)):
+        figure.suptitle(title[0].upper() + title[1:], wrap=True)
+
+
+def add_legend(figure: Figure) -> None:
+    """Below the panels, for the lines of them all."""
+    found = (zip(*ax.get_legend_handles_labels(), strict=True) for ax in figure.axes)
+    if entries := {label: handle for pairs in found for handle, label in pairs}:
+        columns = max(1, 110 // (10 + max(map(len, entries))))
+        width, height = figure.get_size_inches()
+        figure.set_size_inches(width, height + 0.17 * len(entries) / columns)
+        figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+
+
+def crosses(*tables: Columns) -> str:
+    """What the crosses of a figure mean, if it has any."""
+    return "" if all(table["unique"].all() for table in tables) else f"× {NOT_UNIQUE}"
+
+
 def states_of(table: Columns, most: int) -> list[Columns]:
     return [select(table, temperature=t) for t in spread_out(table["temperature"], most)]
 
@@ -104,6 +132,14 @@ def log_if_wide(ax: Axes) -> None:
     low, high = ax.dataLim.intervaly
     if high > 0 and high > 100 * low:
         ax.set_yscale("log", nonpositive="mask")
+
+
+def log_if_spread(ax: Axes, x: Array) -> None:
+    """A logarithmic horizontal axis, where points would crowd at its start."""
+    if 0 < 15 * x.min() < x.max() and np.median(x) < 0.4 * x.max():
+        ax.set_xscale("log")
+        if x.max() < 1e4 * x.min() and x.max() < 1e5:  # plain numbers are short enough
+            log_axis(ax.xaxis)
 
 
 def spread_out(values: Array, most: int) -> Array:

@@ -3,66 +3,63 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from fes_core.arrays import Array, Columns, select
+from fes_core.arrays import Array, Columns
 from fes_core.figures.bands import band_panels
 from fes_core.figures.cells import given_fields
 from fes_core.figures.drawing import (
     Parameters,
     Tables,
+    add_title,
     explain_asterisk,
     is_constant,
     one_sample,
     states_of,
 )
 from fes_core.figures.labels import band_names, sample_title, state_label, with_unit
-from fes_core.figures.space import Curve, Panel, draw_in_space, positions_of
+from fes_core.figures.quantities import Labels, converted
+from fes_core.figures.space import Curve, Panel, cells_of, draw_in_space, positions_of
 from fes_core.figures.theme import BLACK, COLOURS, DASHES, GREY
 
 
 def draw(tables: Tables, parameters: Parameters) -> Figure:
-    table = one_sample(tables.get("profiles") or tables["mean_profiles"])
+    given = one_sample(tables.get("profiles") or tables["mean_profiles"])
+    table, labels = converted(given, parameters)
     has_bands = bool(band_names(table))
     states = states_of(table, 3 if has_bands else 4)
-    numbers, cells = states[0]["cell"], {}
-    if "first_cells" in tables and ("realization" in table or has_bands):
-        rows = select(tables["first_cells"], realization=table.get("realization", [0])[0])
-        cells = {name: column[numbers] for name, column in rows.items() if len(column)}
-    positions, title = positions_of(tables.get("geometry"), numbers), sample_title(table)
+    cells = cells_of(states[0], tables) if "realization" in table or has_bands else {}
+    positions, balance = positions_of(states[0], tables), ""
     if has_bands:
-        panels, maps = band_panels(states, cells, positions, parameters)
+        panels, maps = band_panels(states, labels, cells, positions, parameters)
     else:
-        panels, maps = _one_band(states, cells, parameters)
-        title += _balance(states[0], cells)
+        panels, maps = _one_band(states, labels, cells, parameters)
+        balance = _balance(states_of(given, 1)[0], cells, parameters)
     figure = draw_in_space(positions, panels, maps, parameters)
-    figure.suptitle(title)
+    add_title(figure, sample_title(table, parameters), balance)
     explain_asterisk(figure, states)
     return figure
 
 
 def _one_band(
-    states: list[Columns], cells: Columns, parameters: Parameters
+    states: list[Columns], labels: Labels, cells: Columns, parameters: Parameters
 ) -> tuple[list[Panel], Columns]:
     given = given_fields(cells, parameters)
-    panels = [
+    fields = [
         Panel(label, [Curve("", x, {"color": BLACK})])
         for label, x in given.items()
-        if "B_" not in label
+        if not label.startswith("background")  # it is drawn beside the particles
     ]
-    results = _results(states, cells, parameters)
-    panels += results
-    maps = dict(given)
-    spare = [panel for panel in results[1:] if not panel.label.startswith("net")]
-    for curve in [c for c in results[0].curves if c.label.startswith("$T$")][
-        : 6 - len(maps) - len(spare)
-    ]:
-        maps[f"{results[0].label}\n{curve.label}"] = curve.values
-    maps |= {
-        f"{p.label.replace(chr(10), ' ')}\n{p.curves[0].label}": p.curves[0].values for p in spare
-    }
-    return panels, maps
+    results = _results(states, labels, converted(cells, parameters)[0], parameters)
+    # By their claim to a place: the coldest and the hottest particles, then the rest when coldest.
+    particles = results[0].curves[: len(states)]
+    chosen = [(results[0].label, curve) for curve in (particles[0], particles[-1])]
+    chosen += [(panel.label, panel.curves[0]) for panel in results[:0:-1]]
+    maps = {f"{label}\n{curve.label}": curve.values for label, curve in chosen}
+    return fields + results, given | maps
 
 
-def _results(states: list[Columns], cells: Columns, parameters: Parameters) -> list[Panel]:
+def _results(
+    states: list[Columns], labels: Labels, cells: Columns, parameters: Parameters
+) -> list[Panel]:
     def curves(name: str, values: list[Array] | None = None) -> list[Curve]:
         found = []
         for index, state in enumerate(states):
@@ -72,42 +69,35 @@ def _results(states: list[Columns], cells: Columns, parameters: Parameters) -> l
         return found
 
     first, background = states[0], cells.get("background")
-    label, particles = r"particles $N_\xi$", curves("particles")
+    label, particles = labels["particles"], curves("particles")
+    sign = -1 if parameters.get("electrons") else 1  # `excess` has become their charge
+    fixed = first["particles"] - sign * first.get("excess", first["particles"])
+    rounding = 1e-9 * first["particles"].max()
     if background is not None:
-        if (
-            np.abs(first["particles"] - first["excess"] - background).max()
-            > 1e-9 * first["particles"].max()
-        ):
-            label = "particles over\nthe neutral sea"
-            particles = curves("particles", [state["excess"] + background for state in states])
-        particles.append(
-            Curve(r"background $B_\xi$", background, {"color": GREY, "lw": 0.8, "marker": ""})
-        )
+        if np.abs(fixed - background).max() > rounding:
+            label = label.replace(" (", " over the neutral sea (")
+            particles = curves("particles", [sign * x["excess"] + background for x in states])
+        particles.append(Curve("background", background, {"color": GREY, "lw": 0.8, "marker": ""}))
     panels = [Panel(label, particles, may_be_log=background is not None)]
-    if "condensate" in first and any(state["condensate"].any() for state in states):
-        panels.append(Panel(r"condensate $N^0_\xi$", curves("condensate")))
-    if "excess" in first and not np.allclose(
-        first["excess"], first["particles"], 1e-9, 1e-12 * first["particles"].max()
-    ):
-        panels.append(Panel("net charge", curves("excess")))
-    if "hartree" not in first:
-        return panels
-    if cells:
+    if "excess" in first and np.ptp(fixed) > rounding:  # or else it is the particles over again
+        panels.append(Panel(labels["excess"], curves("excess")))
+    if "hartree" in first and cells:
         edges = [cells["potential"] + s["hartree"] - s["chemical_potential"] for s in states]
-        if not all(map(is_constant, edges)):
-            label = with_unit(
-                "band bending\n" + r"$U_\xi + V_{\mathrm{H},\xi} - \mu$", parameters, 1
-            )
+        if any(state["hartree"].any() for state in states) and not all(map(is_constant, edges)):
+            name = "band bending" if sign < 0 and not parameters.get("sites") else "local energy"
+            label = with_unit(f"{name}\n" + r"$U + V_\mathrm{H} - \mu$", parameters, 1)
             panels.append(Panel(label, curves("", edges), zero=r"$\mu$"))
-    elif first["hartree"].any():
-        label = with_unit("Hartree field\n" + r"$V_{\mathrm{H},\xi}$", parameters, 1)
-        panels.append(Panel(label, curves("hartree")))
+    elif "hartree" in first and first["hartree"].any():
+        panels.append(Panel(labels["hartree"], curves("hartree")))
+    if "condensate" in first and any(state["condensate"].any() for state in states):
+        panels.insert(1, Panel(labels["condensate"], curves("condensate")))
     return panels
 
 
-def _balance(state: Columns, cells: Columns) -> str:
+def _balance(state: Columns, cells: Columns, parameters: Parameters) -> str:
     if "background" not in cells:
         return ""
     net, size = state["excess"].sum(), np.abs(cells["background"]).sum() + state["particles"].sum()
-    charge = "neutral" if abs(net) <= 1e-11 * size else f"net charge {net:.3g}"
-    return f": {state['particles'].mean():.4g} particles a cell, {charge}"
+    charge = f"charge {-net:+.3g} $e$" if parameters.get("electrons") else f"excess {net:+.3g}"
+    filling = f"{state['particles'].mean():.4g} particles a cell, " * bool(parameters.get("sites"))
+    return filling + ("neutral" if abs(net) <= 1e-11 * size else f"net {charge}")

@@ -26,7 +26,9 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
     if len(axes) > 1:
         letter(axes)
     realizations = np.unique(table["realization"])
-    if len(realizations) == 1 or drawer is _cells:
+    if not parameters.get("random", True):
+        figure.suptitle("After the quench")
+    elif len(realizations) == 1 or drawer is _cells:
         figure.suptitle(f"After the quench: realization {realizations[0]} alone")
     else:
         some = f", with curves of {len(COLOURS)}" * (

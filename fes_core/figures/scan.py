@@ -16,14 +16,16 @@ from fes_core.figures.drawing import (
     spread_out,
     states_of,
 )
-from fes_core.figures.labels import quantity_labels, state_label
+from fes_core.figures.labels import state_label
+from fes_core.figures.quantities import converted, standard_totals
 from fes_core.figures.theme import COLOURS, DASHES
 
 _MOST_LINES = 12
 
 
 def draw(tables: Tables, parameters: Parameters) -> Figure:
-    table, (across, *others) = tables["scan"], parameters["keys"]
+    (table, words), (across, *others) = converted(tables["scan"], parameters), parameters["keys"]
+    labels = standard_totals([table], words, parameters)
     keyed = np.transpose([table[key] for key in others] or [np.zeros(len(table[across]))])
     lines, line_of = np.unique(keyed, axis=0, return_inverse=True)
     scanned, ranks = np.unique(table[across], return_inverse=True)
@@ -33,11 +35,10 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
     )
     shown = spread_out(np.arange(len(lines)), _MOST_LINES)
     colours = COLOURS if len(shown) <= 6 else colormaps["viridis"](np.linspace(0, 0.85, len(shown)))
-    labels = quantity_labels([table], parameters)
     figure, axes = panels(len(labels), len(states), 0.8 + 1.7 * len(labels), sharex=True)
     for column, state in zip(axes.T, states, strict=True):
         column[0].set_title(state_label(state))
-        column[-1].set_xlabel(parameters.get("key_labels", {}).get(across, across))
+        column[-1].set_xlabel(words[across])
         for ax, (name, label) in zip(column, labels.items(), strict=True):
             strokes = zip(shown, colours, itertools.cycle(DASHES), itertools.cycle("osD^vP"))
             for line, colour, dashes, marker in strokes:
@@ -58,7 +59,7 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
         log_axis(ax.xaxis)
     explain_asterisk(figure, states)
     if others:
-        title = ", ".join(parameters.get("key_labels", {}).get(key, key) for key in others)
+        title = ", ".join(words[key] for key in others)
         title += f"; {len(shown)} of {len(lines)} lines" if len(shown) < len(lines) else ""
         entries = ax.get_legend_handles_labels()
         figure.legend(

@@ -1,23 +1,25 @@
 """Values that each cell has, drawn in space: as lines, as maps, or as points in 3D."""
 
 import math
-import textwrap
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
+from matplotlib.colors import CenteredNorm, Normalize
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import MaxNLocator
 
-from fes_core.arrays import Array, Columns
-from fes_core.figures.drawing import Parameters, blank, is_constant, log_axis
+from fes_core.arrays import Array, Columns, select
+from fes_core.figures.drawing import Parameters, Tables, blank, is_constant, log_axis, wrapped
 from fes_core.figures.labels import with_unit
+from fes_core.figures.prefixes import with_prefix
 from fes_core.figures.regions import mark_regions
 from fes_core.figures.theme import GREY
 
 _MOST_IN_PERSPECTIVE = 3000
+_MOST_MAPS = 6
+_ALIKE = 0.995  # two maps with this correlation look the same
 
 
 class Curve(NamedTuple):
@@ -25,6 +27,12 @@ class Curve(NamedTuple):
     values: Array
     style: dict[str, Any]
     error: Array | None = None
+
+
+class View(NamedTuple):
+    plane: Columns  # the positions along its axes
+    shown: Array  # which cells
+    title: str
 
 
 class Panel(NamedTuple):
@@ -36,58 +44,100 @@ class Panel(NamedTuple):
     linear: float = 0.0  # if values go far beyond ± this, the axis is logarithmic there
 
 
-def positions_of(geometry: Columns | None, cells: Array) -> Columns:
-    """The coordinates in which these cells differ, or else their numbers."""
-    found = {a: geometry[a][cells] for a in "xyz" if geometry and a in geometry}
-    return {axis: x for axis, x in found.items() if np.ptp(x)} or {"cell": cells}
+def cells_of(rows: Columns, tables: Tables, role: str = "first_cells") -> Columns:
+    """Of a table with all cells, the rows that match these of one realization, if it has them."""
+    table = tables.get(role, {})
+    if "realization" in table:
+        table = select(table, realization=rows.get("realization", [0])[0])
+    return {name: column[rows["cell"]] for name, column in table.items() if len(column)}
+
+
+def positions_of(rows: Columns, tables: Tables) -> Columns:
+    """The coordinates in which these cells of one realization differ, or else their numbers."""
+    sites = rows if "x" in rows else cells_of(rows, tables, "geometry")
+    return {a: sites[a] for a in "xyz" if a in sites and np.ptp(sites[a])} or {"cell": rows["cell"]}
+
+
+def grid_shape(positions: Columns, parameters: Parameters) -> tuple[int, ...]:
+    """Empty unless the cells fill a box of a lattice."""
+    shape = tuple(len(np.unique(x)) for x in positions.values())
+    is_full = math.prod(shape) == len(positions[min(positions)])
+    return shape if parameters.get("lattice") and is_full else ()
+
+
+def middle_cut(positions: Columns, axis: str, parameters: Parameters) -> tuple[Array, str]:
+    """The cells along this axis through the middle of a lattice, and the words for them."""
+    others = {a: x for a, x in positions.items() if a != axis}
+    middle = {a: np.sort(x)[len(x) // 2] for a, x in others.items()}
+    chosen = np.flatnonzero(np.all([x == middle[a] for a, x in others.items()], axis=0))
+    return chosen, "cut at " + ", ".join(_place(*pair, parameters) for pair in middle.items())
 
 
 def draw_in_space(
     positions: Columns, panels: list[Panel], maps: Columns, parameters: Parameters
 ) -> Figure:
     """Lines show the `panels`, along any cut that is smooth. `maps` are shown where lines cannot
-    tell all, and the first of them decides on the cut.
+    tell all, as far as there is room, and the first of them decides on the cut.
     """
-    shape = tuple(len(np.unique(x)) for x in positions.values())
-    on_grid = bool(parameters.get("lattice")) and math.prod(shape) == len(
-        panels[0].curves[0].values
-    )
+    shape = grid_shape(positions, parameters)
     axis, chosen, title = next(iter(positions)), None, ""
     if len(positions) == 1:
         chosen, maps = np.argsort(positions[axis]), {}
-    elif on_grid and (cut := _smooth_axis(next(iter(maps.values())).reshape(shape))) is not None:
+    elif shape and (cut := smooth_axis(next(iter(maps.values())).reshape(shape))) is not None:
         axis = list(positions)[cut]
-        along = np.moveaxis(np.arange(math.prod(shape)).reshape(shape), cut, -1)
-        chosen = along[tuple(size // 2 for size in along.shape[:-1])]
+        chosen, title = middle_cut(positions, axis, parameters)
         others = tuple(a for a in range(len(shape)) if a != cut)
         if all(
             np.ptp(v.reshape(shape), others).max() <= 1e-6 * np.ptp(v) or is_constant(v)
             for v in maps.values()
         ):
-            maps, title = {}, f"Nothing varies except along {axis}"
-        else:
-            title = "Cut at " + ", ".join(
-                f"{a} = {x[chosen[0]]:.4g}" for a, x in positions.items() if a != axis
-            )
-    views = _views(positions, on_grid) if maps else []
-    across = 2 if len(views) == 2 or len(maps) in (1, 2, 4) else 3
-    rows = math.ceil(len(maps) * len(views) / across)
-    heights = [0.6 + 1.45 * len(panels)] * (chosen is not None)
-    heights += [rows * (2.0 if across == 3 or len(views) == 2 else 2.8)] * bool(maps)
+            maps, title = {}, f"nothing varies except along {axis}"
+    views = _views(positions, bool(shape), maps, parameters) if maps else []
+    maps = dict(list(_distinct(maps).items())[: _MOST_MAPS // (len(views) or 1)])
+    heights, grid = [0.6 + 1.45 * len(panels)] * (chosen is not None), (0, 0)
+    if maps:
+        grid, height = _layout(len(maps) * len(views), views[0].plane)
+        heights.append(height)
     figure = blank(0.3 + sum(heights))
     parts = figure.subfigures(len(heights), 1, squeeze=False, height_ratios=heights)[:, 0]
     if chosen is not None:
         _lines(parts[0], axis, positions, chosen, panels, title, parameters)
     if maps:
-        _maps(parts[-1], maps, positions, views, (rows, across), on_grid, parameters)
+        _maps(parts[-1], maps, positions, views, grid, bool(shape), parameters)
     return figure
 
 
-def _named(axis: str, parameters: Parameters) -> str:
+def axis_label(axis: str, parameters: Parameters) -> str:
     return axis if axis == "cell" else with_unit(axis, parameters, length=1)
 
 
-def _smooth_axis(values: Array) -> int | None:
+def _place(axis: str, value: float, parameters: Parameters) -> str:
+    return f"{axis} = {with_prefix(value, parameters.get('units', {}).get('length', ''))}"
+
+
+def _distinct(maps: Columns) -> Columns:
+    """Without those that are flat, or repeat an earlier one in other colours."""
+    kept: Columns = {}
+    for label, x in maps.items():
+        if not is_constant(x) and not any(_look_alike(x, y) for y in kept.values()):
+            kept[label] = x
+    return kept or dict([next(iter(maps.items()))] if maps else [])
+
+
+def _look_alike(x: Array, y: Array) -> bool:
+    return bool(abs(np.corrcoef(x / np.ptp(x), y / np.ptp(y))[0, 1]) > _ALIKE)
+
+
+def _layout(count: int, plane: Columns) -> tuple[tuple[int, int], float]:
+    """The rows and columns of maps, and their height in inches."""
+    width, height, *depth = map(np.ptp, plane.values())
+    aspect = 1.0 if depth else height / width
+    across = 1 if count == 1 or aspect < 0.3 else 2
+    rows = math.ceil(count / across)
+    return (rows, across), rows * (0.8 + np.clip(aspect * (5.4 if across == 1 else 2.3), 1, 4.2))
+
+
+def smooth_axis(values: Array) -> int | None:
     """The axis along which a lattice's values vary most, unless they are noise."""
     if is_constant(values):
         return 0
@@ -125,31 +175,36 @@ def _lines(
         if 0 < 20 * panel.linear < np.abs(shown).max():
             ax.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(panel.linear) + 1e-9))
         mark_regions(ax, [axis], positions, chosen, parameters)
-        ax.set_ylabel(textwrap.fill(panel.label, 24) if "$" not in panel.label else panel.label)
+        ax.set_ylabel(wrapped(panel.label))
     found = (zip(*ax.get_legend_handles_labels(), strict=True) for ax in axes)
     if entries := {label: handle for pairs in found for handle, label in pairs}:
         part.legend(
             entries.values(), entries, loc="outside lower center", ncols=min(len(entries), 5)
         )
     axes[0].set_title(title, loc="left")
-    axes[-1].set_xlabel(_named(axis, parameters))
+    axes[-1].set_xlabel(axis_label(axis, parameters))
     if np.all(x == np.round(x)):
         axes[-1].xaxis.set_major_locator(MaxNLocator(integer=True))
 
 
-def _views(positions: Columns, on_grid: bool) -> list[tuple[Columns, Array, str]]:
-    """The axes, cells and title of each view."""
+def _views(positions: Columns, on_grid: bool, maps: Columns, parameters: Parameters) -> list[View]:
     count = len(positions[min(positions)])
     if len(positions) == 2 or (not on_grid and count <= _MOST_IN_PERSPECTIVE):
-        return [(positions, np.ones(count, dtype=bool), "")]
+        return [View(positions, np.ones(count, dtype=bool), "")]
     planes = []
     for normal in ("z", "y"):
         depth = positions[normal]
         middle = np.sort(depth)[count // 2]
         half = 0.0 if on_grid else np.quantile(np.abs(depth - middle), 0.2)
-        shown, title = np.abs(depth - middle) <= half, f"{normal} = {middle:.3g}"
-        title += f" ± {half:.2g}: {shown.sum():,} of {count:,} points" if half else ""
-        planes.append(({a: x for a, x in positions.items() if a != normal}, shown, title))
+        shown, title = np.abs(depth - middle) <= half, _place(normal, middle, parameters)
+        title += f", the nearest {shown.sum():,} of {count:,} points" if half else ""
+        planes.append(View({a: x for a, x in positions.items() if a != normal}, shown, title))
+    first, second = (view.shown for view in planes)
+    is_round = first.sum() == second.sum() and all(
+        np.abs(x[first] - x[second]).max() <= 1e-6 * np.ptp(x) for x in maps.values()
+    )
+    if on_grid and is_round:
+        return [planes[0]._replace(title=f"{planes[0].title}; the same in x and z")]
     return planes
 
 
@@ -157,7 +212,7 @@ def _maps(
     part: SubFigure,
     maps: Columns,
     positions: Columns,
-    views: list[tuple[Columns, Array, str]],
+    views: list[View],
     grid: tuple[int, int],
     on_grid: bool,
     parameters: Parameters,
@@ -165,39 +220,45 @@ def _maps(
     solid = {"projection": "3d"} if len(views[0][0]) == 3 else {}
     spots = iter(part.subplots(*grid, squeeze=False, subplot_kw=solid).flat)
     for label, values in maps.items():
-        # One scale serves all views, and rounding must not pass for a pattern.
-        margin = (0.05 * abs(values.mean()) or 1.0) * is_constant(values)
-        scale, used = Normalize(values.min() - margin, values.max() + margin), []
+        # One scale serves all views.
+        colours, used, (quantity, _, state) = _colours(values), [], label.rpartition("\n")
         for plane, shown, title in views:
             used.append(ax := next(spots))
-            _paint(ax, [x[shown] for x in plane.values()], values[shown], scale, on_grid)
+            _paint(ax, [x[shown] for x in plane.values()], values[shown], colours, on_grid)
             if not solid:
                 mark_regions(ax, list(plane), positions, shown, parameters)
-            ax.set(
-                **{
-                    f"{a}label": _named(name, parameters)
-                    for a, name in zip("xyz", plane, strict=False)
-                }
-            )
-            ax.set_title(
-                "\n".join(filter(None, (label.replace("\n", ", ") if title else label, title))),
-                size=8,
-            )
-        part.colorbar(
-            ScalarMappable(scale), ax=used, shrink=0.75, pad=0.16 if solid else 0.04
-        ).ax.tick_params(labelsize=7)
+            for axis, name in zip("xyz", plane, strict=False):
+                ax.set(**{f"{axis}label": axis_label(name, parameters)})
+            ax.set_title(", ".join(filter(None, (quantity and state, title))), size=8)
+        bar = part.colorbar(colours, ax=used, shrink=0.85, pad=0.16 if solid else 0.03)
+        bar.set_label((quantity or state).replace("\n", " "), size=8)
+        bar.ax.tick_params(labelsize=7)
     for ax in spots:
         ax.remove()
 
 
-def _paint(
-    ax: Any, coordinates: list[Array], values: Array, scale: Normalize, on_grid: bool
-) -> None:
-    size = np.clip(3000 / len(values), 0.3, 30)
-    if len(coordinates) == 3:
-        ax.scatter(
-            *coordinates, s=size, c=values, norm=scale, lw=0, depthshade=False, rasterized=True
+def _colours(values: Array) -> ScalarMappable:
+    """Zero is white where there are both signs. Rounding must not pass for a pattern."""
+    import seaborn as sns
+
+    low, high = values.min(), values.max()
+    if min(-low, high) > 0.02 * max(-low, high):
+        return ScalarMappable(
+            CenteredNorm(0, max(-low, high)), sns.color_palette("vlag", as_cmap=True)
         )
+    margin = (0.05 * abs(high) or 1.0) * is_constant(values)
+    return ScalarMappable(
+        Normalize(low - margin, high + margin), sns.color_palette("mako", as_cmap=True)
+    )
+
+
+def _paint(
+    ax: Any, coordinates: list[Array], values: Array, colours: ScalarMappable, on_grid: bool
+) -> None:
+    size, scale = np.clip(6000 / len(values), 0.3, 40), {"norm": colours.norm, "cmap": colours.cmap}
+    dots = scale | {"s": size, "c": values, "lw": 0.2 * (size > 5), "ec": GREY, "rasterized": True}
+    if len(coordinates) == 3:
+        ax.scatter(*coordinates, depthshade=False, **dots)
         ax.set_box_aspect(
             [max(np.ptp(x), 0.3 * np.ptp(coordinates, axis=1).max()) for x in coordinates], zoom=0.9
         )
@@ -211,9 +272,9 @@ def _paint(
         image = values.reshape(len(np.unique(x)), -1).T
         half = np.ptp(x) / (image.shape[1] - 1) / 2
         extent = (x.min() - half, x.max() + half, y.min() - half, y.max() + half)
-        ax.imshow(image, origin="lower", interpolation="nearest", norm=scale, extent=extent)
+        ax.imshow(image, origin="lower", interpolation="nearest", extent=extent, **scale)
     else:
-        ax.scatter(x, y, size, values, norm=scale, lw=0, rasterized=True)
+        ax.scatter(x, y, **dots)
     for axis, along in ((ax.xaxis, x), (ax.yaxis, y)):
         axis.set_major_locator(MaxNLocator(4, integer=bool(np.all(along == np.round(along)))))
     ax.set_aspect("equal" if 0.15 < np.ptp(x) / (np.ptp(y) or np.inf) < 6 else "auto")

@@ -12,13 +12,15 @@ from fes_core.arrays import select
 from fes_core.figures.drawing import (
     Parameters,
     Tables,
+    add_title,
     explain_asterisk,
     one_sample,
     panels,
     spread_out,
     states_of,
 )
-from fes_core.figures.labels import sample_title, state_label, with_unit
+from fes_core.figures.labels import sample_title, state_label
+from fes_core.figures.quantities import converted
 from fes_core.figures.theme import BLUE, GREY, RED
 
 _ABSENT = {
@@ -32,24 +34,11 @@ _MOST_LINES = 24
 _LARGEST_LINEAR = 100
 
 
-def _columns(parameters: Parameters) -> dict[str, str]:
-    """Of the three formulations, the particles' own."""
-    statistics = parameters.get("statistics", "fermi")
-    sign = "+" if statistics == "fermi" else "-"
-    return {
-        "density": with_unit(r"density $\tilde\rho$", parameters, -1),
-        f"population_{statistics}": f"population $n^{{({sign})}}$",
-        f"dos_{statistics}": with_unit(
-            rf"density of states $\tilde\sigma^{{({sign})}}$", parameters, -1
-        ),
-    }
-
-
 def draw(tables: Tables, parameters: Parameters) -> Figure:
-    columns, table = (
-        _columns(parameters),
-        one_sample(tables.get("spectra") or tables["mean_spectra"]),
-    )
+    table, labels = converted(tables.get("spectra") or tables["mean_spectra"], parameters)
+    table, own = one_sample(table), parameters.get("statistics", "fermi")
+    # Of the three formulations, the particles' own.
+    columns = {name: labels[name] for name in ("density", f"population_{own}", f"dos_{own}")}
     shade = cells = np.unique(table["cell"])
     summed, by_dos = cells[0] < 0, False
     if "first_cells" in tables and "realization" in table:
@@ -62,10 +51,7 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
     figure, axes = panels(len(states), 3, 0.5 + 2.1 * len(states), sharex="row")
     for row, state in zip(axes, states, strict=True):
         for ax, label in zip(row, columns.values(), strict=True):
-            ax.set(
-                xlabel=with_unit(r"quasiparticle energy $\tilde\epsilon$", parameters, 1),
-                ylabel=label,
-            )
+            ax.set(xlabel=labels["energy"], ylabel=label)
         row[0].set_title(state_label(state), loc="left")
         if np.isnan(state["density"]).all():
             for ax in row:
@@ -89,7 +75,7 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
         for ax in row if "chemical_potential" in state else ():
             _mark(ax, state["chemical_potential"][0])
     if len(cells) > 1:
-        label, ticks = r"dos$_\xi$" if by_dos else "cell", MaxNLocator(6, integer=not by_dos)
+        label, ticks = "dos" if by_dos else "cell", MaxNLocator(6, integer=not by_dos)
         figure.colorbar(mapping, ax=axes, label=label, ticks=ticks)
     some = (
         f"{len(shown)} of {len(cells):,} cells"
@@ -97,7 +83,7 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
         else "a line for each cell"
     )
     which = "sum over all cells" if summed else f"cell {cells[0]}" if len(cells) == 1 else some
-    figure.suptitle(f"{sample_title(table)}: {which}")
+    add_title(figure, sample_title(table, parameters), which)
     explain_asterisk(figure, states)
     return figure
 

@@ -1,16 +1,19 @@
 """Drawing a figure in the project's look, and finding the standard figure of a table."""
 
 import importlib
-from collections.abc import Iterator
+import textwrap
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 import matplotlib
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fes_core.arrays import Columns
 from fes_core.figures.drawing import Parameters, Tables, add_footnote, is_constant
-from fes_core.figures.labels import per_volume
+from fes_core.figures.members import members_of
+from fes_core.figures.prefixes import prefix_axis
 from fes_core.figures.theme import THEME
 
 # The columns that mark a table, its name and its figure. The first match counts.
@@ -38,9 +41,9 @@ _KINDS = (
 )
 
 
-def kind_of(table: Columns) -> tuple[str, str] | None:
+def kind_of(table: Iterable[str]) -> tuple[str, str] | None:
     """The table's name, and the module that draws it."""
-    return next((kind[1:] for kind in _KINDS if table.keys() >= set(kind[0].split())), None)
+    return next((kind[1:] for kind in _KINDS if set(table) >= set(kind[0].split())), None)
 
 
 @contextmanager
@@ -52,25 +55,47 @@ def themed() -> Iterator[None]:
 
 
 def drawn(module: str, tables: Tables, parameters: Parameters) -> Figure:
-    """Call it `themed`. An axis never magnifies rounding, whose long labels would be cut off."""
-    tables = {
-        role: _as_densities(_without_noise(table), parameters) for role, table in tables.items()
-    }
-    figure: Figure = importlib.import_module(module).draw(tables, parameters)
+    """Call it `themed`."""
+    figure: Figure = importlib.import_module(module).draw(*_prepared(tables, parameters))
     for ax in figure.axes:
-        span = np.array(ax.dataLim.intervaly)
-        if ax.lines and ax.get_autoscaley_on() and np.isfinite(span).all() and is_constant(span):
-            margin = 0.05 * abs(span[0]) or 1.0
-            ax.set_ylim(span[0] - margin, span[0] + margin)
+        _finish(ax)
     if doubts := parameters.get("doubts"):
         add_footnote(figure, [f"Note: {text}." for *_, text in doubts])
     return figure
 
 
-def _as_densities(table: Columns, parameters: Parameters) -> Columns:
-    """Every figure shows the carriers of `bands` in the unit of `per_volume`."""
-    factor = per_volume(parameters, whole="cell" not in table)[0]
-    return {name: factor * x if name.startswith("carriers_") else x for name, x in table.items()}
+def drawn_into(
+    ax: Axes, module: str, tables: Tables, parameters: Parameters, column: str
+) -> Figure:
+    """One panel of a figure of several tables, in a user's own axes."""
+    members = members_of(*_prepared(tables, parameters))
+    notes = importlib.import_module(module).draw_panel(ax, members, column)
+    ax.set_title(textwrap.fill("; ".join(filter(None, notes)), 60), size="small")
+    if ax.get_legend_handles_labels()[1]:
+        ax.legend()
+    _finish(ax)
+    return ax.figure.figure
+
+
+def _finish(ax: Axes) -> None:
+    """An axis never magnifies rounding, whose long labels would be cut off."""
+    span = np.array(ax.dataLim.intervaly)
+    if ax.lines and ax.get_autoscaley_on() and np.isfinite(span).all() and is_constant(span):
+        margin = 0.05 * abs(span[0]) or 1.0
+        ax.set_ylim(span[0] - margin, span[0] + margin, auto=None)
+    for name in ("xaxis", "yaxis", "zaxis"):
+        if hasattr(ax, name):
+            prefix_axis(getattr(ax, name))
+
+
+def _prepared(tables: Tables, parameters: Parameters) -> tuple[Tables, Parameters]:
+    """A mean per particle gives back the total only if N is about the same in all realizations."""
+    same_n = not any(
+        (x["particles_sem"] * np.sqrt(x["realizations"]) > 1e-3 * x["particles_mean"]).any()
+        for x in tables.values()
+        if x.keys() >= {"particles_sem", "particles_mean", "realizations"} and "cell" not in x
+    )
+    return {role: _without_noise(x) for role, x in tables.items()}, parameters | {"same_n": same_n}
 
 
 def _without_noise(table: Columns) -> Columns:

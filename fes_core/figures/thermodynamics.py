@@ -9,25 +9,27 @@ from matplotlib.figure import Figure
 
 from fes_core.arrays import Array, Columns
 from fes_core.figures.drawing import (
-    NOT_UNIQUE,
     Parameters,
     Tables,
-    log_axis,
+    add_title,
+    crosses,
+    log_if_spread,
     log_if_wide,
     mean_curve,
     panels,
 )
-from fes_core.figures.labels import quantity_labels, sample_title, temperature_axis
+from fes_core.figures.labels import sample_title, temperature_axis
+from fes_core.figures.quantities import converted, standard_totals
 from fes_core.figures.theme import BLUE
 
 
 def draw(tables: Tables, parameters: Parameters) -> Figure:
-    table = tables["ensemble"]
-    labels = quantity_labels([table], parameters)
+    table, labels = converted(tables["ensemble"], parameters)
+    labels = standard_totals([table], labels, parameters)
     figure, axes = in_two_columns(len(labels))
     for ax, (name, label) in zip(axes, labels.items(), strict=True):
         against_temperature(ax, table, name, label, color=BLUE)
-    figure.suptitle(sample_title(table) + ("" if table["unique"].all() else f"; × {NOT_UNIQUE}"))
+    add_title(figure, sample_title(table, parameters), crosses(table))
     return figure
 
 
@@ -49,5 +51,4 @@ def against_temperature(ax: Axes, table: Columns, name: str, ylabel: str, **styl
         log_if_wide(ax)
     if not np.isfinite(table[f"{name}_mean"]).all():
         ax.set_title("infinite where no point is drawn", loc="right")
-    if temperature[-1] > 15 * temperature[0] and np.median(temperature) < 0.4 * temperature[-1]:
-        log_axis(ax.xaxis)
+    log_if_spread(ax, temperature)

@@ -6,6 +6,8 @@ from fes_core.inputs.kinds.bands import Acceptor, SingleLevelBand
 from fes_core.inputs.kinds.fields import ConstantField, GaussianField
 from fes_core.inputs.kinds.geometries import LatticeGeometry
 from fes_core.inputs.kinds.interactions import CoulombInteraction, NoInteraction
+from fes_core.inputs.kinds.poisson import PoissonInteraction
+from fes_core.inputs.kinds.table_band import TableBand
 from fes_core.inputs.medium import Medium
 from fes_core.inputs.resolve import ResolvedSystem
 from fes_core.inputs.section import Json
@@ -15,18 +17,24 @@ from fes_core.model.constants import ELEMENTARY_CHARGE
 def figure_parameters(medium: Medium) -> Json:
     geometry, interaction = medium.geometry, medium.interaction
     shape = geometry.shape if isinstance(geometry, LatticeGeometry) else ()
+    dimension, volume, cells, *_, endless = geometry.space
+    is_charged = isinstance(interaction, CoulombInteraction | PoissonInteraction)
+    has_sites = isinstance(medium.band, SingleLevelBand) or not (shape or endless)
     shown: Json = {
         "lattice": bool(shape),
+        "cell": {"dimension": dimension, "volume": volume, "count": cells},
+        "sites": has_sites and not medium.bands,
+        "random": medium.meant.random or geometry.varies,
         "statistics": medium.statistics,
+        "electrons": is_charged and medium.statistics == "fermi",
         "fixed_mu": medium.filling.chemical_potential is not None,
+        "sea": _has_sea(medium),
     }
-    dimension, volume = geometry.space[:2]
     if medium.bands:
         shown["bands"] = {
             x.label: {"holes": bool(x.holes), "dopant": isinstance(x, Acceptor)}
             for x in medium.bands
         }
-        shown["cell"] = {"dimension": dimension, "volume": volume, "count": geometry.space.cells}
     kappa = interaction.kappa or 0 if isinstance(interaction, CoulombInteraction) else 0
     is_glass = kappa > 0 and isinstance(medium.band, SingleLevelBand)
     if is_glass and volume and dimension > 1 and 1 not in shape:
@@ -34,6 +42,13 @@ def figure_parameters(medium: Medium) -> Json:
         factor = dimension / math.pi * volume / kappa**dimension
         shown["coulomb_gap"] = {"factor": factor, "power": dimension - 1}
     return shown
+
+
+def _has_sea(medium: Medium) -> bool:
+    """N counts a table's states up to some energy, so it depends on where the table starts."""
+    filling = medium.filling
+    up_to = (medium.band.neutral, filling.fermi_energy, filling.chemical_potential)
+    return isinstance(medium.band, TableBand) and any(energy is not None for energy in up_to)
 
 
 def region_parameters(system: ResolvedSystem) -> Json:
@@ -44,15 +59,12 @@ def region_parameters(system: ResolvedSystem) -> Json:
 
 
 def in_common(shown: list[Json]) -> Json:
-    """What several studies agree on."""
-    return {key: x for key, x in shown[0].items() if all(one.get(key) == x for one in shown)}
-
-
-def band_parameters(shown: list[Json]) -> Json:
-    """Of several studies with `bands`. One study's volume must not scale another's carriers."""
-    if not all("bands" in one for one in shown):
-        return {}
-    return {key: in_common([one[key] for one in shown]) for key in ("bands", "cell")}
+    """What several studies agree on. One study's volume must not scale another's numbers."""
+    common = {key: x for key, x in shown[0].items() if all(one.get(key) == x for one in shown)}
+    for key in ("bands", "cell", "areas"):
+        if all(key in one for one in shown):
+            common[key] = in_common([one[key] for one in shown])
+    return common
 
 
 def transport_parameters(system: ResolvedSystem) -> Json:

@@ -48,6 +48,10 @@ class Jobs:
             raise estimates.too_many_jobs(len(self.jobs))
         return job
 
+    @staticmethod
+    def figure_memory(rows: int) -> float:
+        return 2 * estimates.PROCESS_BYTES + estimates.ROW_BYTES * rows
+
     def figure(
         self,
         figure: str,
@@ -55,10 +59,14 @@ class Jobs:
         tables: dict[str, Job],
         parameters: Json | None = None,
         name: str = "",
+        rows: int = 0,
     ) -> None:
-        """The module `figure` draws `<study>/figures/<name>`, which is by default its own name."""
+        """The module `figure` draws `<study>/figures/<name>`, which is by default its own name.
+
+        `rows` count where the tables are larger than what the jobs that wrote them held at once.
+        """
         stem = f"{study}/figures/{name or figure}".lstrip("/")
         read = [self.jobs[job.outputs[0]].memory for job in tables.values() if study]
-        memory = max([2 * estimates.PROCESS_BYTES, *read])
+        memory = max([self.figure_memory(rows), *read])
         shown = {"figure": figure} | (parameters or {})
         self.add("figure", study, shown, tables, [f"{stem}.png", f"{stem}.pdf"], 1.7, memory)

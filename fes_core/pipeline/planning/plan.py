@@ -25,6 +25,10 @@ class Plan(Jobs):
     files: UserFiles = field(default_factory=UserFiles)
     studies: dict[str, StudyPlan] = field(default_factory=dict)  # a scan has one for each point
 
+    def points(self, name: str) -> list[StudyPlan]:
+        """Those of a study's scan, or else the study alone."""
+        return [study for study in self.studies.values() if study.name.split("/")[0] == name]
+
 
 def load_plan(path: Path, overrides: dict[str, Any] | None = None) -> Plan:
     raw = merged(read_yaml(path), overrides or {})

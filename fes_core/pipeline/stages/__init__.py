@@ -24,6 +24,7 @@ STAGES = (
     "relaxation",
     "kinetic_monte_carlo",
     "scan",
+    "together",
     "compare",
     "claims",
 )

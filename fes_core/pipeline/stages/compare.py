@@ -11,7 +11,9 @@ _MOST_CURVES = 14
 
 def plan_config(plan: "Plan") -> None:
     from fes_core.errors import InputError
-    from fes_core.inputs.laws import band_parameters
+    from fes_core.inputs.laws import in_common
+    from fes_core.inputs.scan import key_labels
+    from fes_core.inputs.section import as_json
     from fes_core.readers.text import suggest
 
     for name, chosen in (plan.config.compare or {}).items():
@@ -19,12 +21,7 @@ def plan_config(plan: "Plan") -> None:
             hint = suggest(unknown[0], plan.config.studies)
             raise InputError(f"compare.{name}: there is no study {unknown[0]!r}; {hint}")
         # A scan stands for its points.
-        studies = [
-            study
-            for wanted in dict.fromkeys(chosen)
-            for study in plan.studies.values()
-            if study.name.split("/")[0] == wanted
-        ]
+        studies = [study for wanted in dict.fromkeys(chosen) for study in plan.points(wanted)]
         if len(studies) > _MOST_CURVES:
             raise InputError(f"compare.{name}: {len(studies)} curves; draw at most {_MOST_CURVES}")
         if any(study.units != studies[0].units for study in studies):
@@ -33,8 +30,10 @@ def plan_config(plan: "Plan") -> None:
             )
         shared = [table for table in _TABLES if all(table in study.tables for study in studies)]
         tables = {f"{s.name}/{table}": s.tables[table] for s in studies for table in shared}
-        shown = {
-            "studies": [study.name for study in studies],
-            "fixed_mu": all(study.shown["fixed_mu"] for study in studies),
-        } | band_parameters([study.shown for study in studies])
-        plan.figure("compare", "", tables, shown | studies[0].units, name)
+        shown = in_common([study.shown for study in studies])
+        shown |= {"studies": [study.name for study in studies], "points": []}
+        for study in studies:
+            values = {key: as_json(x) for key, x in study.point.items()}
+            labels = key_labels(plan.config.studies[study.name.split("/")[0]])
+            shown["points"] += [{"values": values, "keys": list(values), "key_labels": labels}]
+        plan.figure("compare", "", tables, shown, name)

@@ -38,7 +38,8 @@ run = Conductivity.run
 def plan_study(study: "StudyPlan") -> None:
     if asked := study.asked(Conductivity):
         blocks = study.blocks("conductivity", asked)
+        shown = study.recorded["mean_conductivity"] = asked.shown(study.system)
         study.collect("conductivity", blocks, by=["temperature"])
         study.average("mean_conductivity", blocks)
         if not study.point:  # the scan's figure shows its points
-            study.figure("conductivity", ["mean_conductivity"], asked.shown(study.system))
+            study.figure("conductivity", ["mean_conductivity"], shown)

@@ -18,13 +18,18 @@ if TYPE_CHECKING:
     from fes_core.pipeline.planning.study import StudyPlan
 
 
+def per_volume(cells: int, volume: float | None) -> Averaging:
+    """With holes N may be 0, so the means are for a unit volume, or else for a cell."""
+    return replace(ENSEMBLE, volume=cells * (volume or 1))
+
+
 class Thermodynamics(Temperate):
+    averaging = ENSEMBLE
     compressibility: bool = key("Add (∂N/∂μ)_T.", False)
 
     def mean(self, system: "ResolvedSystem") -> Averaging:
-        """With holes N may be 0, so the values are for a unit volume, or else for a cell."""
         _, volume, cells, *_ = system.setting.space
-        return replace(ENSEMBLE, volume=cells * (volume or 1)) if system.medium.bands else ENSEMBLE
+        return per_volume(cells, volume) if system.medium.bands else self.averaging
 
     def rows(self, work: Work) -> Iterator[Columns]:
         return work.states(self.rising, self._totals)

@@ -8,22 +8,28 @@ from typing import Any
 from fes_core.arrays import Columns, select
 from fes_core.errors import InputError
 from fes_core.inputs.kinds.geometries import GeometryKind, LatticeGeometry, geometry_table
-from fes_core.inputs.laws import figure_parameters
+from fes_core.inputs.laws import figure_parameters, in_common
 from fes_core.inputs.medium import Medium
 from fes_core.pipeline.provenance.record import doubts_in, jobs_in_order, own_entry, read_record
 from fes_core.pipeline.storage.table_files import read_columns
 
-_SHOWN = ("units", "key_labels", "regions", "areas", "cell")
+_SHOWN = ("units", "keys", "key_labels", "regions", "areas", "pasveer")
 
 
-def stored_context(path: Path) -> tuple[dict[str, Any], Callable[[int], dict[str, Columns]]]:
+def stored_context(
+    path: Path, columns: Columns
+) -> tuple[dict[str, Any], Callable[[int], dict[str, Columns]]]:
     """The figure's parameters; and a function that gives the geometry and a realization's cells."""
     record = read_record(path)
     own, jobs = own_entry(record), dict(jobs_in_order(record))
     solved = [job["parameters"] for job in jobs.values() if "interaction" in job["parameters"]]
-    shown = figure_parameters(Medium.from_json(solved[0])) if solved else {}
+    # The jobs of a study share their medium, but the points of a scan may not.
+    media = solved if own["stage"] == "scan" else solved[:1]
+    shown = in_common([figure_parameters(Medium.from_json(x)) for x in media]) if media else {}
     shown |= {key: x for key, x in own["parameters"].items() if key in _SHOWN}
     shown["doubts"] = doubts_in(own)
+    if "cell" in columns:  # tables of other cells must not pass for these once concatenated
+        shown["source"] = [x for x, job in jobs.items() if job["stage"] in ("geometry", "disorder")]
     sections = (
         job["parameters"]["geometry"] for job in jobs.values() if job["stage"] == "geometry"
     )

@@ -1,0 +1,109 @@
+"""What `plot` was given, taken apart into tables that each belong to one system."""
+
+import json
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fes_core.api.tables import columns_of, origin_of, read_table
+from fes_core.arrays import Columns
+from fes_core.errors import InputError
+from fes_core.figures.members import index_columns
+from fes_core.figures.quantities import STATISTICS, converted
+
+_NO_KEYS = (
+    "kelvin",
+    "realizations",
+    "residual",
+    "unique",
+    "equilibrated",
+    "status",
+    "range",
+    *"xyz",
+)
+
+
+class Part(NamedTuple):
+    name: str
+    point: dict[str, float]  # the values of the columns that tell it from the others
+    table: Columns
+    shown: dict[str, Any]
+    companions: dict[str, Columns]
+
+
+def named_tables(given: Any) -> dict[str, pd.DataFrame]:
+    """A table by itself has no name."""
+    if isinstance(given, Mapping):
+        named = {str(name): table for name, table in given.items()}
+    elif isinstance(given, list | tuple):
+        folders = [Path(x).parent.name for x in given if isinstance(x, str | os.PathLike)]
+        numbers = [f"table {index + 1}" * (len(given) > 1) for index in range(len(given))]
+        names = folders if len(set(folders)) == len(given) else numbers
+        named = dict(zip(names, given, strict=True))
+    else:
+        named = {"": given}
+    if not named or not all(
+        isinstance(x, pd.DataFrame | str | os.PathLike) for x in named.values()
+    ):
+        raise InputError("give a table of ours or its file, or a list or dict of at least one")
+    return {name: x if isinstance(x, pd.DataFrame) else read_table(x) for name, x in named.items()}
+
+
+def parts_of(name: str, table: pd.DataFrame) -> list[Part]:
+    """A part for each point of a scan, or for each of the tables that were concatenated."""
+    origin = origin_of(table)
+    shown = json.loads(origin)
+    if table.index.nlevels > 1:  # as from pandas.concat of a dict
+        table = table.assign(table=[", ".join(map(str, x[:-1])) for x in table.index])
+    table = table.reset_index(drop=True)
+    scanned = [key for key in shown.get("keys", ()) if key in table]
+    keys = _telling_apart(table, scanned)
+    numbers = [key for key in keys if table[key].dtype.kind in "fiu"]
+    parts = []
+    for values, rows in table.groupby(keys, sort=False, dropna=False) if keys else [((), table)]:
+        at = dict(zip(keys, values, strict=True))
+        own = origin.points.get(tuple(at[key] for key in scanned), origin)
+        columns, companions = columns_of(rows.drop(columns=keys)), {}
+        if "cell" in columns and own.companions:
+            companions = own.companions(int(columns.get("realization", [0])[0]))
+        words = ", ".join([name, *(str(at[key]) for key in keys if key not in numbers)]).strip(", ")
+        point = {str(key): float(at[key]) for key in numbers}
+        parts.append(Part(words, point, columns, shown | json.loads(own), companions))
+    return parts
+
+
+def _telling_apart(table: pd.DataFrame, scanned: list[str]) -> list[Any]:
+    """The scanned keys, and as few of the user's own columns as it takes to part all tables."""
+    index, keys = index_columns(list(table)), list(scanned)
+    if not index or _is_one_table(table, keys, index):
+        return keys
+    ours = {*index, *keys, *_NO_KEYS, *converted(columns_of(table), {})[1]}
+    added = [x for x in table if x not in ours and not str(x).endswith(STATISTICS)]
+    # A column with more values than there are tables is a result of the user's, and no label.
+    ranks = table.groupby(index, dropna=False).ngroup()
+    most = 1 + (ranks.diff() <= 0).sum()
+    for column in sorted(added, key=lambda x: table[x].nunique()):
+        if 1 < table[column].nunique(dropna=False) <= most:
+            keys.append(column)
+            if _is_one_table(table, keys, index):
+                return [key for key in table if key in keys]
+    raise InputError(
+        f"these rows repeat or go back in {', '.join(index)}, as when tables are concatenated, and "
+        "no column tells the tables apart; give them as a list or a dict, or first name each by "
+        "table.assign(name=...). If they are of one system, sort them and drop those that repeat"
+    )
+
+
+def _is_one_table(table: pd.DataFrame, keys: list[Any], index: list[str]) -> bool:
+    """At each value of the keys no row repeats, and no curve would turn back."""
+    if table.duplicated([*keys, *index]).any():
+        return False
+    if index[-1] not in ("temperature", "time", "energy"):
+        return True
+    curves = [table[name] for name in (*keys, *index[:-1])] or [np.zeros(len(table))]
+    steps = table[index[-1]].groupby(curves).diff().groupby(curves)
+    return not ((steps.min() < 0) & (steps.max() > 0)).any()

@@ -1,0 +1,82 @@
+"""A system at every combination of some of its numbers."""
+
+import functools
+import inspect
+import json
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from fes_core.api.prepared import Prepared, Values
+from fes_core.api.tables import columns_of, frame, origin_of
+from fes_core.errors import InputError, SolveError, located
+from fes_core.inputs.laws import in_common
+from fes_core.inputs.scan import key_labels, point_name, scan_points
+from fes_core.inputs.study import StudyConfig
+from fes_core.inputs.system import SystemConfig
+from fes_core.inputs.written import plain
+from fes_core.pipeline.job import digest_of
+from fes_core.pipeline.stages.scan import joined
+from fes_core.readers.text import suggest
+
+
+class Scan:
+    """What `System.scan` returns. It has each method of `System` that gives a table.
+
+    Such a table starts with a column for each scanned key, in the system's units.
+    """
+
+    def __init__(self, system: Prepared, values: Mapping[str, Values]) -> None:
+        if not isinstance(values, Mapping) or not values:
+            raise InputError("scan: give keys with their values, as in {'dos.width': [0, 1, 2]}")
+        # A study must have temperatures, though here each method brings its own.
+        unused = {"temperatures": "1 K" if "units" in system._written else 1}
+        study = StudyConfig.of(system._written | unused | {"scan": plain(dict(values))})
+        self._kind, self._labels = type(system), key_labels(study)
+        self._points: list[tuple[dict[str, float], Prepared]] = []
+        for point, varied in scan_points(study):
+            keys = {key: x for key, x in varied.written.items() if key in SystemConfig.schema()}
+            with located(where := f"at {point_name(point)}"):
+                self._points.append((point, system._varied(keys, f"{where}: ")))
+
+    def __repr__(self) -> str:
+        return f"<a scan of {', '.join(self._points[0][0])}, with {len(self._points):,} points>"
+
+    def __dir__(self) -> list[str]:
+        methods = inspect.getmembers(self._kind, inspect.isfunction)
+        tables = (name for name, x in methods if x.__annotations__.get("return") is pd.DataFrame)
+        return [name for name in tables if not name.startswith("_")]
+
+    def __getattr__(self, name: str) -> Callable[..., pd.DataFrame]:
+        if name.startswith("_"):  # as when it is copied, before it has anything
+            raise AttributeError(name)
+        if name not in dir(self):
+            raise AttributeError(f"a scan has no table {name!r}; {suggest(name, dir(self))}")
+        method = getattr(self._kind, name)
+
+        def at_every_point(*arguments: Any, **keys: Any) -> pd.DataFrame:
+            tables = []
+            for _, system in self._points:
+                try:
+                    tables.append(method(system._afresh(), *arguments, **keys))
+                except (InputError, SolveError) as error:
+                    raise type(error)(f"{system._where}{error}") from None
+            return self._joined(tables)
+
+        return functools.wraps(method.__get__(self))(at_every_point)
+
+    def _joined(self, tables: list[pd.DataFrame]) -> pd.DataFrame:
+        # The key of a constant field, such as `dos`, is also a column of `cells`.
+        keys = [key + ".value" * (key in tables[0]) for key in self._points[0][0]]
+        points = [dict(zip(keys, point.values(), strict=True)) for point, _ in self._points]
+        origins = list(map(origin_of, tables))
+        shown = in_common(list(map(json.loads, origins)))
+        labels = zip(keys, self._points[0][0], strict=True)
+        shown["key_labels"] = {new: self._labels.get(x, x).replace(x, new, 1) for new, x in labels}
+        shown |= {"keys": keys, "source": digest_of([origins, points])}
+        table = frame(joined(points, list(map(columns_of, tables))), shown, None)
+        origin_of(table).points = {
+            tuple(point.values()): x for point, x in zip(points, origins, strict=True)
+        }
+        return table

@@ -1,0 +1,43 @@
+"""SI prefixes, so that 1.2e-07 K reads 120 nK."""
+
+import math
+import re
+from typing import Any
+
+from matplotlib.ticker import FuncFormatter
+
+_PREFIXES = dict(zip(range(-21, 13, 3), [*"zafpnµm", "", *"kMGT"], strict=True))
+_POWERS = {prefix: power for power, prefix in _PREFIXES.items()}
+_UNIT = re.compile(f"([{''.join(_POWERS)}]?)(K|eV|Hz|V|F|C|m|s)")
+
+
+def fitting(size: float, unit: str) -> tuple[float, str]:
+    """The factor to a unit that suits numbers of this size, and that unit."""
+    if not (found := _UNIT.fullmatch(unit)) or not 0 < size < math.inf or 0.01 <= size < 1e4:
+        return 1.0, unit
+    given, largest = _POWERS[found[1]], 12 if found[2] == "Hz" else 0  # nobody writes kK
+    power = min(max(given + 3 * math.floor(math.log10(size) / 3 + 1e-9), min(_PREFIXES)), largest)
+    return 10.0 ** (given - power), _PREFIXES[power] + found[2]
+
+
+def with_prefix(value: float, unit: str, digits: int = 4) -> str:
+    factor, unit = fitting(abs(value), unit)
+    return f"{_number(factor * value, digits)} {unit}".strip()
+
+
+def prefix_axis(axis: Any) -> None:
+    """Only the ticks and the unit in the label change, so more can be drawn in the table's unit."""
+    label, (low, high) = axis.get_label_text(), sorted(axis.get_view_interval())
+    found = re.search(rf"\(({_UNIT.pattern})\)$", label, re.MULTILINE)
+    if not found or (axis.get_scale() == "log" and high > 1e4 * low):
+        return
+    factor, unit = fitting(max(-low, high), found[1])
+    # Axes that are drawn into again may have had another prefix.
+    if factor != 1 or isinstance(axis.get_major_formatter(), FuncFormatter):
+        axis.set_major_formatter(lambda value, _: _number(round(factor * value, 12), 10))
+        axis.set_minor_formatter("")
+        axis.set_label_text(label[: found.start(1)] + unit + label[found.end(1) :])
+
+
+def _number(value: float, digits: int) -> str:
+    return re.sub("^-", "−", f"{value + 0.0:.{digits}g}").replace("inf", "∞")
