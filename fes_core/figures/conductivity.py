@@ -19,12 +19,13 @@ from fes_core.figures.drawing import (
     spread_out,
 )
 from fes_core.figures.labels import point_label, sample_title, state_label, temperature_axis
+from fes_core.figures.prefixes import number
 from fes_core.figures.quantities import conductivity_label as conductivity_label
 from fes_core.figures.quantities import converted
 from fes_core.figures.theme import BLACK, COLOURS, DASHES
 
 _MOST_LINES = 7
-_HOPPING_LAWS = {2: "Efros–Shklovskii", 4: "Mott, in 3D"}  # ln σ falls as T^(−1/n)
+_HOPPING_LAWS = {2: "The Efros–Shklovskii law", 4: "Mott's law in 3D"}  # ln σ falls as T^(−1/n)
 
 
 def span_decades(axis: Axes, values: Array) -> None:
@@ -41,8 +42,8 @@ def hopping_law_axes(axes: Array, table: Columns, parameters: Parameters) -> lis
         ax.set_xlabel(f"$T{power}$" + f" (K${power}$)" * ("kelvin" in table))
         ax.set_ylabel(conductivity_label(parameters))
         ax.set_yscale("log", nonpositive="mask")
-        ax.set_title(f"straight by the law of {law}")
-        places.append(temperature_axis(table)[0] ** (-1 / root))
+        ax.set_title(f"{law} is a straight line")
+        places.append(table.get("kelvin", table["temperature"]) ** (-1 / root))
     return places
 
 
@@ -81,11 +82,9 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
         ax.set(xlabel=xlabel, ylabel=words[name])
         span_decades(ax, table[f"{name}_mean"])
     if np.isinf(scanned[-1]):
-        ax.set_xticks(range(len(scanned)), [f"{v:.3g}".replace("inf", "∞") for v in scanned])
+        ax.set_xticks(range(len(scanned)), [number(v, 3) for v in scanned])
     elif 0 < 15 * scanned[0] < scanned[-1]:
-        ax.set_xscale("log")
-        if 0.01 <= scanned[0] < scanned[-1] <= 1e4:  # plain numbers are short enough
-            log_axis(ax.xaxis)
+        log_axis(ax.xaxis)
     entries = {
         text: mark
         for ax in axes

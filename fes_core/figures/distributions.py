@@ -34,8 +34,7 @@ _MOST_HUES = 6
 def draw(tables: Tables, parameters: Parameters) -> Figure:
     members = members_of(tables, parameters)
     quantities = dict.fromkeys(name for member in members for name in member.labels)
-    given = "chemical_potential" if parameters.get("fixed_mu") else "free_energy"
-    varying = [x for x in quantities if x not in (given, "free_energy") and _varies(members, x)]
+    varying = [name for name in quantities if _varies(members, name)]
     columns = parameters.get("columns") or varying or list(quantities)[:1]
     states = _at_a_few_temperatures(members)
     figure, axes = panels(len(columns), len(states), 1.0 + 1.75 * len(columns))
@@ -59,37 +58,34 @@ def draw_panel(ax: Axes, members: list[Member], column: str) -> list[str]:
     samples, notes = {}, list[str]()
     for (index, *_), group in rows.groupby([rows.index.get_level_values(0), *varying]):
         line = row_label(group.iloc[0], varying, members[index].parameters)
-        samples[f"{members[index].legend()}, {line}".strip(", ")] = group.get(
-            column, group.iloc[:0, 0]
-        )
+        values = group.get(column, pd.Series(np.nan, group.index))
+        samples[f"{members[index].legend()}, {line}".removeprefix(", ").removesuffix(", ")] = values
     colours = palette(ax, a_few(list(samples), _MOST_HUES, "distributions", notes))
     counts = sorted({len(samples[hue]) for hue in colours})
-    notes.insert(0, f"distribution over {' or '.join(f'{x:,}' for x in counts)} realizations")
-    data = pd.concat({hue: samples[hue] for hue in colours}).astype(float)
-    values = data[np.isfinite(data)]
-    notes += ["values that are not finite are left out"] * bool(np.isinf(data).any())
-    if len(values):
-        is_wide = bool(0 < 100 * values.min() < values.max())
-        # Rounding is no spread, and has too few digits for bins.
-        middle = [values.iloc[0] + x * (0.01 * abs(values.iloc[0]) or 1) for x in (-1, 1)]
-        bins = middle if is_constant(values) else int(np.clip(counts[-1] ** 0.5, 5, 50))
-        sns.histplot(
-            x=values.to_numpy(),
-            hue=values.index.get_level_values(0).to_numpy(),
-            palette=colours,
-            bins=bins,
-            log_scale=is_wide,
-            stat="percent",
-            common_norm=False,
-            element="step",
-            legend=False,
-            ax=ax,
-        )
-        if not is_wide:
-            ax.xaxis.set_major_locator(MaxNLocator(3))
+    notes.insert(0, f"Distribution over {' or '.join(f'{x:,}' for x in counts)} realizations")
+    if any(np.isinf(samples[hue]).any() for hue in colours):
+        notes.append("infinite values are left out")
+    finite = {hue: samples[hue][np.isfinite(samples[hue])] for hue in colours}
+    _histograms(ax, {hue: values for hue, values in finite.items() if len(values)}, colours)
     ax.set(xlabel=column_label(members, column), ylabel="realizations (%)")
     common = row_label(rows.iloc[0], [x for x in names if x not in varying], members[0].parameters)
     return [common, *notes, *reservations(members)]
+
+
+def _histograms(ax: Axes, samples: dict[str, pd.Series], colours: Parameters) -> None:
+    """A value that all realizations share is a vertical line."""
+    spread = {hue: values for hue, values in samples.items() if not is_constant(values)}
+    if spread:
+        values = pd.concat(spread).droplevel([1, 2])
+        bins = int(np.clip(np.sqrt(len(values) / len(spread)), 5, 50))
+        look = {"palette": colours, "element": "step", "legend": False, "ax": ax}
+        look["log_scale"] = bool(0 < 1000 * values.min() < values.max())
+        data = {"x": values.to_numpy(), "hue": values.index.to_numpy()}
+        sns.histplot(**data, bins=bins, stat="percent", common_norm=False, **look)
+    for hue in (hue for hue in samples if hue not in spread):
+        ax.axvline(samples[hue].iloc[0], color=colours[hue])
+    if ax.get_xscale() == "linear":
+        ax.xaxis.set_major_locator(MaxNLocator(3))
 
 
 def _at_a_few_temperatures(members: list[Member]) -> list[list[Member]]:

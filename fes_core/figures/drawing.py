@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from fes_core.arrays import Array, Columns, select
+from fes_core.figures.prefixes import number
 from fes_core.figures.theme import WIDTH
 
 Tables = dict[str, Columns]
@@ -44,7 +45,7 @@ def wrapped(label: str) -> str:
 
 def add_title(figure: Figure, *parts: str) -> None:
     if title := "; ".join(filter(None, parts)):
-        figure.suptitle(title[0].upper() + title[1:], wrap=True)
+        figure.suptitle(title, wrap=True)
 
 
 def add_legend(figure: Figure) -> None:
@@ -123,7 +124,7 @@ def log_axis(axis: Any) -> None:
     low, high = axis.get_view_interval()
     if high < 200 * low:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_major_formatter(lambda value, _: number(value))
     axis.set_minor_formatter(NullFormatter())
 
 
@@ -137,9 +138,7 @@ def log_if_wide(ax: Axes) -> None:
 def log_if_spread(ax: Axes, x: Array) -> None:
     """A logarithmic horizontal axis, where points would crowd at its start."""
     if 0 < 15 * x.min() < x.max() and np.median(x) < 0.4 * x.max():
-        ax.set_xscale("log")
-        if x.max() < 1e4 * x.min() and x.max() < 1e5:  # plain numbers are short enough
-            log_axis(ax.xaxis)
+        log_axis(ax.xaxis)
 
 
 def spread_out(values: Array, most: int) -> Array:

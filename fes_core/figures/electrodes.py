@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from fes_core.arrays import select
 from fes_core.figures.drawing import NOT_UNIQUE, Parameters, Tables, add_title, panels, spread_out
 from fes_core.figures.labels import sample_title, temperature_axis
+from fes_core.figures.prefixes import number
 from fes_core.figures.quantities import converted
 from fes_core.figures.theme import COLOURS, DASHES
 
@@ -37,7 +38,7 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
         for line, colour, dashes in zip(shown, colours, itertools.cycle(DASHES)):
             rows = select(table, electrode=name, line=line)
             rows = {key: x[np.argsort(rows[across])] for key, x in rows.items()}
-            x, text = rows[across], ", ".join(f"{value:.6g}" for value in lines[line])
+            x, text = rows[across], ", ".join(map(number, lines[line]))
             style = {"color": colour, "ls": dashes, "marker": "o" * (len(x) < 25), "label": text}
             for ax, quantity in zip(column, ("capacitance", "charge"), strict=False):
                 mean = rows[f"{quantity}_mean"]

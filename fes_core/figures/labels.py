@@ -1,14 +1,14 @@
 """The words on axes. In a study with units, each names its unit."""
 
+import math
 import re
 from typing import Any
 
 from fes_core.arrays import Array, Columns
-from fes_core.figures.prefixes import with_prefix
+from fes_core.figures.prefixes import fitting, raised, with_prefix
 
 Parameters = dict[str, Any]
 
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _KEY_NAMES = {"statistics.alpha": r"$\alpha$", "interaction.kappa": r"coupling $\kappa$"}
 _GOES_WITHOUT_SAYING = re.compile(
     r"^(electrodes|bands|interaction|filling|geometry|hopping)\.|\.values?(?=\.|$)"
@@ -16,8 +16,8 @@ _GOES_WITHOUT_SAYING = re.compile(
 
 
 def as_text(words: object) -> str:
-    """A user's words, which matplotlib must not take for a formula."""
-    return str(words).replace("$", r"\$")
+    """A user's words, which matplotlib must not take for a formula or hide from a legend."""
+    return re.sub("^_", " _", str(words).replace("$", r"\$"))
 
 
 def with_unit(label: str, parameters: Parameters, energy: int = 0, length: int = 0) -> str:
@@ -29,9 +29,9 @@ def with_unit(label: str, parameters: Parameters, energy: int = 0, length: int =
 
 def _power(unit: str, power: int) -> str:
     if power == 1:
-        return re.sub(r"\^(-?\d+)(?![.\d])", lambda x: x[1].translate(_RAISED), unit)
+        return re.sub(r"\^(-?\d+)(?![.\d])", lambda x: raised(x[1]), unit)
     bracketed = unit if unit.isidentifier() else f"({_power(unit, 1)})"
-    return bracketed + str(power).translate(_RAISED)
+    return bracketed + raised(power)
 
 
 def per_centimetre(parameters: Parameters, dimension: int) -> tuple[float, str]:
@@ -73,14 +73,24 @@ def point_label(point: dict[str, float], parameters: Parameters) -> str:
 
 
 def temperature_axis(table: Columns) -> tuple[Array, str]:
-    if "kelvin" in table:
-        return table["kelvin"], "temperature $T$ (K)"
-    return table["temperature"], "temperature $T$"
+    values, unit = _temperatures(table)
+    return values, "temperature $T$" + f" ({unit})" * bool(unit)
+
+
+def _temperatures(table: Columns) -> tuple[Array, str]:
+    """In kelvin, or in such a part of it as the study's energies are."""
+    if "kelvin" not in table:
+        return table["temperature"], ""
+    factor, unit = fitting(ratio := table["kelvin"][0] / table["temperature"][0], "K")
+    return (
+        (table["temperature"], unit) if math.isclose(factor * ratio, 1) else (table["kelvin"], "K")
+    )
 
 
 def state_label(state: Columns) -> str:
     """For rows of one temperature. An asterisk calls for `explain_asterisk`."""
-    value = with_prefix(temperature_axis(state)[0][0], "K" * ("kelvin" in state))
+    values, unit = _temperatures(state)
+    value = with_prefix(values[0], unit)
     return f"$T$ = {value}" + ("" if state["unique"].all() else "*")
 
 

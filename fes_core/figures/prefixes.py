@@ -1,10 +1,8 @@
-"""SI prefixes, so that 1.2e-07 K reads 120 nK."""
+"""Numbers as a physicist writes them: 120 nK for 1.2e-07 K, and 5×10¹⁷ for 5e+17."""
 
 import math
 import re
 from typing import Any
-
-from matplotlib.ticker import FuncFormatter
 
 _PREFIXES = dict(zip(range(-21, 13, 3), [*"zafpnµm", "", *"kMGT"], strict=True))
 _POWERS = {prefix: power for power, prefix in _PREFIXES.items()}
@@ -22,22 +20,28 @@ def fitting(size: float, unit: str) -> tuple[float, str]:
 
 def with_prefix(value: float, unit: str, digits: int = 4) -> str:
     factor, unit = fitting(abs(value), unit)
-    return f"{_number(factor * value, digits)} {unit}".strip()
+    return f"{number(factor * value, digits)} {unit}".strip()
 
 
 def prefix_axis(axis: Any) -> None:
-    """Only the ticks and the unit in the label change, so more can be drawn in the table's unit."""
+    """Only the ticks and the unit in the label change, and not what is drawn."""
     label, (low, high) = axis.get_label_text(), sorted(axis.get_view_interval())
     found = re.search(rf"\(({_UNIT.pattern})\)$", label, re.MULTILINE)
     if not found or (axis.get_scale() == "log" and high > 1e4 * low):
         return
     factor, unit = fitting(max(-low, high), found[1])
-    # Axes that are drawn into again may have had another prefix.
-    if factor != 1 or isinstance(axis.get_major_formatter(), FuncFormatter):
-        axis.set_major_formatter(lambda value, _: _number(round(factor * value, 12), 10))
+    if factor != 1:
+        axis.set_major_formatter(lambda value, _: number(round(factor * value, 12), 10))
         axis.set_minor_formatter("")
         axis.set_label_text(label[: found.start(1)] + unit + label[found.end(1) :])
 
 
-def _number(value: float, digits: int) -> str:
-    return re.sub("^-", "−", f"{value + 0.0:.{digits}g}").replace("inf", "∞")
+def number(value: float, digits: int = 6) -> str:
+    """With a true minus sign, and any power of ten raised."""
+    mantissa, _, power = f"{value + 0.0:.{digits}g}".replace("inf", "∞").partition("e")
+    text = mantissa.replace("-", "−")
+    return f"{text}×10{raised(int(power))}".removeprefix("1×") if power else text
+
+
+def raised(power: int | str) -> str:
+    return str(power).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))

@@ -49,12 +49,12 @@ def _one_band(
         if not label.startswith("background")  # it is drawn beside the particles
     ]
     results = _results(states, labels, converted(cells, parameters)[0], parameters)
-    # By their claim to a place: the coldest and the hottest particles, then the rest when coldest.
-    particles = results[0].curves[: len(states)]
-    chosen = [(results[0].label, curve) for curve in (particles[0], particles[-1])]
-    chosen += [(panel.label, panel.curves[0]) for panel in results[:0:-1]]
-    maps = {f"{label}\n{curve.label}": curve.values for label, curve in chosen}
-    return fields + results, given | maps
+    # By their claim to a place: the coldest and hottest particles, the fields, and the rest.
+    first, *others = results
+    ends = first.curves[0], first.curves[len(states) - 1]
+    maps = {f"{first.label}\n{curve.label}": curve.values for curve in ends} | given
+    maps |= {f"{x.label}\n{x.curves[0].label}": x.curves[0].values for x in others}
+    return fields + results, maps
 
 
 def _results(
@@ -100,4 +100,4 @@ def _balance(state: Columns, cells: Columns, parameters: Parameters) -> str:
     net, size = state["excess"].sum(), np.abs(cells["background"]).sum() + state["particles"].sum()
     charge = f"charge {-net:+.3g} $e$" if parameters.get("electrons") else f"excess {net:+.3g}"
     filling = f"{state['particles'].mean():.4g} particles a cell, " * bool(parameters.get("sites"))
-    return filling + ("neutral" if abs(net) <= 1e-11 * size else f"net {charge}")
+    return filling + ("neutral overall" if abs(net) <= 1e-11 * size else f"net {charge}")

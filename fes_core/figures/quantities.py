@@ -97,7 +97,7 @@ def _in_cells(table: Columns, parameters: Parameters) -> dict[str, Quantity]:
         "dos": Quantity("dos"),
     }
     for band in bands or [name[4:] for name in table if name.startswith("dos_")]:
-        energies[f"edge_{band}"] = f"edge of {band}" + r" from $\mu$" * bool(bands)
+        energies[f"edge_{band}"] = f"edge of {band}" + " from μ" * bool(bands)
         known[f"dos_{band}"] = Quantity(f"dos of {band}")
         known[f"carriers_{band}"] = Quantity(f"{_carriers(band, parameters)} ({unit})", factor)
     return known | {name: Quantity(with_unit(x, parameters, 1)) for name, x in energies.items()}

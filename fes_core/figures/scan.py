@@ -17,6 +17,7 @@ from fes_core.figures.drawing import (
     states_of,
 )
 from fes_core.figures.labels import state_label
+from fes_core.figures.prefixes import number
 from fes_core.figures.quantities import converted, standard_totals
 from fes_core.figures.theme import COLOURS, DASHES
 
@@ -45,7 +46,7 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
                 x, mean, error = (
                     state[c][state["line"] == line] for c in ("x", f"{name}_mean", f"{name}_sem")
                 )
-                text = ", ".join(f"{value:.6g}" for value in lines[line])
+                text = ", ".join(map(number, lines[line]))
                 ax.plot(x, mean, color=colour, ls=dashes, marker=marker * (len(x) < 25), label=text)
                 if (error > 0).any():
                     ax.vlines(x, mean - error, mean + error, color=colour)
@@ -54,7 +55,7 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
                 log_if_wide(ax)
     if by_rank:
         ticks = spread_out(ranks, 6)
-        ax.set_xticks(ticks, [f"{x:.3g}".replace("inf", "∞") for x in scanned[ticks]])
+        ax.set_xticks(ticks, [number(x, 3) for x in scanned[ticks]])
     elif 0 < 30 * scanned[0] < scanned[-1]:
         log_axis(ax.xaxis)
     explain_asterisk(figure, states)

@@ -116,16 +116,18 @@ def _place(axis: str, value: float, parameters: Parameters) -> str:
 
 
 def _distinct(maps: Columns) -> Columns:
-    """Without those that are flat, or repeat an earlier one in other colours."""
+    """Without those that are flat, or look like an earlier one."""
     kept: Columns = {}
     for label, x in maps.items():
-        if not is_constant(x) and not any(_look_alike(x, y) for y in kept.values()):
+        if not is_constant(x) and not any(look_alike(x, y) for y in kept.values()):
             kept[label] = x
     return kept or dict([next(iter(maps.items()))] if maps else [])
 
 
-def _look_alike(x: Array, y: Array) -> bool:
-    return bool(abs(np.corrcoef(x / np.ptp(x), y / np.ptp(y))[0, 1]) > _ALIKE)
+def look_alike(x: Array, y: Array) -> bool:
+    if is_constant(x) or is_constant(y):
+        return is_constant(x) and is_constant(y)
+    return bool(np.corrcoef(x / np.ptp(x), y / np.ptp(y))[0, 1] > _ALIKE)
 
 
 def _layout(count: int, plane: Columns) -> tuple[tuple[int, int], float]:
@@ -204,7 +206,7 @@ def _views(positions: Columns, on_grid: bool, maps: Columns, parameters: Paramet
         np.abs(x[first] - x[second]).max() <= 1e-6 * np.ptp(x) for x in maps.values()
     )
     if on_grid and is_round:
-        return [planes[0]._replace(title=f"{planes[0].title}; the same in x and z")]
+        return [planes[0]._replace(title=f"{planes[0].title}\n(the x–z plane is the same)")]
     return planes
 
 
@@ -229,7 +231,7 @@ def _maps(
                 mark_regions(ax, list(plane), positions, shown, parameters)
             for axis, name in zip("xyz", plane, strict=False):
                 ax.set(**{f"{axis}label": axis_label(name, parameters)})
-            ax.set_title(", ".join(filter(None, (quantity and state, title))), size=8)
+            ax.set_title(", ".join(filter(None, (quantity and state, title))), size=8, loc="left")
         bar = part.colorbar(colours, ax=used, shrink=0.85, pad=0.16 if solid else 0.03)
         bar.set_label((quantity or state).replace("\n", " "), size=8)
         bar.ax.tick_params(labelsize=7)

@@ -58,7 +58,10 @@ def drawn(module: str, tables: Tables, parameters: Parameters) -> Figure:
     """Call it `themed`."""
     figure: Figure = importlib.import_module(module).draw(*_prepared(tables, parameters))
     for ax in figure.axes:
-        _finish(ax)
+        _without_magnified_rounding(ax)
+        for name in ("xaxis", "yaxis", "zaxis"):
+            if hasattr(ax, name):
+                prefix_axis(getattr(ax, name))
     if doubts := parameters.get("doubts"):
         add_footnote(figure, [f"Note: {text}." for *_, text in doubts])
     return figure
@@ -67,25 +70,24 @@ def drawn(module: str, tables: Tables, parameters: Parameters) -> Figure:
 def drawn_into(
     ax: Axes, module: str, tables: Tables, parameters: Parameters, column: str
 ) -> Figure:
-    """One panel of a figure of several tables, in a user's own axes."""
+    """One panel of a figure of several tables, in a user's axes, whose ticks get no prefix."""
     members = members_of(*_prepared(tables, parameters))
     notes = importlib.import_module(module).draw_panel(ax, members, column)
-    ax.set_title(textwrap.fill("; ".join(filter(None, notes)), 60), size="small")
+    said = dict.fromkeys(
+        [*ax.get_title().replace("\n", " ").split("; "), *notes]
+    )  # by earlier calls
+    ax.set_title(textwrap.fill("; ".join(filter(None, said)), 60), size="small")
     if ax.get_legend_handles_labels()[1]:
         ax.legend()
-    _finish(ax)
     return ax.figure.figure
 
 
-def _finish(ax: Axes) -> None:
-    """An axis never magnifies rounding, whose long labels would be cut off."""
+def _without_magnified_rounding(ax: Axes) -> None:
+    """Its long labels would be cut off."""
     span = np.array(ax.dataLim.intervaly)
     if ax.lines and ax.get_autoscaley_on() and np.isfinite(span).all() and is_constant(span):
         margin = 0.05 * abs(span[0]) or 1.0
-        ax.set_ylim(span[0] - margin, span[0] + margin, auto=None)
-    for name in ("xaxis", "yaxis", "zaxis"):
-        if hasattr(ax, name):
-            prefix_axis(getattr(ax, name))
+        ax.set_ylim(span[0] - margin, span[0] + margin)
 
 
 def _prepared(tables: Tables, parameters: Parameters) -> tuple[Tables, Parameters]:

@@ -39,6 +39,7 @@ from fes_core.figures.space import (
     axis_label,
     cells_of,
     grid_shape,
+    look_alike,
     middle_cut,
     positions_of,
     smooth_axis,
@@ -80,12 +81,13 @@ def draw_panel(ax: Axes, members: list[Member], column: str) -> list[str]:
     rows = rows.sort_values(["hue", "dashes", "x"], kind="stable")
     rows["stretch"] = rows["y"].isna().cumsum()  # no line may bridge a gap
     is_few = rows.groupby(["hue", "dashes"]).size().max() < 25
-    style = {"marker": "o"} if is_few else {}
-    style |= {"marker": ".", "linestyle": ""} if rows["scattered"].any() else {}
+    style: Parameters = {"marker": "o"} if is_few else {}
+    style |= {"marker": ".", "linewidth": 0} if rows["scattered"].any() else {}
     if rows["y"].notna().any():
         lines = {"hue": "hue", "style": "dashes", "units": "stretch", "estimator": None}
         look = {"palette": colours, "dashes": dashes, "legend": False, "markeredgewidth": 0}
-        sns.lineplot(rows, x="x", y="y", ax=ax, **lines, **look, **style)
+        # Without a `color`, it would use up one of the axes' own.
+        sns.lineplot(rows, x="x", y="y", color=GREY, ax=ax, **lines, **look, **style)
     for (hue, _), line in rows[rows["error"] > 0].groupby(["hue", "dashes"]):
         shade, alpha = (ax.vlines, 1) if style else (ax.fill_between, 0.25)
         ends = line["y"] - line["error"], line["y"] + line["error"]
@@ -118,10 +120,12 @@ def _minor_columns(table: Columns, parameters: Parameters) -> list[str]:
     if bands := band_names(table):
         dopants = [x for x in bands if parameters.get("bands", {}).get(x, {}).get("dopant")]
         return ["chemical_potential", "particles", "hartree", *(f"edge_{x}" for x in dopants)]
-    if parameters.get("sea") or "excess" not in table:
-        return ["chemical_potential", *["particles"] * ("excess" in table)]
-    is_same = np.allclose(np.abs(table["excess"]), table["particles"], 1e-9, 0)
-    return ["chemical_potential", *["excess"] * is_same]
+    if parameters.get("sea") and "excess" in table:
+        return ["chemical_potential", "particles"]
+    sign = -1 if parameters.get("electrons") else 1  # `excess` has become their charge
+    signs = {x: factor for x, factor in (("excess", sign), ("hartree", 1)) if x in table}
+    alike = [x for x in signs if look_alike(table["particles"], signs[x] * table[x])]
+    return ["chemical_potential", *alike]
 
 
 def _abscissa(members: list[Member]) -> str:
@@ -206,5 +210,8 @@ def _with_hues_and_dashes(
     words = {x: row_label(rows[line == x].iloc[0], varying, parameters) for x in chosen}
     rows = rows.assign(dashes=line.map(words)).dropna(subset="dashes")
     if hues_do:
-        rows = rows.assign(hue=(rows["hue"] + ", " + rows["dashes"]).str.strip(", "), dashes="")
+        rows = rows.assign(
+            hue=(rows["hue"] + ", " + rows["dashes"]).str.removeprefix(", ").str.removesuffix(", "),
+            dashes="",
+        )
     return rows[rows["hue"].isin(a_few(rows["hue"].unique(), _MOST_HUES, "tables", notes))]

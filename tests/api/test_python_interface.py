@@ -90,14 +90,14 @@ MARKS = {
     "a/cells": "Realization 0 alone",
     "a/thermodynamics": "Mean of 5 realizations",
     "a/ensemble": "$C_V/Nk_B$",
-    "a/profiles": "band bending",
-    "a/mean_profiles": "Hartree field",
+    "a/profiles": "local energy",
+    "a/mean_profiles": "mean field",
     "a/spectra": r"$\mu$",
     "a/mean_spectra": "Mean of 5 realizations",
-    "a/level_density": "levels in a cell",
+    "a/level_density": "density of levels",
     "a/monte_carlo": "scale $M$",
     "a/monte_carlo_profiles": "$M$ = 2",
-    "b/scan": "dos.width",
+    "b/scan": "dos width",
 }
 
 
@@ -113,7 +113,7 @@ def test_every_table_has_its_figure_and_matplotlib_stays_as_it_was(results, name
 
 def test_a_table_is_drawn_alone_in_part_and_after_saving(results, tmp_path):
     alone = shutil.copy(results / "a" / "profiles.parquet", tmp_path)
-    assert "Hartree field" in words(fes.plot(alone))
+    assert "mean field" in words(fes.plot(alone))
     assert "particles" in words(fes.plot(pd.read_parquet(alone)))
     table = lattice([6], ensemble={"realizations": 3}).profiles(1, realizations=3)
     figure = fes.plot(table[table["realization"] == 2])

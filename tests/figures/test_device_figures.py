@@ -85,6 +85,7 @@ def test_a_c_v_curve_is_per_area_and_shows_the_spread_among_devices(results):
     capacitance, _, spread = fes.plot(results / "swept/scan_electrodes.parquet").axes
     rows = fes.read_table(results / "swept/points/electrodes.gate.voltage=0/electrodes.parquet")
     values = rows["capacitance"] * 1e6 / 2e-7**2
+    assert spread.get_xlabel() == "gate voltage (V)"
     assert 0.7 * OXIDE < lines(capacitance)["300"][0] < OXIDE
     assert lines(capacitance)["300"][1] == pytest.approx(values.mean())
     assert lines(spread)["300"][1] == pytest.approx(100 * values.std() / values.mean())
@@ -93,7 +94,7 @@ def test_a_c_v_curve_is_per_area_and_shows_the_spread_among_devices(results):
 def test_a_scan_of_the_size_is_not_divided_by_the_first_points(results):
     capacitance = fes.plot(results / "wider/scan_electrodes.parquet").axes[0]
     holes = fes.plot(results / "wider/scan.parquet").axes[-1]
-    assert "(F)" in capacitance.get_ylabel() and "(total)" in holes.get_ylabel()
+    assert "(zF)" in capacitance.get_ylabel() and "(total)" in holes.get_ylabel()
 
 
 def test_tables_of_several_voltages_make_a_c_v_curve():
@@ -106,5 +107,5 @@ def test_totals_with_bands_are_drawn_per_volume():
     system = fes.System(**mos())
     totals = system.thermodynamics("300 K")
     drawn = {ax.get_ylabel(): ax.lines[0].get_ydata()[0] for ax in fes.plot(totals).axes}
-    assert drawn["$S/k_B$ per volume (nm⁻³)"] == pytest.approx(totals["entropy"][0] / 320)
+    assert drawn["$S/k_B$ (cm⁻³)"] == pytest.approx(totals["entropy"][0] / 320e-21)
     assert drawn["p in\nthe sample (cm⁻³)"] == pytest.approx(totals["carriers_p"][0] / 320e-21)

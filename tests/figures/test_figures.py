@@ -1,19 +1,18 @@
 """A standard figure shows all of its table, with its reservations, and fits its page."""
 
-import importlib
 import json
 
 import numpy as np
 import pytest
 from matplotlib.text import Text
 from numpy.testing import assert_allclose
-from running import ring, run_directly, write_config
+from planned import Planned
+from running import ring, write_config
 from systems import UNITS, constant, cut_off, lattice, values
 
 import fes_core as fes
 from fes_core.pipeline.planning.plan import load_plan
-from fes_core.pipeline.provenance.record import own_entry, read_record
-from fes_core.pipeline.storage.table_files import read_columns
+from fes_core.pipeline.provenance.record import read_record
 
 
 def pair(matrix, temperature, **keys):
@@ -34,7 +33,7 @@ def pair(matrix, temperature, **keys):
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
     simulated = {"temperatures": [0.2], "scales": [2], "sweeps": 250}
-    return run_directly(
+    return Planned(
         write_config(
             tmp_path_factory.mktemp("figures"),
             wells=pair([[0, 3], [3, 0]], 0.2, monte_carlo=simulated),
@@ -49,13 +48,8 @@ def results(tmp_path_factory):
     )
 
 
-def words_in(results, study, figure, module=""):
-    entry = own_entry(read_record(results / study / "figures" / f"{figure}.png"))
-    tables = {role: read_columns(results / path) for role, path, _ in entry["inputs"]}
-    drawn = importlib.import_module(f"fes_core.figures.{module or figure}").draw(
-        tables, entry["parameters"]
-    )
-    return [text.get_text() for text in drawn.findobj(Text)]
+def words_in(results, study, figure):
+    return [text.get_text() for text in results.figure(study, figure).findobj(Text)]
 
 
 @pytest.mark.parametrize("figure", ["thermodynamics", "profiles", "spectra", "validity"])
@@ -75,7 +69,7 @@ def test_bosons_are_shown_in_the_bose_formulation(results):
 def test_a_scan_reaches_the_unscreened_limit_and_shows_n_at_fixed_mu(results):
     words = words_in(results, "gate", "scan")
     assert "∞" in words and "$N$" in words and "unique" not in " ".join(words)
-    path = results / "gate" / "scan.parquet"
+    path = results.folder / "gate" / "scan.parquet"
     last = fes.read_table(path).iloc[-1]
     keys = {"filling": {"chemical_potential": 3}, "ensemble": {"realizations": 5, "seed": 1}}
     bare = lattice([6], interaction={"kind": "screened", "onsite": 2}, **keys).ensemble(1)
@@ -85,8 +79,8 @@ def test_a_scan_reaches_the_unscreened_limit_and_shows_n_at_fixed_mu(results):
 
 
 def test_a_comparison_has_a_curve_for_each_study_and_point(results):
-    words = words_in(results, "", "all", "compare")
-    assert "other" in words and "gate: interaction.screening_length=inf" in words
+    words = words_in(results, "", "all")
+    assert "other" in words and "gate: screening length = ∞" in words
 
 
 @pytest.mark.parametrize(
@@ -113,24 +107,24 @@ def cloud(count):
 def test_a_small_cloud_is_shown_whole_and_a_large_one_says_what_is_left_out():
     small, large = (fes.plot(cloud(count).profiles([0.123456, 2])) for count in (60, 4000))
     assert len(small.axes[0].collections[0].get_array()) == 60
-    assert " of 4,000 points" in large.axes[0].get_title()
+    assert " of 4,000 points" in large.axes[0].get_title("left")
     assert cut_off(small) == cut_off(large) == []
 
 
 def test_views_share_their_colours_and_rounding_is_no_pattern():
-    figure = fes.plot(lattice([9, 9, 9], constant(1), "open").profiles(1))
+    figure = fes.plot(lattice([9, 7, 5], constant(1), "open").profiles(1))
     first, second = (ax.images[0] for ax in [ax for ax in figure.axes if ax.images][:2])
     assert first.norm is second.norm and cut_off(figure) == []
     figure = fes.plot(lattice([9, 9, 9], constant(1)).profiles(1))
     assert np.ptp(figure.axes[0].get_ylim()) > 0.05 and not any(ax.images for ax in figure.axes)
 
 
-def test_a_step_is_cut_along_its_axis_and_shows_its_bands_bending():
+def test_a_step_is_cut_along_its_axis_and_shows_its_local_energy():
     step = values(np.broadcast_to(np.where(np.arange(12) < 6, 1.0, 0.5), (3, 12)))
     system = lattice([3, 12], step)
     profile, figure = system.profiles(1), fes.plot(system.profiles(1))
     bending = figure.axes[-1]
-    assert bending.get_xlabel() == "y" and "band bending" in bending.get_ylabel()
+    assert bending.get_xlabel() == "y" and "local energy" in bending.get_ylabel()
     assert_allclose(
         bending.lines[0].get_ydata(), (profile["hartree"] - profile["chemical_potential"])[:12]
     )

@@ -1,0 +1,33 @@
+"""A config's tables, and its figures drawn on request; saving them would take most of the time."""
+
+import contextlib
+
+from fes_core.figures.standard import drawn, themed
+from fes_core.pipeline.execute import execute
+from fes_core.pipeline.planning.plan import load_plan
+from fes_core.pipeline.storage.table_files import read_columns
+
+
+class Planned:
+    def __init__(self, config):
+        with contextlib.chdir(config.parent):
+            self.plan = load_plan(config)
+        self.folder = config.parent / self.plan.results
+        for job, *_ in self.plan.jobs.values():
+            if job.stage != "figure":
+                execute(job, self.folder, self.plan.files)
+
+    def figure(self, study, name):
+        job = self.plan.jobs[f"{study}/figures/{name}.png".lstrip("/")].job
+        tables = {x.role: read_columns(self.folder / x.path) for x in job.inputs}
+        with themed():
+            return drawn(job.modules[1], tables, job.parameters)
+
+
+def curves(ax):
+    """Without the empty lines that stand for them in a legend."""
+    return [line.get_xydata().T for line in ax.lines if len(line.get_xdata())]
+
+
+def legend(figure):
+    return [text.get_text() for text in figure.legends[0].get_texts()]
