@@ -15,16 +15,9 @@ from fes_core.errors import InputError
 from fes_core.figures.members import index_columns
 from fes_core.figures.quantities import STATISTICS, converted
 
-_NO_KEYS = (
-    "kelvin",
-    "realizations",
-    "residual",
-    "unique",
-    "equilibrated",
-    "status",
-    "range",
-    *"xyz",
-)
+# Columns of ours that no figure has a label for.
+_NO_KEYS = {"x", "y", "z", "kelvin", "range", "residual", "status", "unique", "searches", "found"}
+_NO_KEYS |= {"realizations", "equilibrated", "equilibrated_realizations"}
 
 
 class Part(NamedTuple):
@@ -60,6 +53,9 @@ def parts_of(name: str, table: pd.DataFrame) -> list[Part]:
     if table.index.nlevels > 1:  # as from pandas.concat of a dict
         table = table.assign(table=[", ".join(map(str, x[:-1])) for x in table.index])
     table = table.reset_index(drop=True)
+    if "rate" in table and "realization" in table:  # rates rise, but only a number tells them apart
+        starts = (table["rate"].diff() < 0) | (table["realization"].diff() != 0)
+        table["mode"] = table.groupby(starts.cumsum()).cumcount()
     scanned = [key for key in shown.get("keys", ()) if key in table]
     keys = _telling_apart(table, scanned)
     numbers = [key for key in keys if table[key].dtype.kind in "fiu"]

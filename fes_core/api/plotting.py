@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from fes_core.arrays import Columns
 from fes_core.errors import InputError, warn
 from fes_core.inputs.laws import in_common
 from fes_core.observables.averages import Averaging
@@ -21,9 +22,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from fes_core.api.parts import Part
-    from fes_core.figures.drawing import Parameters, Tables
 
 Table: TypeAlias = pd.DataFrame | str | os.PathLike[str]
+Order = tuple[str, dict[str, Columns], dict[str, Any]]  # a figure, its tables and its parameters
 
 _OF_A_SCAN = {"thermodynamics": "scan", "electrodes": "electrodes", "conductivity": "conductivity"}
 
@@ -55,16 +56,21 @@ def plot(
             "ax: it takes one panel; name its column, as in plot(table, 'energy', ax=ax)"
         )
     named = named_tables(table)
-    figure_name = _figure_of(list(named.values()), needed=not (column or distribution))
-    parts = [part for name, one in named.items() for part in parts_of(name, one)]
+    name = _figure_of(list(named.values()), needed=not (column or distribution))
+    parts = [part for pair in named.items() for part in parts_of(*pair)]
     column = column and _checked_column(column, parts)
+    is_standard = not (column or distribution or isinstance(table, list | tuple | Mapping))
     if distribution:
         _check_totals(parts)
-    else:
+    elif name in _OF_A_SCAN or not is_standard or len(parts) > 1:
         parts = [_averaged(part, as_totals=bool(column)) for part in parts]
-    if column or distribution or not isinstance(table, pd.DataFrame | str | os.PathLike):
-        figure_name = "distributions" if distribution else "together"
-    module, tables, parameters = _order(figure_name, parts, next(iter(named.values())))
+    shown = in_common([part.shown for part in parts])
+    shown["doubts"] = strongest(Doubt(*x) for part in parts for x in part.shown.get("doubts", ()))
+    own = is_standard and _own_figure(name, parts, list(named[""]))
+    name, tables, parameters = own or _as_members(
+        "distributions" if distribution else "together", parts
+    )
+    module, parameters = f"fes_core.figures.{name}", shown | parameters
     try:
         if ax is not None and column:
             warn(text for *_, text in parameters["doubts"])  # there is no room for a footnote
@@ -152,34 +158,24 @@ def _averaged(part: "Part", as_totals: bool) -> "Part":
     return part._replace(table=means | kelvin)
 
 
-def _order(
-    figure: str, parts: list["Part"], given: pd.DataFrame
-) -> tuple[str, "Tables", "Parameters"]:
-    """The module that draws these parts, and what it takes."""
+def _own_figure(name: str, parts: list["Part"], columns: list[str]) -> Order | None:
+    """That of one table; or of a scan's means, whose keys are its first columns."""
     from fes_core.figures.standard import kind_of
 
     first, keys = parts[0], list(parts[0].point)
-    shown = in_common([part.shown for part in parts])
-    shown["doubts"] = strongest(Doubt(*x) for part in parts for x in part.shown.get("doubts", ()))
-    is_scan = keys and keys == list(given)[: len(keys)] and not first.name
-    if figure in _OF_A_SCAN and is_scan:
+    if name in _OF_A_SCAN and keys and keys == columns[: len(keys)] and not first.name:
         table = joined([part.point for part in parts], [part.table for part in parts])
-        return f"fes_core.figures.{_OF_A_SCAN[figure]}", {"scan": table}, shown | {"keys": keys}
-    if (
-        len(parts) == 1
-        and figure not in ("together", "distributions")
-        and (kind := kind_of(first.table))
-    ):
-        return (
-            f"fes_core.figures.{figure}",
-            first.companions | {kind[0]: first.table},
-            shown | {"keys": []},
-        )
+        return _OF_A_SCAN[name], {"scan": table}, {"keys": keys}
+    if len(parts) == 1 and (kind := kind_of(first.table)):
+        return name, first.companions | {kind[0]: first.table}, {"keys": []}
+    return None
+
+
+def _as_members(name: str, parts: list["Part"]) -> Order:
     tables = {
         f"{index}/{role}": table
         for index, part in enumerate(parts)
         for role, table in (part.companions | {"table": part.table}).items()
     }
     members = [{"name": part.name, "point": part.point, "shown": part.shown} for part in parts]
-    figure = figure if figure == "distributions" else "together"
-    return f"fes_core.figures.{figure}", tables, shown | {"members": members}
+    return name, tables, {"members": members}

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
 
 from fes_core.arrays import Columns
 from fes_core.errors import InputError
@@ -101,15 +102,18 @@ def a_few(labels: Sequence[Any], most: int, what: str, notes: list[str]) -> list
 
 
 def palette(ax: Axes, hues: list[str]) -> dict[str, Any]:
-    """The axes' next colours, or shades in order where those would not tell so many apart.
+    """Colours that the axes do not have yet, or shades in order where those are too few.
 
     Each hue gets an empty line, which stands for it in a legend.
     """
     import seaborn as sns
 
-    shades = sns.color_palette("flare", len(hues)) if len(hues) > 6 else [None] * len(hues)
-    lines = (ax.plot([], [], color=x, label=hue)[0] for hue, x in zip(hues, shades, strict=True))
-    return {hue: line.get_color() for hue, line in zip(hues, lines, strict=True)}
+    used = {to_hex(line.get_color()) for line in ax.lines}
+    free = [colour for colour in sns.color_palette().as_hex() if colour not in used]
+    colours = free if len(hues) <= min(len(free), 6) else sns.color_palette("flare", len(hues))
+    for hue, colour in zip(hues, colours, strict=False):
+        ax.plot([], [], color=colour, label=hue)
+    return dict(zip(hues, colours, strict=False))
 
 
 def reservations(members: list[Member]) -> list[str]:

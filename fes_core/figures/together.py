@@ -86,8 +86,7 @@ def draw_panel(ax: Axes, members: list[Member], column: str) -> list[str]:
     if rows["y"].notna().any():
         lines = {"hue": "hue", "style": "dashes", "units": "stretch", "estimator": None}
         look = {"palette": colours, "dashes": dashes, "legend": False, "markeredgewidth": 0}
-        # Without a `color`, it would use up one of the axes' own.
-        sns.lineplot(rows, x="x", y="y", color=GREY, ax=ax, **lines, **look, **style)
+        sns.lineplot(rows, x="x", y="y", ax=ax, **lines, **look, **style)
     for (hue, _), line in rows[rows["error"] > 0].groupby(["hue", "dashes"]):
         shade, alpha = (ax.vlines, 1) if style else (ax.fill_between, 0.25)
         ends = line["y"] - line["error"], line["y"] + line["error"]

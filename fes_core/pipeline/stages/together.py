@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from fes_core.pipeline.planning.plan import Plan
 
-_MOST_POINTS = 12
+_MOST_POINTS = {"together": 12, "distributions": 6}  # as many as each figure tells apart
 _FEWEST_REALIZATIONS = 20  # for a histogram
 _FEWEST_TEMPERATURES = 10  # for curves that say more than the scan's own figure
 
@@ -15,7 +15,7 @@ def plan_config(plan: "Plan") -> None:
 
     for name, config in plan.config.studies.items() if plan.config.standard_figures else ():
         points, temperatures = plan.points(name), len(expand(config.temperatures))
-        if config.scan:
+        if len(points) > 1:
             for table in ("profiles", "mean_profiles", "level_density"):
                 _plan_figure(plan, name, "together", table, table)
             if temperatures >= _FEWEST_TEMPERATURES and temperatures > len(points):
@@ -37,9 +37,8 @@ def _plan_figure(
     from fes_core.inputs.section import as_json
 
     every, config = plan.points(study), plan.config.studies[study]
-    # Against the temperature all points are read, since the figure chooses its axis by their count.
-    most = len(every) if table == "ensemble" else _MOST_POINTS // (2 if rows_each else 1)
-    points = [every[i] for i in np.unique(np.linspace(0, len(every) - 1, most).round().astype(int))]
+    chosen = np.linspace(0, len(every) - 1, _MOST_POINTS[module]).round().astype(int)
+    points = [every[index] for index in np.unique(chosen)]
     shown = in_common([point.shown for point in points])
     rows = len(points) * (rows_each or points[0].cells)
     fits = plan.figure_memory(rows) <= 1e9 * plan.config.memory_limit_gb
