@@ -70,9 +70,11 @@ def band_panels(
     first = states[0]
     maps = {labels["hartree"]: first["hartree"]}
     for name in names:
-        if floor and not kinds[name].get("dopant"):
-            label = f"log₁₀ {labels[f'carriers_{name}']}, cut at {np.log10(floor):.0f}"
-            maps[label] = np.log10(np.fmax(first[f"carriers_{name}"], floor))
+        carriers = first[f"carriers_{name}"]
+        if carriers.any() and not kinds[name].get("dopant"):
+            least = max(floor, carriers[carriers > 0].min())
+            label = f"log₁₀ {labels[f'carriers_{name}']}, cut at {np.log10(least):.1f}"
+            maps[label] = np.log10(np.fmax(carriers, least))
     maps[panels[-1].label] = charges[0].values
     return panels, {f"{label}\n{state_label(first)}": x for label, x in maps.items()}
 

@@ -17,6 +17,7 @@ from fes_core.figures.drawing import (
     panels,
     spread_out,
 )
+from fes_core.figures.labels import band_names
 from fes_core.figures.members import (
     Member,
     a_few,
@@ -34,6 +35,8 @@ _MOST_HUES = 6
 def draw(tables: Tables, parameters: Parameters) -> Figure:
     members = members_of(tables, parameters)
     quantities = dict.fromkeys(name for member in members for name in member.labels)
+    if band_names(members[0].table):  # N only sums their carriers
+        quantities.pop("particles", None)
     varying = [name for name in quantities if _varies(members, name)]
     columns = parameters.get("columns") or varying or list(quantities)[:1]
     states = _at_a_few_temperatures(members)
@@ -67,7 +70,7 @@ def draw_panel(ax: Axes, members: list[Member], column: str) -> list[str]:
         notes.append("infinite values are left out")
     finite = {hue: samples[hue][np.isfinite(samples[hue])] for hue in colours}
     _histograms(ax, {hue: values for hue, values in finite.items() if len(values)}, colours)
-    ax.set(xlabel=column_label(members, column), ylabel="realizations (%)")
+    ax.set(xlabel=column_label(members, column).replace("\n", " "), ylabel="realizations (%)")
     common = row_label(rows.iloc[0], [x for x in names if x not in varying], members[0].parameters)
     return [common, *notes, *reservations(members)]
 
@@ -81,7 +84,9 @@ def _histograms(ax: Axes, samples: dict[str, pd.Series], colours: Parameters) ->
         look = {"palette": colours, "element": "step", "legend": False, "ax": ax}
         look["log_scale"] = bool(0 < 1000 * values.min() < values.max())
         data = {"x": values.to_numpy(), "hue": values.index.to_numpy()}
-        sns.histplot(**data, bins=bins, stat="percent", common_norm=False, **look)
+        sns.histplot(
+            **data, bins=bins, stat="percent", common_norm=False, common_bins=False, **look
+        )
     for hue in (hue for hue in samples if hue not in spread):
         ax.axvline(samples[hue].iloc[0], color=colours[hue])
     if ax.get_xscale() == "linear":

@@ -122,7 +122,7 @@ def log_axis(axis: Any) -> None:
     """A logarithmic axis with plain numbers, and enough of them; call it after plotting."""
     axis.axes.set(**{f"{axis.axis_name}scale": "log"})
     low, high = axis.get_view_interval()
-    if high < 200 * low:
+    if high < (200 if low > 1e-5 and high < 1e6 else 20) * low:  # powers of ten need more room
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axis.set_major_formatter(lambda value, _: number(value))
     axis.set_minor_formatter(NullFormatter())

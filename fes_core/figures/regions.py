@@ -31,7 +31,7 @@ def mark_regions(
             ax.axvspan(left, right, color=colour, alpha=0.16, lw=0, label=f"{region['label']} ")
             continue
         low, high = other[0]
-        ax.add_artist(Rectangle((left, low), right - left, high - low, fill=False, ec="w", lw=0.6))
+        ax.add_artist(Rectangle((left, low), right - left, high - low, fill=False, ec=GREY, lw=0.6))
         ax.text(
             (left + right) / 2,
             (low + high) / 2,

@@ -223,7 +223,7 @@ def _maps(
     spots = iter(part.subplots(*grid, squeeze=False, subplot_kw=solid).flat)
     for label, values in maps.items():
         # One scale serves all views.
-        colours, used, (quantity, _, state) = _colours(values), [], label.rpartition("\n")
+        colours, used, (quantity, _, state) = _colours(values, label), [], label.rpartition("\n")
         for plane, shown, title in views:
             used.append(ax := next(spots))
             _paint(ax, [x[shown] for x in plane.values()], values[shown], colours, on_grid)
@@ -239,12 +239,12 @@ def _maps(
         ax.remove()
 
 
-def _colours(values: Array) -> ScalarMappable:
+def _colours(values: Array, label: str) -> ScalarMappable:
     """Zero is white where there are both signs. Rounding must not pass for a pattern."""
     import seaborn as sns
 
     low, high = values.min(), values.max()
-    if min(-low, high) > 0.02 * max(-low, high):
+    if min(-low, high) > 0.02 * max(-low, high) and not label.startswith("log"):
         return ScalarMappable(
             CenteredNorm(0, max(-low, high)), sns.color_palette("vlag", as_cmap=True)
         )

@@ -78,16 +78,17 @@ def draw_panel(ax: Axes, members: list[Member], column: str) -> list[str]:
     dashes = dict(zip(dict.fromkeys(rows["dashes"]), _DASHES, strict=False))
     for label, pattern in dashes.items():
         ax.plot([], [], color=GREY, dashes=pattern, label=label)
-    rows = rows.sort_values(["hue", "dashes", "x"], kind="stable")
-    rows["stretch"] = rows["y"].isna().cumsum()  # no line may bridge a gap
+    # No line may bridge a gap, or join two tables whose labels are rounded to the same.
+    rows = rows.sort_values(["series", "line", "x"], kind="stable")
+    rows["stretch"] = rows.groupby(["series", "line", rows["y"].isna().cumsum()]).ngroup()
     is_few = rows.groupby(["hue", "dashes"]).size().max() < 25
     style: Parameters = {"marker": "o"} if is_few else {}
-    style |= {"marker": ".", "linewidth": 0} if rows["scattered"].any() else {}
+    style |= {"marker": "o", "linewidth": 0} if rows["scattered"].any() else {}
     if rows["y"].notna().any():
         lines = {"hue": "hue", "style": "dashes", "units": "stretch", "estimator": None}
         look = {"palette": colours, "dashes": dashes, "legend": False, "markeredgewidth": 0}
         sns.lineplot(rows, x="x", y="y", ax=ax, **lines, **look, **style)
-    for (hue, _), line in rows[rows["error"] > 0].groupby(["hue", "dashes"]):
+    for (hue, _), line in rows[rows["error"] > 0].groupby(["hue", "stretch"]):
         shade, alpha = (ax.vlines, 1) if style else (ax.fill_between, 0.25)
         ends = line["y"] - line["error"], line["y"] + line["error"]
         shade(line["x"], *ends, color=colours[hue], alpha=alpha)
@@ -188,6 +189,7 @@ def _rows(member: Member, across: str, column: str, notes: list[str]) -> tuple[p
     error = table.get(f"{column}_sem", table.get(f"{column}_error", np.nan))
     kept = {name: table[name] for name in (*index_columns(table), "kelvin") if name in table}
     drawn = {"x": x, "y": y, "error": error, "hue": member.legend(across), "scattered": scattered}
+    drawn["series"] = repr([member.name, *(x for key, x in member.point.items() if key != across)])
     rows = pd.DataFrame(kept | drawn, index=range(len(next(iter(table.values())))))
     return rows.iloc[shown].replace({"y": {np.inf: np.nan, -np.inf: np.nan}}), label
 
@@ -207,7 +209,7 @@ def _with_hues_and_dashes(
     hues_do = rows["hue"].nunique() == 1 or line.groupby(rows["hue"]).nunique().max() == 1
     chosen = a_few(sorted(set(line)), _MOST_HUES if hues_do else len(_DASHES), "lines", notes)
     words = {x: row_label(rows[line == x].iloc[0], varying, parameters) for x in chosen}
-    rows = rows.assign(dashes=line.map(words)).dropna(subset="dashes")
+    rows = rows.assign(line=line, dashes=line.map(words)).dropna(subset="dashes")
     if hues_do:
         rows = rows.assign(
             hue=(rows["hue"] + ", " + rows["dashes"]).str.removeprefix(", ").str.removesuffix(", "),
