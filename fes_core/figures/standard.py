@@ -72,11 +72,15 @@ def drawn_into(
 ) -> Figure:
     """One panel of a figure of several tables, in a user's axes, whose ticks get no prefix."""
     members = members_of(*_prepared(tables, parameters))
+    earlier = ax.get_xlabel(), ax.get_ylabel(), ax.get_title().replace("\n", " ")
     notes = importlib.import_module(module).draw_panel(ax, members, column)
-    said = dict.fromkeys(
-        [*ax.get_title().replace("\n", " ").split("; "), *notes]
-    )  # by earlier calls
-    ax.set_title(textwrap.fill("; ".join(filter(None, said)), 60), size="small")
+    # The words for earlier curves stay, lest those pass for this quantity or unit.
+    xlabel, ylabel, title = (
+        "; ".join(filter(None, dict.fromkeys([*old.split("; "), *new])))
+        for old, new in zip(earlier, ([ax.get_xlabel()], [ax.get_ylabel()], notes), strict=True)
+    )
+    ax.set(xlabel=xlabel, ylabel=ylabel)
+    ax.set_title(textwrap.fill(title, 60), size="small")
     if ax.get_legend_handles_labels()[1]:
         ax.legend()
     return ax.figure.figure

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fes_core.arrays import Array, Columns
+from fes_core.errors import InputError
 from fes_core.figures.bands import with_states
 from fes_core.figures.drawing import (
     Parameters,
@@ -108,6 +109,8 @@ def _standard_columns(members: list[Member]) -> list[str]:
             labels = standard_totals([member.table], labels, member.parameters)
         left_out = {*index_columns(table), *_minor_columns(table, member.parameters)}
         columns |= {x: None for x in labels if x not in left_out and np.nan_to_num(table[x]).any()}
+    if not members[0].labels:
+        raise InputError("these tables have no quantity to draw together; draw them apart")
     return list(columns) or [next(iter(members[0].labels))]
 
 
@@ -163,14 +166,8 @@ def _one_state(table: Columns) -> Columns:
 def _rows(member: Member, across: str, column: str, notes: list[str]) -> tuple[pd.DataFrame, str]:
     """Its index columns with x, y and error; and the label of x."""
     table, parameters = one_sample(member.table), member.parameters
-    shown: slice | Array = slice(None)
-    y, scattered = table.get(column, np.nan), False
-    if column.startswith("edge_") and f"carriers_{column[5:]}" in table:
-        cells, positions = (
-            cells_of(table, member.companions),
-            positions_of(table, member.companions),
-        )
-        y = np.where(with_states([table], cells, positions, parameters)[column[5:]], y, np.nan)
+    y = _values(member, table, column)
+    shown, scattered = np.arange(len(y)), False
     if across in member.point:
         factor, label = key_axis(across, parameters)
         x: Array | float = factor * member.point[across]
@@ -190,8 +187,18 @@ def _rows(member: Member, across: str, column: str, notes: list[str]) -> tuple[p
     kept = {name: table[name] for name in (*index_columns(table), "kelvin") if name in table}
     drawn = {"x": x, "y": y, "error": error, "hue": member.legend(across), "scattered": scattered}
     drawn["series"] = repr([member.name, *(x for key, x in member.point.items() if key != across)])
-    rows = pd.DataFrame(kept | drawn, index=range(len(next(iter(table.values())))))
-    return rows.iloc[shown].replace({"y": {np.inf: np.nan, -np.inf: np.nan}}), label
+    return pd.DataFrame(kept | drawn).iloc[shown], label
+
+
+def _values(member: Member, table: Columns, column: str) -> Array:
+    """NaN where there is nothing to draw, as for the edge of a band that has no states there."""
+    values = table.get(column, np.full(len(next(iter(table.values()))), np.nan))
+    is_drawn, band = np.isfinite(values), column.removeprefix("edge_")
+    if band in band_names(member.table) and band != column:
+        cells = cells_of(table, member.companions)
+        positions = positions_of(table, member.companions)
+        is_drawn &= with_states([table], cells, positions, member.parameters)[band]
+    return np.where(is_drawn, values, np.nan)
 
 
 def _with_hues_and_dashes(

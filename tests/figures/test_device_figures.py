@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from planned import curves
 from running import run_directly, write_config
 from scipy import constants
 from systems import cut_off
@@ -101,6 +102,13 @@ def test_tables_of_several_voltages_make_a_c_v_curve():
     table = pd.concat(fes.System(**mos(voltage)).electrodes("300 K") for voltage in (0, -1))
     (line,) = fes.plot(table).axes[0].lines
     assert_allclose(line.get_xydata().T, [[-1, 0], table["capacitance"][::-1] * 1e6 / 2e-7**2])
+
+
+def test_a_scans_band_edges_are_drawn_only_where_there_are_states():
+    table = fes.System(**mos()).scan({"electrodes.gate.voltage": [-1, 0]}).profiles("300 K")
+    drawn = curves(fes.plot(table, "edge_n").axes[0])
+    assert [x[0] for x, _ in drawn] == [6, 6]
+    assert_allclose(drawn[1][1], table["edge_n"][43:])
 
 
 def test_totals_with_bands_are_drawn_per_volume():

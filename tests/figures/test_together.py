@@ -125,7 +125,8 @@ def test_one_column_goes_into_a_users_axes_as_the_table_has_it():
     assert ax.get_ylabel() == "$U$"
     colours = [to_hex(line.get_color()) for line in ax.lines if len(line.get_xdata())]
     assert colours == [to_hex("C0"), to_hex("C1")]
-    assert drawn(SOFT.ensemble([1, 2]), "energy_mean").get_ylabel() == "$U/N$"
+    fes.plot(SOFT.ensemble([1, 2]), "energy_mean", ax=ax)
+    assert ax.get_ylabel() == "$U$; $U/N$"
 
 
 @pytest.mark.parametrize("hard", [[1, 2], [1.5, 2.5]])
@@ -154,6 +155,7 @@ def test_what_cannot_be_drawn_is_refused():
         ([[]], {}, "at least one"),
         ([[means, SOFT.profiles(1)]], {}, "profiles and thermodynamics; draw them apart"),
         ([[means, warm], "energy"], {}, "one axis cannot show both"),
+        ([[SOFT.geometry()]], {}, "no quantity to draw"),
         ([means, "entropi"], {}, "did you mean 'entropy'"),
         ([means], {"ax": Figure().subplots()}, "name its column"),
         ([means], {"distribution": True}, "totals of several realizations"),
