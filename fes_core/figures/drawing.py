@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from fes_core.arrays import Array, Columns, select
+from fes_core.figures.prefixes import number
 from fes_core.figures.theme import WIDTH
 
 Tables = dict[str, Columns]
@@ -32,6 +33,34 @@ def one_sample(table: Columns) -> Columns:
     if "realization" in table:
         return select(table, realization=table["realization"][0])
     return {name.removesuffix("_mean"): column for name, column in table.items()}
+
+
+def wrapped(label: str) -> str:
+    """For the side of a low panel: a long label has its unit on a line of its own."""
+    name, bracket, unit = label.partition(" (")
+    if len(label) <= 24 or "\n" in label or "$" in name:
+        return label
+    return textwrap.fill(name, 24) + f"\n({unit}" * bool(bracket)
+
+
+def add_title(figure: Figure, *parts: str) -> None:
+    if title := "; ".join(filter(None, parts)):
+        figure.suptitle(title, wrap=True)
+
+
+def add_legend(figure: Figure) -> None:
+    """Below the panels, for the lines of them all."""
+    found = (zip(*ax.get_legend_handles_labels(), strict=True) for ax in figure.axes)
+    if entries := {label: handle for pairs in found for handle, label in pairs}:
+        columns = max(1, 110 // (10 + max(map(len, entries))))
+        width, height = figure.get_size_inches()
+        figure.set_size_inches(width, height + 0.17 * len(entries) / columns)
+        figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+
+
+def crosses(*tables: Columns) -> str:
+    """What the crosses of a figure mean, if it has any."""
+    return "" if all(table["unique"].all() for table in tables) else f"× {NOT_UNIQUE}"
 
 
 def states_of(table: Columns, most: int) -> list[Columns]:
@@ -93,9 +122,9 @@ def log_axis(axis: Any) -> None:
     """A logarithmic axis with plain numbers, and enough of them; call it after plotting."""
     axis.axes.set(**{f"{axis.axis_name}scale": "log"})
     low, high = axis.get_view_interval()
-    if high < 200 * low:
+    if high < (200 if low > 1e-5 and high < 1e6 else 20) * low:  # powers of ten need more room
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_major_formatter(lambda value, _: number(value))
     axis.set_minor_formatter(NullFormatter())
 
 
@@ -104,6 +133,12 @@ def log_if_wide(ax: Axes) -> None:
     low, high = ax.dataLim.intervaly
     if high > 0 and high > 100 * low:
         ax.set_yscale("log", nonpositive="mask")
+
+
+def log_if_spread(ax: Axes, x: Array) -> None:
+    """A logarithmic horizontal axis, where points would crowd at its start."""
+    if 0 < 15 * x.min() < x.max() and np.median(x) < 0.4 * x.max():
+        log_axis(ax.xaxis)
 
 
 def spread_out(values: Array, most: int) -> Array:

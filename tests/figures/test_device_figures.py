@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from planned import curves
 from running import run_directly, write_config
 from scipy import constants
 from systems import cut_off
@@ -85,6 +86,7 @@ def test_a_c_v_curve_is_per_area_and_shows_the_spread_among_devices(results):
     capacitance, _, spread = fes.plot(results / "swept/scan_electrodes.parquet").axes
     rows = fes.read_table(results / "swept/points/electrodes.gate.voltage=0/electrodes.parquet")
     values = rows["capacitance"] * 1e6 / 2e-7**2
+    assert spread.get_xlabel() == "gate voltage (V)"
     assert 0.7 * OXIDE < lines(capacitance)["300"][0] < OXIDE
     assert lines(capacitance)["300"][1] == pytest.approx(values.mean())
     assert lines(spread)["300"][1] == pytest.approx(100 * values.std() / values.mean())
@@ -93,7 +95,7 @@ def test_a_c_v_curve_is_per_area_and_shows_the_spread_among_devices(results):
 def test_a_scan_of_the_size_is_not_divided_by_the_first_points(results):
     capacitance = fes.plot(results / "wider/scan_electrodes.parquet").axes[0]
     holes = fes.plot(results / "wider/scan.parquet").axes[-1]
-    assert "(F)" in capacitance.get_ylabel() and "(total)" in holes.get_ylabel()
+    assert "(zF)" in capacitance.get_ylabel() and "(total)" in holes.get_ylabel()
 
 
 def test_tables_of_several_voltages_make_a_c_v_curve():
@@ -102,9 +104,16 @@ def test_tables_of_several_voltages_make_a_c_v_curve():
     assert_allclose(line.get_xydata().T, [[-1, 0], table["capacitance"][::-1] * 1e6 / 2e-7**2])
 
 
+def test_a_scans_band_edges_are_drawn_only_where_there_are_states():
+    table = fes.System(**mos()).scan({"electrodes.gate.voltage": [-1, 0]}).profiles("300 K")
+    drawn = curves(fes.plot(table, "edge_n").axes[0])
+    assert [x[0] for x, _ in drawn] == [6, 6]
+    assert_allclose(drawn[1][1], table["edge_n"][43:])
+
+
 def test_totals_with_bands_are_drawn_per_volume():
     system = fes.System(**mos())
     totals = system.thermodynamics("300 K")
     drawn = {ax.get_ylabel(): ax.lines[0].get_ydata()[0] for ax in fes.plot(totals).axes}
-    assert drawn["$S/k_B$ per volume (nm⁻³)"] == pytest.approx(totals["entropy"][0] / 320)
+    assert drawn["$S/k_B$ (cm⁻³)"] == pytest.approx(totals["entropy"][0] / 320e-21)
     assert drawn["p in\nthe sample (cm⁻³)"] == pytest.approx(totals["carriers_p"][0] / 320e-21)

@@ -25,6 +25,7 @@ STAGES = (
     "relaxation",
     "kinetic_monte_carlo",
     "scan",
+    "together",
     "compare",
     "claims",
 )
