@@ -20,28 +20,45 @@ from fes_core.figures.labels import sample_title, state_label
 from fes_core.figures.quantities import converted, per_volume
 from fes_core.figures.theme import BLACK, COLOURS, DASHES
 
+LAW_LABELS = {
+    1: r"Efros–Shklovskii, $\propto|\epsilon - \mu|$",
+    2: r"Efros–Shklovskii, $\propto(\epsilon - \mu)^2$",
+}
+
 
 def draw(tables: Tables, parameters: Parameters) -> Figure:
-    table = tables["level_density"]
-    states = states_of(table, 4)
+    (table,) = tables.values()
+    has_both = "density_fes_mean" in table
+    states = states_of(table, 3 if has_both else 4)
     figure, ((ax,),) = panels(1, 1, 3.9)
     for colour, dashes, state in zip(COLOURS, DASHES, states, strict=False):
-        against_energy(ax, state, parameters, color=colour, ls=dashes, label=state_label(state))
+        label = state_label(state)
+        if has_both:
+            fes = {name.replace("_fes", ""): state[name] for name in sorted(state, key=len)}
+            own = label.removesuffix("*") + ", not equilibrated" * (not state["equilibrated"].all())
+            against_energy(ax, state, parameters, color=colour, label=f"the particles, {own}")
+            against_energy(ax, fes, parameters, color=colour, ls=":", label=f"FES, {label}")
+        else:
+            against_energy(ax, state, parameters, color=colour, ls=dashes, label=label)
     per_cell = per_volume(parameters)[0]
-    top = 1.08 * (table["density_mean"].max() or 1.0)
+    top = 1.08 * (
+        max(table["density_mean"].max(), table.get("density_fes_mean", np.zeros(1)).max()) or 1.0
+    )
     if law := parameters.get("coulomb_gap"):
         reach = (top / law["factor"]) ** (1 / law["power"])
         energy = np.linspace(
             max(-reach, table["energy"].min()), min(reach, table["energy"].max()), 401
         )
-        formula = r"|\epsilon - \mu|" if law["power"] == 1 else r"(\epsilon - \mu)^2"
         density = per_cell * law["factor"] * np.abs(energy) ** law["power"]
-        ax.plot(
-            energy, density, color=BLACK, lw=0.9, label=rf"Efros–Shklovskii, $\propto{formula}$"
-        )
+        ax.plot(energy, density, color=BLACK, lw=0.9, label=LAW_LABELS[law["power"]])
     ax.set_ylim(0, per_cell * top)
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=5)
-    add_title(figure, sample_title(table, parameters))
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=4 if has_both else 5)
+    theory = (
+        "Monte Carlo beside FES"
+        if has_both
+        else "FES" + " (mean field)" * parameters.get("sites", 0)
+    )
+    add_title(figure, sample_title(table, parameters), theory)
     explain_asterisk(figure, states)
     return figure
 

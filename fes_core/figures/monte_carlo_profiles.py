@@ -3,8 +3,15 @@
 from matplotlib.figure import Figure
 
 from fes_core.arrays import select
-from fes_core.figures.drawing import Parameters, Tables, explain_asterisk, spread_out, states_of
-from fes_core.figures.labels import state_label
+from fes_core.figures.drawing import (
+    Parameters,
+    Tables,
+    add_title,
+    explain_asterisk,
+    spread_out,
+    states_of,
+)
+from fes_core.figures.labels import sample_title, state_label
 from fes_core.figures.space import Curve, Panel, draw_in_space
 from fes_core.figures.theme import BLACK, COLOURS
 
@@ -22,6 +29,6 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
         )
         panels.append(Panel(r"particles $N_\xi/M$" + f"\n{state_label(state)}", curves))
     figure = draw_in_space({"cell": run["cell"]}, panels, {}, parameters)
-    figure.suptitle("Monte Carlo against FES, for realization 0")
+    add_title(figure, "Monte Carlo against FES", sample_title(run, parameters).lower())
     explain_asterisk(figure, states)
     return figure

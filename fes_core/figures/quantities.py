@@ -9,7 +9,7 @@ from fes_core.figures.labels import Parameters, band_names, key_axis, per_centim
 
 Labels = dict[str, str]
 
-STATISTICS = ("_mean", "_sem", "_error", "_fes", "_typical")
+STATISTICS = ("_mean", "_sem", "_error", "_fes", "_typical", "_fes_mean", "_fes_sem")
 _EXTENSIVE = {  # the total, the same per particle, and the power of energy
     "energy": ("$U$", "$U/N$", 1),
     "entropy": ("$S/k_B$", "$S/Nk_B$", 0),
@@ -37,7 +37,7 @@ def converted(table: Columns, parameters: Parameters) -> tuple[Columns, Labels]:
     for name, (label, factor) in known.items():
         for ending in ("", *STATISTICS):
             if (column := name + ending) in table:
-                is_error = ending in ("_sem", "_error")
+                is_error = ending.endswith(("_sem", "_error"))
                 result[column] = (abs(factor) if is_error else factor) * table[column]
                 labels[name] = label
     return result, labels

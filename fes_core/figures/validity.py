@@ -8,16 +8,18 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fes_core.arrays import Array, Columns
+from fes_core.figures import monte_carlo
 from fes_core.figures.drawing import (
     Parameters,
     Tables,
+    add_title,
     explain_asterisk,
     log_axis,
     panels,
     spread_out,
     states_of,
 )
-from fes_core.figures.labels import state_label
+from fes_core.figures.labels import sample_title, state_label
 from fes_core.figures.theme import COLOURS, GREY
 
 WITHIN = 1.0  # per cent
@@ -47,6 +49,8 @@ def fit_law(scale: Array, deviation: Array, error: Array) -> Law:
 
 def draw(tables: Tables, parameters: Parameters) -> Figure:
     table = tables["monte_carlo"]
+    if len(np.unique(table["scale"])) == 1:  # there is no law to fit
+        return monte_carlo.draw(tables, parameters)
     states = states_of(table, 6)
     figure, axes = panels(1, 2, 3.4 + 0.17 * len(states))
     for ax, name, label in zip(axes.flat, ("energy", "heat_capacity"), ("U", "C_V"), strict=True):
@@ -58,10 +62,10 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
         ax.set_xticks(spread_out(table["scale"], 8))
         ax.set(xlabel="scale $M$", ylabel=f"deviation of ${label}/N$ from FES (%)")
         ax.legend(loc="upper center", bbox_to_anchor=(0.45, -0.17), fontsize=7, handletextpad=0.2)
-    doubt = "" if table["equilibrated"].all() else "\nOpen symbols are not equilibrated."
-    figure.suptitle(
-        f"Monte Carlo against FES, for realization 0. Lines are fits; the band is ±1%.{doubt}",
-        size="medium",
+    doubt = "" if table["equilibrated"].all() else "open symbols are not equilibrated"
+    sample = sample_title(table, parameters).lower()
+    add_title(
+        figure, "Monte Carlo against FES", sample, "lines are fits, and the band is ±1%", doubt
     )
     explain_asterisk(figure, states)
     return figure

@@ -8,6 +8,7 @@ import numpy as np
 from fes_core.arrays import Columns, stack_rows
 from fes_core.observables.averages import Averaging
 
+AGREEING = 5  # so many searches must end at a ground state's energy
 _RUN, _FLAGS = ("temperature", "scale"), ("equilibrated", "unique")
 
 

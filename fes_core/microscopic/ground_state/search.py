@@ -5,9 +5,9 @@ import numpy as np
 from fes_core.arrays import Array, Columns
 from fes_core.microscopic.ground_state.annealing import anneal, descend
 from fes_core.microscopic.sites import Sites, make_sites, seed_of, whole
+from fes_core.microscopic.tables import AGREEING
 from fes_core.model.samples import Samples
 
-AGREEING = 5  # so many searches must end at the lowest energy
 _FIRST_SWEEPS = 50
 _HOT, _COLD = 0.25, 0.004  # of the field that disorder among the particles would make
 
@@ -33,7 +33,7 @@ def ground_state(
     cells = {
         "cell": np.arange(len(numbers)),
         "cell_particles": numbers,
-        "cell_level": np.where(numbers > 0, *sites.levels(numbers)),
+        "cell_level": np.where(sites.room, np.where(numbers, *sites.levels(numbers)), np.nan),
     }
     notes = []
     if found < AGREEING:

@@ -74,11 +74,8 @@ def plan_study(study: "StudyPlan") -> None:
         study.figure("validity", ["monte_carlo"])
         if asked.average:
             study.gather("mean_monte_carlo", runs, study.realizations)
-            study.figure("mean_monte_carlo", ["mean_monte_carlo"])
+            study.figure("mean_monte_carlo", ["mean_monte_carlo"], module=asked.name)
         if asked.energies:
-            name, binned = (
-                "monte_carlo_level_density",
-                [x for x in runs if "energies" in x.parameters],
-            )
-            study.gather(name, binned, study.realizations)
-            study.figure(name, [name])
+            name = "monte_carlo_level_density"
+            study.gather(name, [x for x in runs if "energies" in x.parameters], study.realizations)
+            study.figure(name, [name], module="level_density")
