@@ -8,7 +8,7 @@ from pathlib import Path
 
 def main(names: list[str]) -> None:
     os.environ["OMP_NUM_THREADS"] = "1"  # before NumPy loads
-    from benchmarks import devices, dynamics, estimates, plot, solver, systems, workflow
+    from benchmarks import devices, dynamics, estimates, plot, solver, statistics, systems, workflow
 
     suite = (
         solver.ring,
@@ -21,6 +21,7 @@ def main(names: list[str]) -> None:
         systems.glass,
         systems.matrix,
         systems.tenfold,
+        statistics.statistics,
         devices.stacks,
         devices.gated,
         devices.tenfold_devices,

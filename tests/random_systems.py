@@ -14,7 +14,7 @@ import numpy as np
 from numpy.testing import assert_allclose
 
 import fes_core as fes
-from fes_core.model.bands.band import BOSE
+from fes_core.model.bands.statistics import BOSE
 from fes_core.model.interactions.interaction import Dense
 from fes_core.model.samples import Filling
 from fes_core.observables.compressibility import compressibility
@@ -242,7 +242,7 @@ def assert_true_refusal(error, sample, temperature):
         return assert_true_of_bands(text, sample, temperature)
     if "has no minimum" in text:
         assert sample.filling.kind == "chemical_potential"
-        if sample.sign != BOSE:
+        if sample.statistics != BOSE:
             assert band.edge_exponent >= 0 and band.capacity == np.inf
             matrix = matrix + np.diag(1 / dos) * (band.edge_exponent == 0)
         slack = 1e-12 * abs(matrix).max()

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from fes_core.errors import InputError, located
 from fes_core.inputs.cells import BandFields, Fields
-from fes_core.inputs.kinds.bands import BandKind
+from fes_core.inputs.kinds.bands import Acceptor, BandKind
 from fes_core.inputs.kinds.interactions import InteractionKind
 from fes_core.inputs.kinds.poisson import PoissonInteraction
 from fes_core.inputs.kinds.tabular import Region, Setting
@@ -34,7 +34,7 @@ def resolved_bands(
         return (), None
     if "band" in config.written:
         raise InputError("bands: it stands in place of 'band'; remove one of them")
-    if config.statistics != "fermi":
+    if not config.alpha:
         raise InputError("bands: electrons, holes and dopants are fermions; for bosons use 'band'")
     if "filling" in config.written and config.filling.fermi_energy is not None:
         raise InputError(
@@ -47,6 +47,11 @@ def resolved_bands(
             if band.neutral is not None:
                 raise InputError("neutral: give the valence band as one of its own, with 'holes'")
             band = band.resolved(setting)
+            if config.alpha != 1 and (band.holes or isinstance(band, Acceptor)):
+                raise InputError(
+                    "holes and dopants are fermions, which have no other exclusion; remove this "
+                    "band, or use statistics: fermi"
+                )
             shapes.append(band.shape())
             fields.append(band.plan_fields(setting))
     return tuple(shapes), tuple(fields)

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from fes_core.arrays import DENSE_CELLS, batch_width
 from fes_core.errors import InputError
-from fes_core.model.bands.band import FERMI
 from fes_core.model.bands.flat import FlatBand
+from fes_core.model.bands.statistics import BOSE, FERMI
 from fes_core.model.disorder import noise_shape
 from fes_core.model.geometry import Geometry, Lattice
 from fes_core.model.interactions.coupling import Storage
@@ -94,7 +94,7 @@ class SolveCost(NamedTuple):
 
 def solve_cost(storage: Storage, first: Samples, has_v: bool, band_seconds: float) -> SolveCost:
     """`first` is a trial realization. Where V is slow to make, it has none."""
-    cells, plain = len(first.dos), isinstance(first.band, FlatBand) and first.sign == FERMI
+    cells, plain = len(first.dos), isinstance(first.band, FlatBand) and first.statistics == FERMI
     sample, batch = (0.8e-6 if plain else 1.3e-6) * cells, 3e-3 + band_seconds
     if storage.method == "fft":
         sample += 0.7e-6 * (storage.entries - cells / 2)
@@ -112,16 +112,18 @@ def solve_cost(storage: Storage, first: Samples, has_v: bool, band_seconds: floa
 
 
 def _glassy_below(first: Samples, has_v: bool) -> float:
-    """From χ ≤ max σ and χ ≤ ∫σ/4T for fermions."""
+    """From the bounds on χ in `Band.steepest`."""
     if not has_v:
         return 0.0 if first.band.width else math.inf
     conserving = first.filling.kind != "chemical_potential"
     if first.interaction.is_semidefinite(conserving):
         return 0.0
-    if first.sign != FERMI:
+    if first.statistics == BOSE:
         return math.inf
     softest = -first.interaction.lowest_eigenvalue(conserving) * float(first.dos.max())
-    return softest * first.band.capacity / 4 if softest * first.band.peak > 1 else 0.0
+    if softest * first.band.peak <= first.statistics.alpha:
+        return 0.0
+    return softest * first.band.capacity * first.statistics.steepest
 
 
 def check_memory(

@@ -6,8 +6,8 @@ import numpy as np
 
 from fes_core.inputs.section import Json
 from fes_core.inputs.units import Space
-from fes_core.model.bands.band import FERMI
 from fes_core.model.bands.several import SeveralBands
+from fes_core.model.bands.statistics import BOSE, FERMI
 from fes_core.model.bands.table import TableBand
 from fes_core.model.samples import Samples
 
@@ -55,14 +55,16 @@ def _place_in_band(sample: Samples, units: Json) -> tuple[str, list[str]]:
     if (fixed := sample.fixed_charge(band)) is not None:
         net = count - float(fixed.sum())
         line += f"; the net charge is {net:.6g}" if abs(net) > 1e-12 * count else "; it is neutral"
-    if sample.sign != FERMI:
+    if sample.statistics == BOSE:
         return line, []
+    each *= sample.statistics.alpha  # the states that they take
     if math.isfinite(band.capacity):
         line += f"; that fills {100 * each / band.capacity:.4g}% of the states"
     if not band.width:
         return line, []
     level = band.bottom + float(band.quantile(np.array(each)))
-    if sample.filling.kind == "fermi_energy" and sample.background is None:
+    is_fermi = sample.statistics == FERMI
+    if is_fermi and sample.filling.kind == "fermi_energy" and sample.background is None:
         level = sample.filling.value
     if not isinstance(band, TableBand):
         return f"{line}; the band is filled up to {level:.6g}{unit}", []
@@ -80,7 +82,7 @@ def _place_in_band(sample: Samples, units: Json) -> tuple[str, list[str]]:
             place = f"up to {gap}"
         elif abs(beyond) < _NEAR_A_GAP * below:
             place += f", just {'past' if beyond > 0 else 'short of'} {gap}"
-            if sample.background is None:
+            if is_fermi and sample.background is None:
                 notes.append(
                     f"the band is filled {place}, which holds {below * sample.dos.sum():.9g} "
                     f"particles below it and not {count:.9g}; for an undoped system give "

@@ -1,24 +1,29 @@
 """Resolved → model: what all realizations of a system share, and the samples made of it."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 
 from fes_core.arrays import Array, Columns
+from fes_core.errors import InputError
 from fes_core.inputs.kinds import table_band  # noqa: F401  # to derive a kind is to register it
 from fes_core.inputs.kinds.bands import BandKind, FlatBand
 from fes_core.inputs.kinds.geometries import GeometryKind
 from fes_core.inputs.kinds.interactions import InteractionKind
 from fes_core.inputs.kinds.poisson import Electrode, PoissonInteraction
 from fes_core.inputs.kinds.tabular import Setting
-from fes_core.inputs.section import Named, Positive, Section, key
+from fes_core.inputs.section import Named, NonNegative, Positive, Section, key
 from fes_core.inputs.units import AMOUNT, ENERGY, LENGTH, Dimension
 from fes_core.model import samples
-from fes_core.model.bands.band import BOSE, FERMI, Band
+from fes_core.model.bands.band import Band
 from fes_core.model.bands.several import ELECTRONS, HOLES, Part, SeveralBands
+from fes_core.model.bands.statistics import Statistics, exclusion
 from fes_core.model.interactions.interaction import Interaction
 from fes_core.model.interactions.poisson import Poisson
+
+_Name = Literal["fermi", "bose"]
+_NAMES: dict[float, _Name] = {0.0: "bose", 1.0: "fermi"}
 
 
 class Filling(Section):
@@ -34,6 +39,23 @@ class Filling(Section):
     def check(self) -> None:
         if len(self.to_json()) != 1:
             raise ValueError("give exactly one of fermi_energy, particles and chemical_potential")
+
+
+class Exclusion(Section):
+    """Haldane's exclusion among the particles of one cell and energy."""
+
+    alpha: NonNegative = key("The states that each particle takes: 0 is `bose`, and 1 `fermi`.")
+
+    @classmethod
+    def spelt_out(cls, written: Any) -> Any:
+        if isinstance(written, dict) or written in list(_NAMES.values()):
+            return written
+        raise InputError(
+            f"statistics: should be 'fermi', 'bose' or like {{alpha: 0.5}} (it is {written!r})"
+        )
+
+    def resolved(self) -> "Self | _Name":
+        return _NAMES.get(self.alpha, self)
 
 
 class Hopping(Section):
@@ -56,7 +78,7 @@ class Meant(Section):
 class Model:
     interaction: Interaction
     band: Band
-    sign: int
+    statistics: Statistics
     filling: samples.Filling
     prefactor: float  # of `dos`
     bands: tuple[tuple[str, Band, int], ...] = ()  # in place of `band`: name, shape and charge
@@ -78,7 +100,7 @@ class Model:
             dos, potential = dos * free, potential + interaction.offset
             background = None if background is None else background * free
         realizations = cells["realization"][:: interaction.cells].copy()
-        shared = (interaction, band, self.sign, self.filling)
+        shared = (interaction, band, self.statistics, self.filling)
         return samples.Samples(*shared, dos, potential, realizations, background)
 
 
@@ -89,12 +111,17 @@ class Medium(Section):
     interaction: InteractionKind = key("V between the cells.")
     band: BandKind = key("The shape g(ε) of the density of states.", FlatBand())
     bands: Named[BandKind] | None = key("Bands by name in place of `band`; they share μ.", None)
-    statistics: Literal["fermi", "bose"] = key("What the particles are.", "fermi")
+    statistics: _Name | Exclusion = key("`fermi`, `bose`, or any {alpha: …}.", "fermi")
     filling: Filling = key(
         "By default the file's Fermi energy, else N = ΣB, else fermi_energy 1.",
         Filling(fermi_energy=1.0),
     )
     meant: Meant = Meant()
+
+    @property
+    def alpha(self) -> float:
+        given = self.statistics
+        return given.alpha if isinstance(given, Exclusion) else float(given == "fermi")
 
     @property
     def metals(self) -> tuple[Electrode, ...]:
@@ -106,7 +133,7 @@ class Medium(Section):
         return Model(
             self.interaction.build(setting),
             self.band.build(setting.files),
-            FERMI if self.statistics == "fermi" else BOSE,
+            exclusion(self.alpha),
             samples.Filling(*self.filling.to_json().popitem(), self.band.neutral),
             self.band.prefactor,
             tuple(

@@ -151,6 +151,8 @@ def _resolved(config: SystemConfig, setting: Setting) -> tuple[Medium, Fields]:
             setting.files, cells["background"].sum() / (cells["dos"].sum() or 1)
         )
     medium = Medium(geometry=config.geometry, interaction=interaction, band=band, filling=filling)
-    medium = replace(medium, bands=bands or None, statistics=config.statistics)
+    statistics = config.statistics
+    statistics = statistics if isinstance(statistics, str) else statistics.resolved()
+    medium = replace(medium, bands=bands or None, statistics=statistics)
     check_neutrality(medium, fields)
     return replace(medium, meant=meant(config, medium, fields, setting)), fields

@@ -33,6 +33,9 @@ def scan_points(study: Study) -> Iterator[tuple[dict[str, float], Study]]:
         key for name in SystemConfig.schema() for key in _numbers(getattr(study, name), name)
     ]
     written = {key: value for key, value in study.written.items() if key != "scan"}
+    numbers.append("statistics.alpha")
+    if "statistics.alpha" in axes:  # also where it was written as a name
+        written["statistics"] = {"alpha": study.alpha}
     for key in axes:
         if key not in numbers:
             raise InputError(f"scan: {key!r} is no number of this system; {suggest(key, numbers)}")

@@ -6,8 +6,9 @@ import numpy as np
 
 from fes_core.arrays import Array, pick, total
 from fes_core.errors import InputError
-from fes_core.model.bands.band import FERMI, Band
+from fes_core.model.bands.band import Band
 from fes_core.model.bands.several import ELECTRONS, HOLES, SeveralBands
+from fes_core.model.bands.statistics import BOSE, FERMI, Statistics
 from fes_core.model.interactions.interaction import Interaction
 from fes_core.model.memory import Memory
 
@@ -32,7 +33,7 @@ class Samples:
 
     interaction: Interaction
     band: Band
-    sign: int
+    statistics: Statistics
     filling: Filling
     dos: Array
     potential: Array
@@ -77,7 +78,7 @@ class Samples:
         surface = self._fermi_energy
         if self.filling.kind == "chemical_potential":
             surface = self.filling.neutral
-        if surface is not None and self.sign == FERMI and self._states_below(surface):
+        if surface is not None and self.statistics == FERMI and self._states_below(surface):
             return self.band.counted_from(surface - self.band.bottom)
         return self.band
 
@@ -107,7 +108,7 @@ class Samples:
             for charge, carriers in ((ELECTRONS, "electrons"), (HOLES, "holes")):
                 room = total(self.dos * np.where(self.dos > 0, self.band.room(charge), 0.0))
                 reason = f"the bands cannot hold the {carriers} that it takes; add a band for them"
-                self._refuse(charge * extra >= room * (1 - 1e-14), reason)
+                self._refuse(charge * extra >= self.statistics.filled(room) * (1 - 1e-14), reason)
             return extra
         particles = states * self.sea + extra
         self._refuse(
@@ -116,14 +117,14 @@ class Samples:
             if self.background is None
             else "the background leaves no particles; raise it, or give a filling",
         )
-        if self.sign == FERMI:
-            room = states * self.band.capacity
-            full = states * (self.band.capacity - self.sea) - extra <= 1e-14 * abs(extra)
+        if self.statistics != BOSE:
+            capacity = self.band.capacity * self.statistics.capacity
+            full = states * (capacity - self.sea) - extra <= 1e-14 * abs(extra)
             worst = int(np.argmax(full))
             self._refuse(
                 full,
-                f"the band is overfilled: {particles[worst]:g} fermions for {room[worst]:g} "
-                "states; lower the filling or extend the band",
+                f"the band is overfilled: {particles[worst]:g} particles, where its states hold "
+                f"{states[worst] * capacity:g}; lower the filling or extend the band",
             )
         return states * (self.sea - band.uncounted_states) + extra if band else particles
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from fes_core.arrays import Array, dot, total
-from fes_core.model.bands.band import FERMI
+from fes_core.model.bands.statistics import FERMI
 from fes_core.model.geometry import Geometry, Lattice, dual
 from fes_core.model.interactions.interaction import Interaction
 from fes_core.observables.doubt import Doubt, strongest
@@ -99,7 +99,7 @@ class Doubter:
     def _field_noise(self, state: Equilibrium) -> float:
         """√(Σ_η V_ξη² δN_η²)/T with δN² = Tχ, for fermions in single levels."""
         samples, temperature = state.samples, state.gas.temperature
-        if samples.band.width or samples.sign != FERMI or not samples.interaction.norm:
+        if samples.band.width or samples.statistics != FERMI or not samples.interaction.norm:
             return 0.0
         if self._couplings is None:
             self._couplings = _squared_couplings(samples.interaction)

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fes_core.arrays import Array
-from fes_core.model.bands.band import FERMI
 from fes_core.model.bands.below import Below, below
 from fes_core.model.bands.flat import FlatBand
+from fes_core.model.bands.statistics import BOSE
 from fes_core.solve.equilibrium import Equilibrium
 from fes_core.solve.gas import LOG_SMALLEST_GAP, BoseGas, Gas, Levels, Response
 
@@ -22,7 +22,6 @@ class NoSpectrum(Exception):
 
 @dataclass(frozen=True)
 class OccupiedLevels(Levels):
-    sign: int
     field: Array  # h of the equilibrium
     scale: float
 
@@ -33,10 +32,6 @@ class OccupiedLevels(Levels):
     def level_at(self, energy: Array, field: Array) -> tuple[Array, Array]:
         """g and z at ε. A cell whose band has not begun reports its lowest level."""
         return self.band.weight(energy), (np.maximum(energy, 0) - field) / self.temperature
-
-    def occupation(self, z: Array) -> Array:
-        """Infinite for bosons whose z has underflowed."""
-        return 1 / (np.exp(z) + 1 if self.sign == FERMI else np.where(z < 0, np.nan, np.expm1(z)))
 
     def resolution(self, response: Response) -> Array | float:
         return self.scale
@@ -105,7 +100,7 @@ class BandLevels(OccupiedLevels):
             held = np.maximum(v, 1e-160 ** (1 / power))
             damping = (held / (1 + held)) ** (power - 1)
             v, slope = held * damping, damping * (1 + (power - 1) / (1 + held))
-        if self.sign != FERMI:
+        if self.statistics == BOSE:
             gap = -np.expm1(self.field / self.temperature)
             far = v + np.log(gap + (1 - gap) * np.exp(-v))
             stretched = np.where(v > 300, far, np.log1p(gap * np.expm1(v)))
@@ -119,7 +114,7 @@ class BandLevels(OccupiedLevels):
         energy, slope = self._energy(u)
         weight, z = self.level_at(energy, self.field)
         number = self.below.number(energy)
-        rate = weight * slope * self.occupation(z)
+        rate = weight * slope * self.statistics.occupation(z)
         # At u = 0, ε is held just above a singular bottom; the level is still empty.
         energy, number = np.where(u > 0, energy, u), np.where(u > 0, number, 0.0)
         return Response(energy, slope, self.dos * number, self.dos * rate)
@@ -135,10 +130,10 @@ def occupied_levels(state: Equilibrium) -> OccupiedLevels | None:
     full = np.where(gas.dos > 0, point.u, 0.0)  # an empty cell's u is arbitrary
     field, _, number, _, _ = gas.response(full)
     scale = gas.temperature + state.problem.interaction.norm * float(number.max())
-    shared = (gas.band, gas.dos, gas.temperature, state.samples.sign, field, scale)
+    shared = (gas.band, gas.dos, gas.temperature, gas.statistics, field, scale)
     if isinstance(gas.band, FlatBand):
         kind = BoundedFlatLevels if state.problem.potential.any() else FlatLevels
         return kind(*shared, gas, full, number)
     if isinstance(gas, BoseGas) and (gas.log_gap(point.u)[gas.dos > 0] < LOG_SMALLEST_GAP).any():
         return None
-    return BandLevels(*shared, below(gas.band, field, gas.temperature, state.samples.sign))
+    return BandLevels(*shared, below(gas.band, field, gas.temperature, gas.statistics))

@@ -3,8 +3,8 @@
 import numpy as np
 
 from fes_core.arrays import Columns
-from fes_core.model.bands.band import BOSE
 from fes_core.model.bands.several import SeveralBands
+from fes_core.model.bands.statistics import BOSE
 from fes_core.solve.equilibrium import Equilibrium
 
 
@@ -28,7 +28,7 @@ def by_kind(state: Equilibrium) -> Columns:
     """The condensate of bosons, or each band's carriers."""
     gas, field = state.gas, state.point.response.field
     if not isinstance(gas.band, SeveralBands):
-        return {"condensate": state.condensate} if state.samples.sign == BOSE else {}
+        return {"condensate": state.condensate} if state.samples.statistics == BOSE else {}
     with np.errstate(all="ignore"):
-        found = {part.name: part.carriers(field, gas.temperature) for part in gas.band.parts}
+        found = {x.name: x.carriers(field, gas.temperature, gas.statistics) for x in gas.band.parts}
     return {f"carriers_{name}": gas.dos * (x.filled + x.excited) for name, x in found.items()}

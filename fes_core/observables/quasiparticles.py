@@ -8,14 +8,12 @@ That is the equilibrium problem again, with ε for h, M for N and ε̃ for μ, s
 serves. A batch holds several ε̃ of one sample.
 """
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from fes_core.arrays import Array, batch_width
-from fes_core.model.bands.band import FERMI
 from fes_core.observables.occupied_levels import NoSpectrum, OccupiedLevels
 from fes_core.solve.convexity import is_convex
 from fes_core.solve.equilibrium import Equilibrium
@@ -33,7 +31,7 @@ def solve_branch(
         return Problem(levels, interaction, state.problem.potential, targets, conserving=False)
 
     def largest_slope() -> Array:
-        weight = levels.band.peak * (1.0 if levels.sign == FERMI else math.inf)
+        weight = levels.band.peak * levels.statistics.capacity
         return np.where(levels.dos > 0, levels.dos * weight, 0.0)
 
     if not is_convex(problem_at(np.zeros(1)), largest_slope)[0]:

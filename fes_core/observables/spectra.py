@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from fes_core.arrays import Array, Columns, stack_rows
-from fes_core.model.bands.band import FERMI
+from fes_core.model.bands.statistics import BOSE, FERMI
 from fes_core.model.samples import Samples
 from fes_core.observables.doubter import Doubter
 from fes_core.observables.occupied_levels import NoSpectrum, OccupiedLevels, occupied_levels
@@ -126,7 +126,7 @@ def _formulations(
     """ρ̃ and its three factorizations, from `change` = du/dε̃.
 
     The particles' own formulation has population f(ε − h) and density of states σ(ε)(1 − Vρ̃).
-    The other follows from σ̃⁺ − σ̃⁻ = ρ̃, and Wu's has the density of states of the empty system.
+    Fermi's has the population 1/(1 + w), Bose's 1/w, and Wu's the states of the empty system.
     """
     weight, z = levels.level(point.u)
     compression = point.response.field_slope * change  # dε/dε̃ = 1 − Vρ̃
@@ -148,9 +148,9 @@ def _formulations(
         # An ideal gas has ε = ε̃ − U exactly.
         states, above_bottom = bare, np.maximum(energies - state.problem.potential, 0.0)
         z = np.where(empty, z, (above_bottom - levels.field) / levels.temperature)
-    occupation = levels.occupation(z)
+    occupation = levels.statistics.occupation(z)
     filled = np.where(states == 0, 0.0, states * occupation)  # f may be infinite
-    if levels.sign != FERMI and state.problem.interaction.norm:
+    if levels.statistics == BOSE and state.problem.interaction.norm:
         # In a cold Bose gas f overflows and dε/dε̃ underflows; only their product is of order one.
         rate = np.where(energies >= 0, point.response.number_slope * change, 0.0)
         crowded = (z < 1) & ~empty
@@ -158,9 +158,10 @@ def _formulations(
         states = np.where(crowded, filled * np.expm1(z), states)
     density = _times(levels.dos, filled)
     own = _times(levels.dos, states)
-    if levels.sign == FERMI:
-        bose = np.exp(-z)
-        populations, dos = (occupation, bose), (own, own / (1 + bose))
+    if levels.statistics != BOSE:
+        log_w, alpha = levels.statistics.log_w(z), levels.statistics.alpha
+        populations = fermi, bose = FERMI.occupation(log_w), np.exp(-log_w)
+        dos = own / (1 + (alpha - 1) * fermi), own / (1 + alpha * bose)
     else:
         populations, dos = (np.where(z < 0, np.nan, np.exp(-z)), occupation), (own + density, own)
     wu = np.where(states == bare, occupation, np.where(bare > 0, filled / bare, np.nan))

@@ -1,4 +1,4 @@
-"""Poisson's equation for fermions in its sparse form, K (μ − U − h) = N(h). It supplies starts.
+"""Poisson's equation for α > 0 in its sparse form, K (μ − U − h) = N(h). It supplies starts.
 
 That is the gradient of a convex function of h, so Newton's steps only need to be shortened.
 """

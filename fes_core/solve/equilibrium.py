@@ -12,7 +12,8 @@ import numpy as np
 
 from fes_core.arrays import Array, batch_width
 from fes_core.errors import SolveError
-from fes_core.model.bands.band import BOSE, Band
+from fes_core.model.bands.band import Band
+from fes_core.model.bands.statistics import BOSE
 from fes_core.model.samples import Samples
 from fes_core.solve.collapse import collapses, costs_nothing
 from fes_core.solve.convexity import is_convex, is_resolved
@@ -130,13 +131,13 @@ def sweep(samples: Samples, temperatures: Sequence[float]) -> Iterator[Equilibri
     charges = samples.fixed_charge(band)
     coordinates, numbers, recall = Trail(), Trail(), Recall(samples)
     for temperature in temperatures:
-        gas = make_gas(band, samples.sign, samples.dos, temperature)
+        gas = make_gas(band, samples.statistics, samples.dos, temperature)
         problem = Problem(
             gas, samples.interaction, potential, target, particles is not None, charges
         )
         # Trial points may overflow. Only points with a finite, small residual get out.
         with np.errstate(all="ignore"):
-            _refuse(samples, temperature, costs_nothing(problem, samples.sign), _RUNAWAY)
+            _refuse(samples, temperature, costs_nothing(problem), _RUNAWAY)
             most = problem.particles if problem.conserving else np.full(len(target), np.inf)
             convex = is_convex(problem, partial(gas.largest_susceptibility, most))
             guess = coordinates.extrapolate(temperature)
@@ -155,10 +156,10 @@ def sweep(samples: Samples, temperatures: Sequence[float]) -> Iterator[Equilibri
 
 def _is_decided(samples: Samples, gas: Gas, point: Point) -> Array:
     """Neither rounding nor chance shares the particles out among the cells."""
-    if samples.interaction.is_definite and samples.sign != BOSE:
+    if samples.interaction.is_definite and samples.statistics != BOSE:
         return np.ones(len(samples.realizations), dtype=bool)
     decided = is_resolved(samples.interaction, point, gas.magnitude(point.response))
-    if samples.sign == BOSE and not samples.interaction.norm:
+    if samples.statistics == BOSE and not samples.interaction.norm:
         # Nothing decides how equally low cells share an ideal condensate.
         decided &= (gas.condensate(point.u) > 0).sum(axis=0) < 2
     return decided
@@ -177,11 +178,11 @@ def _levels(samples: Samples, band: Band) -> tuple[Array, Array]:
 
 
 def _check(state: Equilibrium, found: Array, fixed: Array) -> None:
-    problem, sign, numbers = state.problem, state.samples.sign, state.point.response.number
+    problem, numbers = state.problem, state.point.response.number
     if not found.all():
-        state.refuse(~found & collapses(problem, sign, numbers), _COLLAPSE)
+        state.refuse(~found & collapses(problem, numbers), _COLLAPSE)
     # Rounding can balance the equations at an N of 1e12, where there is no state.
-    state.refuse(costs_nothing(problem, sign, numbers), _RUNAWAY)
+    state.refuse(costs_nothing(problem, numbers), _RUNAWAY)
     if not found.all():
         residual = state.point.residual[~found][0]
         state.refuse(~found, f"the solver did not converge (residual {residual:.1e})")

@@ -33,10 +33,11 @@ class GridSolution:
 
 
 def exclusion_matrix(sample: Samples) -> Array:
-    """α_ξη = σ_ξ V_ξη of the Fermi formulation (Eq. alphas_def1_diag); less δ_ξη for bosons."""
+    """α_ξη = σ_ξ V_ξη of the Fermi formulation (Eq. alphas_def1_diag), plus (α − 1) δ_ξη."""
     if not isinstance(sample.band, FlatBand) or len(sample.dos) > _MOST_CELLS:
         raise InputError(f"the matrix α needs a flat band and at most {_MOST_CELLS} cells")
-    return sample.dos * sample.interaction.matrix() - (sample.sign < 0) * np.eye(len(sample.dos))
+    own = (sample.statistics.alpha - 1) * np.eye(len(sample.dos))
+    return sample.dos * sample.interaction.matrix() + own
 
 
 def _solve(

@@ -30,15 +30,19 @@ def balanced(problem: Problem, point: Point) -> tuple[Point, Array]:
 
 
 def _boltzmann_shift(problem: Problem, band: BoundedBand, field: Array) -> Array:
-    """δμ = (T/2) ln(holes/particles), in logarithms, since both are too few for a double."""
+    """δμ = T α/(1 + α) ln(holes/particles), in logarithms, as both are too few for a double."""
     temperature, dos = problem.levels.temperature, problem.levels.dos
+    statistics = problem.levels.statistics
+    alpha = statistics.alpha
     logarithms, clear = [], np.zeros(field.shape, dtype=bool)
-    for side, edge in zip((-1, 1), band.nearest_states(field), strict=True):
-        depth = side * (edge - field) / temperature
-        near = band.carriers(edge - side * _DILUTE * temperature, temperature).susceptibility
+    for tail, edge in zip((-alpha, 1), band.nearest_states(field), strict=True):
+        depth = (edge - field) / (tail * temperature)
+        dilute = band.carriers(edge - tail * _DILUTE * temperature, temperature, statistics)
+        near = abs(tail) * dilute.susceptibility
         each = np.where(depth > 0, np.log(dos * near) - depth, -np.inf)
         largest = each.max(axis=0)
         logarithms.append(largest + np.log(total(np.exp(each - largest))))
         clear |= depth > 2 * _DILUTE
     holes, particles = logarithms
-    return np.where((clear | (dos == 0)).all(axis=0), temperature / 2 * (holes - particles), np.nan)
+    shift = temperature * alpha / (1 + alpha) * (holes - particles)
+    return np.where((clear | (dos == 0)).all(axis=0), shift, np.nan)

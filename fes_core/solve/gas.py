@@ -1,7 +1,7 @@
 """Each cell's ideal gas, as a function of one coordinate u that suits its statistics.
 
 The solver needs a coordinate in which neither the field h nor the particle number N loses
-digits. For fermions that is h itself. For bosons h → 0⁻ exponentially while N still grows.
+digits. For α > 0 that is h itself. For bosons h → 0⁻ exponentially while N still grows.
 """
 
 import math
@@ -12,8 +12,9 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from fes_core.arrays import Array, pick
-from fes_core.model.bands.band import BOSE, FERMI, Band, BoundedBand, Thermal
+from fes_core.model.bands.band import Band, BoundedBand, Thermal
 from fes_core.model.bands.flat import FlatBand
+from fes_core.model.bands.statistics import BOSE, Statistics
 
 LOG_SMALLEST_GAP = -250.0  # squares of the Bose function still fit a double
 LEAST_SLOPE = 1e-100
@@ -34,6 +35,7 @@ class Levels(ABC):
     band: Band
     dos: Array
     temperature: float
+    statistics: Statistics
 
     @abstractmethod
     def response(self, u: Array) -> Response: ...
@@ -83,29 +85,39 @@ class Gas(Levels):
         return self.dos * (thermal.energy - self.temperature * thermal.entropy)
 
 
-class FermiGas(Gas):
+class ExcludingGas(Gas):
+    """Fermions, and any other α > 0."""
+
     def response(self, u: Array) -> Response:
         if isinstance(self.band, BoundedBand):
-            filled, excited, slope = (self.dos * x for x in self.band.carriers(u, self.temperature))
+            filled, excited, slope = (
+                self.dos * x for x in self.band.carriers(u, self.temperature, self.statistics)
+            )
             return Response(u, 1.0, filled + excited, slope, (filled, excited))
-        number, susceptibility = self.band.occupation(u, self.temperature, FERMI)
+        number, susceptibility = self.band.occupation(u, self.temperature, self.statistics)
         return Response(u, 1.0, self.dos * number, self.dos * susceptibility)
 
     def thermal(self, u: Array) -> Thermal:
-        return self.band.thermal(u, self.temperature, FERMI)
+        return self.band.thermal(u, self.temperature, self.statistics)
 
     def coordinate(self, field: Array) -> Array:
         return field
 
-    def largest_susceptibility(self, particles: Array) -> Array:
-        """χ ≤ max σ; χ ≤ N/T and χ ≤ ∫σ/4T, because f(1 − f) is at most f and ¼.
+    def resolution(self, response: Response) -> float:
+        return self.temperature * self.statistics.narrowest
 
-        A flat band has χ = σ(1 − e^{−N/σT}).
+    def largest_susceptibility(self, particles: Array) -> Array:
+        """χ ≤ max σ/α; and for fermions χ ≤ N/T and χ ≤ ∫σ/4T, as f(1 − f) is at most f and ¼.
+
+        A flat band has χ = σ f/(1 + (α − 1) f), with f = 1 − e^{−N/σT}.
         """
+        dos, temperature, statistics = self.dos, self.temperature, self.statistics
         if isinstance(self.band, FlatBand):
-            return -self.dos * np.expm1(-particles / (self.dos * self.temperature))
-        peak = np.where(self.dos > 0, self.dos * self.band.steepest(self.temperature), 0.0)
-        return peak if self.band.signed else np.minimum(peak, particles / self.temperature)
+            f = -np.expm1(-particles / (dos * temperature))
+            return dos * f / (1 + (statistics.alpha - 1) * f)
+        peak = np.where(dos > 0, dos * self.band.steepest(temperature, statistics), 0.0)
+        dilute = statistics.bunching * particles / temperature
+        return peak if self.band.signed else np.minimum(peak, dilute)
 
 
 class BoseGas(Gas):
@@ -181,5 +193,5 @@ class BoseGas(Gas):
         return self.response(u).number_slope * np.maximum(u - self.temperature / self._q, 0.0)
 
 
-def make_gas(band: Band, sign: int, dos: Array, temperature: float) -> Gas:
-    return (FermiGas if sign == FERMI else BoseGas)(band, dos, temperature)
+def make_gas(band: Band, statistics: Statistics, dos: Array, temperature: float) -> Gas:
+    return (BoseGas if statistics == BOSE else ExcludingGas)(band, dos, temperature, statistics)

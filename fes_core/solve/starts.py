@@ -7,14 +7,14 @@ import numpy as np
 from fes_core.arrays import Array, total
 from fes_core.model.interactions.poisson import Poisson
 from fes_core.solve.electrostatics import poisson_start
-from fes_core.solve.gas import FermiGas, Gas
+from fes_core.solve.gas import ExcludingGas, Gas
 from fes_core.solve.problem import Problem
 from fes_core.solve.roots import rising_root
 
 
 def cold_start(problem: Problem, gas: Gas) -> Array:
     level = np.zeros(problem.shape)
-    if isinstance(problem.interaction, Poisson) and isinstance(gas, FermiGas):
+    if isinstance(problem.interaction, Poisson) and isinstance(gas, ExcludingGas):
         return poisson_start(problem, problem.interaction)
     if not problem.conserving:
         return problem.loaded(problem.target - problem.potential, level)
@@ -25,7 +25,7 @@ def cold_start(problem: Problem, gas: Gas) -> Array:
         merged = replace(problem, levels=replace(gas, dos=total(gas.dos)[None]))
         return level + merged.normalized(level[:1])
 
-    if isinstance(gas, FermiGas):
+    if isinstance(gas, ExcludingGas):
         return problem.normalized(level - problem.potential)
 
     def ideal_gas(lowest: Array) -> Array:

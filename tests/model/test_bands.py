@@ -7,26 +7,27 @@ from numpy.testing import assert_allclose
 from systems import BUMPY_BAND, TYPE1, cells, power, state, totals
 
 import fes_core as fes
-from fes_core.model.bands.band import BOSE, FERMI
 from fes_core.model.bands.flat import FlatBand
 from fes_core.model.bands.power import PowerBand
+from fes_core.model.bands.statistics import BOSE, FERMI
 from fes_core.model.bands.table import TableBand
 
 GAPPED = {"kind": "table", "energy": [0, 1, 1.001, 1.999, 2, 3], "weight": [1, 1, 0, 0, 1, 1]}
 FIELDS = [(FERMI, y) for y in (-60, -3, 0, 0.7, 1.3, 8, 47, 3000)]
 FIELDS += [(BOSE, y) for y in (-60, -2, -0.5, -1e-3, -1e-12)]
+SIGNS = {FERMI: 1, BOSE: -1}
 
 
-def integrals(band, y, temperature, sign):
-    field = np.array([y * temperature])
-    thermal = band.thermal(field, temperature, sign)
-    return np.ravel([*band.occupation(field, temperature, sign), thermal.energy, thermal.entropy])
+def integrals(band, y, temperature, statistics):
+    at = np.array([y * temperature]), temperature, statistics
+    return np.ravel([*band.occupation(*at), *band.thermal(*at)[:2]])
 
 
 @pytest.mark.parametrize("exponent", [-0.9, -0.5, 0, 0.5, 1, 6.5])
 def test_power_bands_match_polylogarithms(exponent):
     band, t = PowerBand(exponent) if exponent else FlatBand(), 0.3
-    for sign, y in FIELDS:
+    for statistics, y in FIELDS:
+        sign = SIGNS[statistics]
         with mpmath.workdps(50):
             p = mpmath.mpf(exponent)
             low, mid, top = (
@@ -39,12 +40,12 @@ def test_power_bands_match_polylogarithms(exponent):
                 t ** (p + 2) * (p + 1) * top,
                 t ** (p + 1) * ((p + 2) * top - y * mid),
             ]
-        assert_allclose(integrals(band, y, t, sign), np.array(expected, dtype=float), 1e-11)
+        assert_allclose(integrals(band, y, t, statistics), np.array(expected, dtype=float), 1e-11)
 
 
 @pytest.mark.parametrize("shape", [BUMPY_BAND, GAPPED], ids=["bumpy", "gapped"])
 @pytest.mark.parametrize(
-    "sign, field, temperature",
+    "statistics, field, temperature",
     [
         (FERMI, 0.9, 0.01),
         (FERMI, 1.5, 0.01),
@@ -54,22 +55,24 @@ def test_power_bands_match_polylogarithms(exponent):
         (BOSE, -1e-3, 0.3),
     ],
 )
-def test_table_bands_match_quadrature(shape, sign, field, temperature):
+def test_table_bands_match_quadrature(shape, statistics, field, temperature):
     rows, weights = np.array(shape["energy"], float), np.array(shape["weight"], float)
     edges = np.union1d(np.union1d(rows, np.linspace(0, 3, 601)), np.geomspace(1e-5, 0.01, 20))
     x, w = np.polynomial.legendre.leggauss(20)
     energy = (edges[:-1, None] + np.diff(edges)[:, None] * (1 + x) / 2).ravel()
     states = (np.diff(edges)[:, None] * w / 2).ravel() * np.interp(energy, rows, weights)
-    z = (energy - field) / temperature
+    z, sign = (energy - field) / temperature, SIGNS[statistics]
     f, holes = 1 / (np.exp(z) + sign), 1 / (1 + sign * np.exp(-z))
     entropy = (
         f * np.logaddexp(0, z) + holes * np.logaddexp(0, -z)
-        if sign == FERMI
+        if statistics == FERMI
         else z * f + np.log1p(f)
     )
     expected = [states @ term for term in (f, f * holes / temperature, energy * f, entropy)]
     assert_allclose(
-        integrals(TableBand(rows, weights), field / temperature, temperature, sign), expected, 1e-10
+        integrals(TableBand(rows, weights), field / temperature, temperature, statistics),
+        expected,
+        1e-10,
     )
 
 

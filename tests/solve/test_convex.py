@@ -8,6 +8,7 @@ from scipy.special import expit
 from systems import SINGLE_LEVEL, UNITS, cells, constant, lattice, power, state, values
 
 import fes_core as fes
+from fes_core.model.bands.statistics import FERMI
 from fes_core.model.bands.table import TableBand
 
 
@@ -95,7 +96,7 @@ def test_rows_far_apart_have_a_closed_form(temperature):
     rows, weight = np.array([0, 0.4, 1, 1.7, 2, 3]), np.array([0.5, 2, 0, 0, 1.5, 1])
     band = TableBand(rows, weight)
     fields = (rows[:, None] + temperature * np.array([-20, -1, 0, 0.3, 20])).reshape(-1, 1)
-    filled, excited, slope = band.carriers(fields, temperature)
+    filled, excited, slope = band.carriers(fields, temperature, FERMI)
 
     def integral(function, h):
         cuts = np.unique(np.clip([*rows, *(h + temperature * np.arange(-60, 61, 10))], 0, 3))

@@ -1,7 +1,7 @@
 """What the solver asks of a band: its shape g(ε), with σ_ξ(ε) = dos_ξ g(ε), and its integrals.
 
-Energies count from the band's bottom. With z = (ε − h)/T the occupation is f = 1/(e^z + sign),
-and w = −g ∂f/∂ε.
+Energies count from the band's bottom. With z = (ε − h)/T the statistics gives the
+occupation f(z), and w = −g ∂f/∂ε.
 """
 
 import math
@@ -9,8 +9,7 @@ from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 from fes_core.arrays import Array
-
-FERMI, BOSE = 1, -1
+from fes_core.model.bands.statistics import Statistics
 
 
 class Thermal(NamedTuple):
@@ -23,7 +22,7 @@ class Thermal(NamedTuple):
 class Carriers(NamedTuple):
     """∫ g f = filled + excited. In a gap the first is constant, and the second keeps its digits."""
 
-    filled: Array  # the states below h, or below an energy within a few T of it
+    filled: Array  # what the states hold below h, or below an energy within a few T of it
     excited: Array  # particles above them, less holes among them
     susceptibility: Array
 
@@ -42,9 +41,11 @@ class Band(ABC):
         """For a band that differs between samples."""
         return self
 
-    def steepest(self, temperature: float) -> Array | float:
-        """A bound on the χ of fermions, since f(1 − f) is at most ¼."""
-        return min(self.peak, self.capacity / (4 * temperature))
+    def steepest(self, temperature: float, statistics: Statistics) -> Array | float:
+        """A bound on χ, for α > 0."""
+        return min(
+            self.peak * statistics.capacity, self.capacity * statistics.steepest / temperature
+        )
 
     def counted_from(self, sea: float) -> "Band":
         """The band with the states below `sea` left out of its integrals, if it can have a gap."""
@@ -63,28 +64,34 @@ class Band(ABC):
         """The inverse of `states_below`."""
 
     @abstractmethod
-    def occupation(self, field: Array, temperature: float, sign: int) -> tuple[Array, Array]:
+    def occupation(
+        self, field: Array, temperature: float, statistics: Statistics
+    ) -> tuple[Array, Array]:
         """∫ g f, and its derivative χ = ∫ w with respect to the field h."""
 
     @abstractmethod
-    def thermal(self, field: Array, temperature: float, sign: int) -> Thermal:
+    def thermal(self, field: Array, temperature: float, statistics: Statistics) -> Thermal:
         """The integrals for energy, entropy and heat capacity."""
 
     @abstractmethod
-    def number_below(self, field: Array, temperature: float, sign: int, limit: Array) -> Array:
+    def number_below(
+        self, field: Array, temperature: float, statistics: Statistics, limit: Array
+    ) -> Array:
         """∫ g f from 0 to `limit`."""
 
     @abstractmethod
-    def energy_below(self, field: Array, temperature: float, sign: int, limit: Array) -> Array:
+    def energy_below(
+        self, field: Array, temperature: float, statistics: Statistics, limit: Array
+    ) -> Array:
         """∫ ε g f from 0 to `limit`."""
 
 
 class BoundedBand(Band):
-    """A band that ends, or has gaps: a cell's fermions can all but fill a part of it."""
+    """A band that ends, or has gaps: with α > 0, a cell can all but fill a part of it."""
 
     @abstractmethod
-    def carriers(self, field: Array, temperature: float) -> Carriers:
-        """`occupation` of fermions, with its two parts kept apart."""
+    def carriers(self, field: Array, temperature: float, statistics: Statistics) -> Carriers:
+        """`occupation` for α > 0, with its two parts kept apart."""
 
     @abstractmethod
     def nearest_states(self, field: Array) -> tuple[Array, Array]:

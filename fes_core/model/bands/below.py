@@ -8,6 +8,7 @@ from fes_core.arrays import Array
 from fes_core.model.bands.band import Band
 from fes_core.model.bands.nodes import add_up, in_chunks
 from fes_core.model.bands.quadrature import Panels, QuadratureBand
+from fes_core.model.bands.statistics import Statistics
 
 _MOST_EDGES = 5_000_000
 
@@ -19,13 +20,13 @@ class Below:
     band: Band
     field: Array
     temperature: float
-    sign: int
+    statistics: Statistics
 
     def number(self, limit: Array) -> Array:
-        return self.band.number_below(self.field, self.temperature, self.sign, limit)
+        return self.band.number_below(self.field, self.temperature, self.statistics, limit)
 
     def energy(self, limit: Array) -> Array:
-        return self.band.energy_below(self.field, self.temperature, self.sign, limit)
+        return self.band.energy_below(self.field, self.temperature, self.statistics, limit)
 
 
 class _RunningSums(Below):
@@ -33,13 +34,15 @@ class _RunningSums(Below):
 
     band: QuadratureBand
 
-    def __init__(self, band: QuadratureBand, field: Array, temperature: float, sign: int) -> None:
-        super().__init__(band, field, temperature, sign)
-        panels = band.panels(field[:, 0], np.full(len(field), band.width), temperature, sign)
-        self._panels, self._order = panels, band.order(temperature, sign)
+    def __init__(
+        self, band: QuadratureBand, field: Array, temperature: float, statistics: Statistics
+    ) -> None:
+        super().__init__(band, field, temperature, statistics)
+        panels = band.panels(field[:, 0], np.full(len(field), band.width), temperature, statistics)
+        self._panels, self._order = panels, band.order(temperature, statistics)
 
         def running(cells: Array) -> list[Array]:
-            at = band.nodes(Panels(*(x[..., cells] for x in panels)), temperature, sign)
+            at = band.nodes(Panels(*(x[..., cells] for x in panels)), temperature, statistics)
             terms = (at.states * at.excess, at.states * at.excess * at.energy)
             sums = (term.reshape(-1, self._order, len(cells)).sum(axis=1) for term in terms)
             return [np.cumsum(np.vstack([np.zeros(len(cells)), x]), axis=0) for x in sums]
@@ -65,18 +68,19 @@ class _RunningSums(Below):
                 last = np.where(edges[trial, cell] <= end, trial, last)
             rest = np.array([edges[last, cell], end])
             panel = Panels(field[cell], origin[cell], rest, surface[cell])
-            at = band.nodes(panel, self.temperature, self.sign, from_bottom=last == 0)
+            at = band.nodes(panel, self.temperature, self.statistics, from_bottom=last == 0)
             terms = at.states * at.excess * (at.energy if of_energy else 1.0)
             sea = band.sea_energy if of_energy else band.states_below
             whole = self._sums[int(of_energy), last, cell]
-            return [sea(np.minimum(at.surface, limits[chunk])) + (whole + add_up(terms))]
+            filled = self.statistics.filled(sea(np.minimum(at.surface, limits[chunk])))
+            return [filled + (whole + add_up(terms))]
 
         return in_chunks(part, limit.size, self._order).reshape(limit.shape)
 
 
-def below(band: Band, field: Array, temperature: float, sign: int) -> Below:
+def below(band: Band, field: Array, temperature: float, statistics: Statistics) -> Below:
     if isinstance(band, QuadratureBand):
-        edges = band.nodes_a_field(temperature, sign) // band.order(temperature, sign)
+        edges = band.nodes_a_field(temperature, statistics) // band.order(temperature, statistics)
         if edges * len(field) <= _MOST_EDGES:
-            return _RunningSums(band, field, temperature, sign)
-    return Below(band, field, temperature, sign)
+            return _RunningSums(band, field, temperature, statistics)
+    return Below(band, field, temperature, statistics)

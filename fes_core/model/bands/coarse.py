@@ -1,7 +1,7 @@
 """A quadrature rule for a table whose rows are much closer than T.
 
-On a panel of 3 T the occupation is a polynomial to rounding. So the panel's rows, however many,
-act through fixed nodes with the weights ∫ g L_j, where L_j are Lagrange's polynomials.
+On a panel of 3 T, or 3 α T if that is less, the occupation is a polynomial to rounding. So its
+rows, however many, act through fixed nodes with the weights ∫ g L_j of Lagrange's polynomials L_j.
 """
 
 import math
@@ -11,9 +11,9 @@ from functools import cached_property
 import numpy as np
 
 from fes_core.arrays import Array
-from fes_core.model.bands.band import FERMI
 from fes_core.model.bands.nodes import Nodes, gauss, in_chunks, occupied
 from fes_core.model.bands.quadrature import QuadratureBand
+from fes_core.model.bands.statistics import BOSE, Statistics
 
 _WIDTH = 3
 _NODES = 24
@@ -22,22 +22,25 @@ SMALLEST_GAP = _WIDTH * 0.5**_HALVINGS  # the least −h/T of bosons that this r
 
 
 class CoarseRule:
-    def __init__(self, band: QuadratureBand, rows: Array, temperature: float, sign: int) -> None:
-        self._band, self._rows, self.serves = band, rows, (temperature, sign)
-        self._width = _WIDTH * temperature
-        self._reach = math.ceil(band.reach / _WIDTH) + 2
+    def __init__(
+        self, band: QuadratureBand, rows: Array, temperature: float, statistics: Statistics
+    ) -> None:
+        self._band, self._rows, self.serves = band, rows, (temperature, statistics)
+        width = _WIDTH * (statistics.narrowest or 1.0)
+        self._width = width * temperature
+        self._below, above = (math.ceil(x * band.reach / width) + 2 for x in (statistics.alpha, 1))
         panels = math.ceil(band.width / self._width)
-        if sign == FERMI:
+        if statistics != BOSE:
             self._edges = self._width * np.arange(panels + 1)
-            self._window = min(panels, 2 * self._reach)
+            self._window = min(panels, self._below + above)
         else:
-            whole = np.arange(1, min(panels, self._reach) + 1)
+            whole = np.arange(1, min(panels, above) + 1)
             self._edges = self._width * np.r_[0, 0.5 ** np.arange(_HALVINGS, 0, -1), whole]
             self._window = len(self._edges) - 1
-        self.saves_time = self._window * _NODES < band.nodes_a_field(temperature, sign)
+        self.saves_time = self._window * _NODES < band.nodes_a_field(temperature, statistics)
 
     def covers(self, field: Array) -> bool:
-        return self.serves[1] == FERMI or not (-field < self._edges[1]).any()
+        return self.serves[1] != BOSE or not (-field < self._edges[1]).any()
 
     @cached_property
     def _panels(self) -> tuple[Array, Array, Array]:
@@ -64,16 +67,18 @@ class CoarseRule:
         return starts, lengths * np.cos(angles / 2) ** 2, cosines @ np.array(moments)
 
     def integrate(self, integrals: Callable[[Nodes], list[Array]], field: Array) -> list[Array]:
-        (temperature, sign), fields = self.serves, field.ravel()
+        (temperature, statistics), fields = self.serves, field.ravel()
         starts, offsets, weights = self._panels
         window = min(self._window, len(starts))
 
         def part(chunk: Array) -> list[Array]:
             h = fields[chunk]
-            first = np.clip(np.searchsorted(starts, h) - self._reach, 0, len(starts) - window)
+            first = np.clip(np.searchsorted(starts, h) - self._below, 0, len(starts) - window)
             panels = first + np.arange(window)[:, None]
             start, offset = starts[panels], offsets.take(panels, axis=1)
-            surface = self._width * np.maximum(np.round(h / self._width), 0.0) * (sign == FERMI)
+            surface = (
+                self._width * np.maximum(np.round(h / self._width), 0.0) * (statistics != BOSE)
+            )
             energy, states, z, in_sea = (
                 np.broadcast_to(x, offset.shape).reshape(-1, len(h))
                 for x in (
@@ -83,7 +88,7 @@ class CoarseRule:
                     start < surface,
                 )
             )
-            return integrals(occupied(energy, states, z, surface, in_sea, sign))
+            return integrals(occupied(energy, states, z, surface, in_sea, statistics))
 
         values = in_chunks(part, field.size, window * _NODES)
         return [value.reshape(field.shape) for value in values]

@@ -1,9 +1,11 @@
-"""Fermions in a table whose rows are many T apart, in closed form.
+"""A table whose rows are many T apart, in closed form for α > 0.
 
 g is a sum of steps J_k θ(ε − ε_k) and ramps D_k (ε − ε_k) θ(ε − ε_k). With y_k = (h − ε_k)/T,
-L = ln(1 + e^{−|y|}) and P = −Li₂(−e^{−|y|}), only the rows near h add to Sommerfeld's term:
+only the rows near h add to Sommerfeld's term:
 
-    ∫ g f − ∫^h g = (π²/6) T² g'(h) + Σ_k (T J_k L_k − T² D_k sign(y_k) P_k)
+    ∫ g f − ∫^h g/α = (π²/6) T² g'(h) + Σ_k (T J_k L_k − T² D_k sign(y_k) P_k)
+
+L and P are the integrals of f's tails; for fermions, ln(1 + e^{−|y|}) and −Li₂(−e^{−|y|}).
 """
 
 import math
@@ -11,8 +13,9 @@ import math
 import numpy as np
 
 from fes_core.arrays import Array
-from fes_core.model.bands.flat import dilogarithm
+from fes_core.model.bands.flat import tails
 from fes_core.model.bands.nodes import add_up, in_chunks
+from fes_core.model.bands.statistics import Statistics
 
 
 class Kinks:
@@ -27,21 +30,23 @@ class Kinks:
     def rows_within(self, span: float) -> int:
         return min(int(span / self.closest) + 1, len(self._rows) - 2)
 
-    def carriers(self, field: Array, weight: Array, temperature: float, reach: float) -> Array:
-        """The excited carriers and χ, where g is `weight`, from the rows within `reach` × T."""
-        side, fields = self.rows_within(reach * temperature), field.ravel()
+    def carriers(
+        self, field: Array, weight: Array, temperature: float, statistics: Statistics, reach: float
+    ) -> Array:
+        """The excited carriers and χ, where g is `weight`, from the rows within `reach`."""
+        side, fields = self.rows_within(reach), field.ravel()
 
         def part(chunk: Array) -> list[Array]:
             below = np.searchsorted(self._rows[1:-1], fields[chunk], side="right")
             rows = np.clip(below + np.arange(1 - side, 1 + side)[:, None], 0, len(self._rows) - 1)
-            y = (fields[chunk] - self._rows[rows]) / temperature
-            decay, sign = np.exp(-np.abs(y)), np.where(y < 0, -1.0, 1.0)
-            tail, bends, jumps = np.log1p(decay), temperature * self._bends[rows], self._jumps[rows]
-            excited = add_up(jumps * tail + bends * sign * dilogarithm(-tail))
+            y = np.clip((fields[chunk] - self._rows[rows]) / temperature, -1e100, 1e100)
+            (decay, norm, tail, second), sign = tails(y, statistics), np.where(y < 0, -1.0, 1.0)
+            bends, jumps = temperature * self._bends[rows], self._jumps[rows]
+            excited = add_up(jumps * tail - bends * sign * second)
             excited += math.pi**2 / 6 * temperature * self._slopes[below]
-            slope = add_up(bends * tail - jumps * sign * decay / (1 + decay))
+            slope = add_up(bends * tail - jumps * sign * decay / norm)
             return [temperature * excited, slope]
 
         values = in_chunks(part, field.size, 2 * side).reshape(2, *field.shape)
-        values[1] += np.where(field < self._rows[-2], weight, 0.0)
+        values[1] += np.where(field < self._rows[-2], statistics.filled(weight), 0.0)
         return values

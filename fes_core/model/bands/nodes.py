@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fes_core.arrays import Array
-from fes_core.model.bands.band import FERMI
+from fes_core.model.bands.statistics import BOSE, Statistics
 
 _NODES_AT_ONCE = 20_000
 
@@ -16,9 +16,9 @@ class Nodes(NamedTuple):
     energy: Array
     states: Array  # quadrature weight × g(ε)
     z: Array
-    excess: Array  # f above the sea's surface, f − 1 below it
+    excess: Array  # f above the sea's surface, f − 1/α below it
     slope: Array  # −∂f/∂z
-    minority: Array  # the lesser of f and 1 − f for fermions, f for bosons
+    minority: Array  # see `Statistics.minority`
     surface: Array  # the sea is counted as full up to here
 
 
@@ -40,16 +40,14 @@ def add_up(terms: Array) -> Array:
 
 
 def occupied(
-    energy: Array, states: Array, z: Array, surface: Array, in_sea: Array, sign: int
+    energy: Array, states: Array, z: Array, surface: Array, in_sea: Array, statistics: Statistics
 ) -> Nodes:
-    decay = np.exp(-np.abs(z))
-    if sign == FERMI:
-        minority = decay / (1 + decay)
-        excess = np.where((z > 0) != in_sea, minority, 1 - minority)
+    excess = minority = statistics.minority(z)
+    if statistics != BOSE:
+        excess = np.where((z >= 0) != in_sea, minority, statistics.capacity - minority)
         np.negative(excess, out=excess, where=in_sea)
-    else:
-        excess = minority = decay / -np.expm1(-z)
-    return Nodes(energy, states, z, excess, minority * (1 - sign * minority), minority, surface)
+    slope = minority * statistics.falloff(z, minority)
+    return Nodes(energy, states, z, excess, slope, minority, surface)
 
 
 def in_chunks(function: Callable[[Array], list[Array]], count: int, nodes: int) -> Array:

@@ -16,7 +16,7 @@ from fes_core.arrays import Array
 UNDERFLOW = 760  # e^{−760} is 0
 _NODES = 16
 _VALUES_AT_ONCE = 4096
-_MAKING = threading.Lock()  # threads may share a band
+_MAKING = threading.RLock()  # threads may share a band, whose integrals may use polynomials too
 
 
 class Grid(NamedTuple):
@@ -27,9 +27,19 @@ class Grid(NamedTuple):
     flat: bool = False  # the functions are constant beyond `highest`, as they are below `lowest`
     widening: bool = False  # from 8 upward
     narrowing: bool = False  # from −4 toward 0, where the Bose function has its pole
+    centre: float = 0.0  # all else counts from here
+    finest: int = 0  # panels shrink to 2^finest as they near the centre, and widen from there
 
     def locate(self, y: Array) -> tuple[Array, Array]:
         """The panel's number, and the place in it from 0 to 1. Neither is rounded."""
+        if self.centre:
+            y = y - self.centre
+        if self.finest:
+            octave = np.frexp(np.maximum(abs(y), 4 * 2.0**self.finest))[1] - 3
+            octave = np.minimum(octave, np.where(y < 0, 0, 1000 if self.widening else self.finest))
+            scaled = np.ldexp(y, -octave)
+            whole, skipped = np.floor(scaled), 4 * (octave - self.finest)
+            return whole.astype(np.intp) + np.where(y < 0, -skipped, skipped), scaled - whole
         if not (self.widening or self.narrowing):
             whole = np.floor(y)
             return whole.astype(np.intp), y - whole
@@ -45,7 +55,11 @@ class Grid(NamedTuple):
     def at(self, panel: Array, place: Array) -> Array:
         """The inverse of `locate`."""
         octave = np.clip(panel // 4 - 1, -1000 * self.narrowing, 1000 * self.widening)
-        y = np.ldexp(panel - 4 * octave + place, octave)
+        skipped = 4 * octave
+        if self.finest:
+            octave = np.where(panel < 0, np.clip(~panel // 4 - 1, 0, -self.finest), octave)
+            skipped = np.where(panel < 0, -4, 4) * octave
+        y = np.ldexp(panel - skipped + place, octave + self.finest) + self.centre
         return np.asarray(-y if self.narrowing else y)
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from fes_core.arrays import Array
-from fes_core.model.bands.band import FERMI
 from fes_core.model.bands.interpolated import InterpolatedBand
 from fes_core.model.bands.polynomials import UNDERFLOW, Grid
+from fes_core.model.bands.statistics import BOSE, Statistics
 
 
 class PowerBand(InterpolatedBand):
@@ -37,9 +37,9 @@ class PowerBand(InterpolatedBand):
         # No panel may be much longer than its distance from the branch point at ε = 0.
         return np.outer(temperature * np.array([1.0, 3.0, 9.0]), np.ones_like(lowest))
 
-    def grid(self, temperature: float, sign: int) -> Grid | None:
-        if sign == FERMI:
-            return Grid(-UNDERFLOW, 2.0**60, widening=True)
+    def grid(self, temperature: float, statistics: Statistics) -> Grid | None:
+        if statistics != BOSE:
+            return statistics.grid(2.0**60, widening=True)
         return Grid(-UNDERFLOW, -(2.0**-362), narrowing=True)
 
     def scaling(self, temperature: float) -> tuple[float, float]:

@@ -1,19 +1,21 @@
-"""A band's integrals by Gauss quadrature, on panels that follow the Fermi or Bose function.
+"""A band's integrals by Gauss quadrature, on panels that follow the occupation.
 
-For fermions the filled sea is added exactly and only particles and holes are integrated, so
+For α > 0 the filled sea is added exactly and only particles and holes are integrated, so
 the accuracy, about 1e-13, does not depend on the temperature.
 """
 
 import math
 from abc import abstractmethod
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from fes_core.arrays import Array
-from fes_core.model.bands.band import FERMI, Band, Thermal
+from fes_core.model.bands.band import Band, Thermal
 from fes_core.model.bands.nodes import Nodes, add_up, gauss, in_chunks, occupied
+from fes_core.model.bands.statistics import BOSE, FERMI, Statistics
 
 ORDER = 12
 
@@ -23,6 +25,16 @@ class Panels(NamedTuple):
     origin: Array
     edges: Array  # sorted, and counted from `origin`; an array (edges, fields)
     surface: Array  # of the sea
+
+
+@lru_cache(maxsize=16)
+def _ladder(statistics: Statistics) -> Array:
+    """More edges in z: the sea's surface, and from f's branch points out to its longer tail."""
+    if statistics in (FERMI, BOSE):
+        return np.empty((0, 1))
+    steps = np.arange(math.ceil(abs(math.log(statistics.alpha, 2.5))) + 1)
+    outward = math.copysign(3 * statistics.narrowest, 1 - statistics.alpha) * 2.5**steps
+    return np.r_[0, statistics.centre + outward][:, None]
 
 
 class QuadratureBand(Band):
@@ -43,46 +55,58 @@ class QuadratureBand(Band):
     def corners(self, lowest: Array, temperature: float) -> Array:
         """Panel edges that the shape needs from `lowest` on; an array (edges, fields)."""
 
-    def order(self, temperature: float, sign: int) -> int:
+    def order(self, temperature: float, statistics: Statistics) -> int:
         return ORDER
 
-    def occupation(self, field: Array, temperature: float, sign: int) -> tuple[Array, Array]:
+    def occupation(
+        self, field: Array, temperature: float, statistics: Statistics
+    ) -> tuple[Array, Array]:
         def integrals(at: Nodes) -> list[Array]:
-            return [self._number(at), add_up(at.states * at.slope) / temperature]
+            return [self._number(at, statistics), add_up(at.states * at.slope) / temperature]
 
-        number, susceptibility = self.integrate(integrals, field, temperature, sign)
+        number, susceptibility = self.integrate(integrals, field, temperature, statistics)
         return number, susceptibility
 
-    def thermal(self, field: Array, temperature: float, sign: int) -> Thermal:
+    def thermal(self, field: Array, temperature: float, statistics: Statistics) -> Thermal:
         def integrals(at: Nodes) -> list[Array]:
-            entropy = np.abs(at.z) * at.minority - sign * np.log1p(-sign * at.minority)
+            entropy = statistics.entropy(at.z, at.minority)
             w = at.states * at.slope / temperature
             first = add_up(w * at.z)
             # About the mean: in a narrow band at high T, b and a²/χ agree to many digits.
             centred = at.z - first / np.maximum(add_up(w), 1e-308)
             moments = [first, add_up(w * centred * centred)]
-            return [self._energy(at), add_up(at.states * entropy), *moments]
+            return [self._energy(at, statistics), add_up(at.states * entropy), *moments]
 
-        return Thermal(*self.integrate(integrals, field, temperature, sign))
+        return Thermal(*self.integrate(integrals, field, temperature, statistics))
 
-    def number_below(self, field: Array, temperature: float, sign: int, limit: Array) -> Array:
-        return self.integrate(lambda at: [self._number(at)], field, temperature, sign, limit)[0]
+    def number_below(
+        self, field: Array, temperature: float, statistics: Statistics, limit: Array
+    ) -> Array:
+        return self.integrate(
+            lambda at: [self._number(at, statistics)], field, temperature, statistics, limit
+        )[0]
 
-    def energy_below(self, field: Array, temperature: float, sign: int, limit: Array) -> Array:
-        return self.integrate(lambda at: [self._energy(at)], field, temperature, sign, limit)[0]
+    def energy_below(
+        self, field: Array, temperature: float, statistics: Statistics, limit: Array
+    ) -> Array:
+        return self.integrate(
+            lambda at: [self._energy(at, statistics)], field, temperature, statistics, limit
+        )[0]
 
-    def _number(self, at: Nodes) -> Array:
-        return self.states_below(at.surface) + add_up(at.states * at.excess)
+    def _number(self, at: Nodes, statistics: Statistics) -> Array:
+        return statistics.filled(self.states_below(at.surface)) + add_up(at.states * at.excess)
 
-    def _energy(self, at: Nodes) -> Array:
-        return self.sea_energy(at.surface) + add_up(at.states * at.excess * at.energy)
+    def _energy(self, at: Nodes, statistics: Statistics) -> Array:
+        return statistics.filled(self.sea_energy(at.surface)) + add_up(
+            at.states * at.excess * at.energy
+        )
 
     def integrate(
         self,
         integrals: Callable[[Nodes], list[Array]],
         field: Array,
         temperature: float,
-        sign: int,
+        statistics: Statistics,
         limit: Array | None = None,
     ) -> list[Array]:
         """`integrals` over the band for each field; up to `limit`, if there is one."""
@@ -91,21 +115,26 @@ class QuadratureBand(Band):
         fields, limits = field.ravel(), limits.ravel()
 
         def part(chunk: Array) -> list[Array]:
-            panels = self.panels(fields[chunk], limits[chunk], temperature, sign)
-            return integrals(self.nodes(panels, temperature, sign))
+            panels = self.panels(fields[chunk], limits[chunk], temperature, statistics)
+            return integrals(self.nodes(panels, temperature, statistics))
 
-        values = in_chunks(part, field.size, self.nodes_a_field(temperature, sign))
+        values = in_chunks(part, field.size, self.nodes_a_field(temperature, statistics))
         return [value.reshape(field.shape) for value in values]
 
-    def nodes_a_field(self, temperature: float, sign: int) -> int:
-        return (len(self.corners(np.zeros(1), temperature)) + 12) * self.order(temperature, sign)
+    def nodes_a_field(self, temperature: float, statistics: Statistics) -> int:
+        corners = self.corners(np.zeros(1), temperature * statistics.widest)
+        return (len(corners) + 12 + len(_ladder(statistics))) * self.order(temperature, statistics)
 
     def nodes(
-        self, panels: Panels, temperature: float, sign: int, from_bottom: Array | bool = True
+        self,
+        panels: Panels,
+        temperature: float,
+        statistics: Statistics,
+        from_bottom: Array | bool = True,
     ) -> Nodes:
         """`from_bottom` says for which fields the first panel starts where the band does."""
         field, origin, edges, surface = panels
-        order = self.order(temperature, sign)
+        order = self.order(temperature, statistics)
         widths = np.diff(edges, axis=0)[:, None]
         x, w = gauss(order, 0.0)
         energy, states = edges[:-1, None] + widths * x, widths * w
@@ -117,19 +146,28 @@ class QuadratureBand(Band):
         z = (energy - (field - origin)) / temperature
         energy += origin
         states *= self.weight(np.maximum(energy, 1e-300))
-        return occupied(energy, states, z, surface, (z <= 0) & (surface > 0), sign)
+        return occupied(energy, states, z, surface, (z <= 0) & (surface > 0), statistics)
 
-    def panels(self, field: Array, limit: Array, temperature: float, sign: int) -> Panels:
+    def panels(
+        self, field: Array, limit: Array, temperature: float, statistics: Statistics
+    ) -> Panels:
         # Far above the bottom, nodes count from h: ε itself could not resolve a small T.
-        origin = np.where(field > 1000 * temperature, field, 0.0)
-        below, above = (energy - origin for energy in self.nearest_states(field))
+        holes = statistics.alpha or 1.0  # the length of their tail
+        origin = np.where(field > 1000 * holes * temperature, field, 0.0)
+        centre = temperature * statistics.centre
+        below, above = (energy - origin for energy in self.nearest_states(field + centre))
         rungs = temperature * np.array([0, 3, 8, 16, *np.arange(30, self.reach + 15, 16)])[:, None]
-        lowest = np.maximum(below - rungs[-1], -origin)
-        parts = [above + rungs, self.corners(lowest + origin, temperature) - origin]
-        if sign == FERMI:
-            first_panel = temperature - origin
-            surface = np.where(field > temperature, field, 0.0)
-            parts.append(below - rungs)
+        lowest = np.maximum(below - holes * rungs[-1], -origin)
+        corners = self.corners(lowest + origin, temperature * statistics.widest)
+        parts = [above + rungs, corners - origin]
+        if statistics != BOSE:
+            shortest = temperature * statistics.narrowest
+            first_panel, surface = shortest - origin, np.where(field > shortest, field, 0.0)
+            ladder = temperature * _ladder(statistics)
+            parts += [below - holes * rungs, (field - origin) + ladder]
+            if self.singular_exponent and statistics != FERMI:  # away from the bottom, likewise
+                steps = math.ceil(abs(math.log(statistics.alpha, 3))) + 2
+                parts.append(shortest * 3.0 ** np.arange(1, steps + 1)[:, None] - origin)
         else:
             # The Bose function has a pole at ε = h < 0: panels grow geometrically away from it.
             first_panel, surface = np.minimum(-field, temperature), np.zeros_like(field)

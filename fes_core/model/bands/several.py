@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fes_core.arrays import Array, pick
-from fes_core.model.bands.band import FERMI, Band, BoundedBand, Carriers, Thermal
+from fes_core.model.bands.band import Band, BoundedBand, Carriers, Thermal
+from fes_core.model.bands.statistics import Statistics
 
 ELECTRONS, HOLES = 1, -1
 
@@ -25,19 +26,22 @@ class Part(NamedTuple):
         """From the band's own bottom, in the direction of its carriers."""
         return self.charge * (field - self.edge) - self.band.bottom
 
-    def carriers(self, field: Array, temperature: float) -> Carriers:
+    def carriers(self, field: Array, temperature: float, statistics: Statistics) -> Carriers:
         """Its own, which add up to a number that is never negative."""
         if isinstance(self.band, BoundedBand):
             return Carriers(
-                *(self.dos * x for x in self.band.carriers(self.field(field), temperature))
+                *(
+                    self.dos * x
+                    for x in self.band.carriers(self.field(field), temperature, statistics)
+                )
             )
-        number, slope = self.band.occupation(self.field(field), temperature, FERMI)
+        number, slope = self.band.occupation(self.field(field), temperature, statistics)
         return Carriers(np.zeros((1, 1)), self.dos * number, self.dos * slope)
 
 
 @dataclass(frozen=True, eq=False)
 class SeveralBands(BoundedBand):
-    """g_ξ(ε) = Σ_b dos_bξ g_b(±(ε − edge_bξ)), for fermions."""
+    """g_ξ(ε) = Σ_b dos_bξ g_b(±(ε − edge_bξ)), for α > 0. Holes and dopants need α = 1."""
 
     parts: tuple[Part, ...]
     signed = True
@@ -49,7 +53,7 @@ class SeveralBands(BoundedBand):
         return replace(self, parts=tuple(parts))
 
     def room(self, charge: int) -> Array:
-        """How many carriers of this charge each cell can hold."""
+        """How many states each cell has for carriers of this charge."""
         held = (
             np.where(p.dos > 0, p.band.capacity, 0) * p.dos
             for p in self.parts
@@ -57,8 +61,11 @@ class SeveralBands(BoundedBand):
         )
         return sum(held, np.zeros((1, 1)))
 
-    def steepest(self, temperature: float) -> Array:
-        slopes = (np.where(p.dos > 0, p.band.steepest(temperature), 0) * p.dos for p in self.parts)
+    def steepest(self, temperature: float, statistics: Statistics) -> Array:
+        slopes = (
+            np.where(p.dos > 0, p.band.steepest(temperature, statistics), 0) * p.dos
+            for p in self.parts
+        )
         return sum(slopes, np.zeros((1, 1)))
 
     def states_below(self, energy: Array) -> Array:
@@ -66,26 +73,28 @@ class SeveralBands(BoundedBand):
         states = (p.charge * p.dos * p.band.states_below(p.field(energy)) for p in self.parts)
         return sum(states, np.zeros(energy.shape))
 
-    def carriers(self, field: Array, temperature: float) -> Carriers:
+    def carriers(self, field: Array, temperature: float, statistics: Statistics) -> Carriers:
         filled, excited, slope = np.zeros((3, *field.shape))
         for part in self.parts:
-            own = part.carriers(field, temperature)
+            own = part.carriers(field, temperature, statistics)
             filled += part.charge * own.filled
             excited += part.charge * own.excited
             slope += own.susceptibility
         return Carriers(filled, excited, slope)
 
-    def occupation(self, field: Array, temperature: float, sign: int) -> tuple[Array, Array]:
-        filled, excited, slope = self.carriers(field, temperature)
+    def occupation(
+        self, field: Array, temperature: float, statistics: Statistics
+    ) -> tuple[Array, Array]:
+        filled, excited, slope = self.carriers(field, temperature, statistics)
         return filled + excited, slope
 
-    def thermal(self, field: Array, temperature: float, sign: int) -> Thermal:
+    def thermal(self, field: Array, temperature: float, statistics: Statistics) -> Thermal:
         """The spread is that within each band, plus that of the bands' means a/χ."""
         energy, entropy, spread = np.zeros((3, *field.shape))
         moments, slopes = [], []
         for part in self.parts:
-            own = part.band.thermal(part.field(field), temperature, FERMI)
-            filled, excited, slope = part.carriers(field, temperature)
+            own = part.band.thermal(part.field(field), temperature, statistics)
+            filled, excited, slope = part.carriers(field, temperature, statistics)
             bottom = part.charge * part.edge + part.band.bottom
             energy += part.dos * own.energy + bottom * (filled + excited)
             entropy += part.dos * own.entropy

@@ -5,14 +5,8 @@ import math
 import numpy as np
 
 from fes_core.arrays import Array
-from fes_core.model.bands.band import FERMI, BoundedBand, Carriers, Thermal
-
-
-def _minority(field: Array, temperature: float, sign: int) -> Array:
-    """The lesser of f and 1 − f for fermions, and f for bosons."""
-    t = np.abs(field) / temperature
-    decay = np.exp(-t)
-    return decay / (1 + decay if sign == FERMI else -np.expm1(-t))
+from fes_core.model.bands.band import BoundedBand, Carriers, Thermal
+from fes_core.model.bands.statistics import FERMI, Statistics
 
 
 class SingleLevel(BoundedBand):
@@ -32,26 +26,32 @@ class SingleLevel(BoundedBand):
     def nearest_states(self, field: Array) -> tuple[Array, Array]:
         return np.zeros_like(field), np.zeros_like(field)
 
-    def carriers(self, field: Array, temperature: float) -> Carriers:
-        minority, filled = _minority(field, temperature, FERMI), self.states_below(field)
-        excited = (1 - 2 * filled) * minority
-        return Carriers(filled, excited, minority * (1 - minority) / temperature)
+    def carriers(self, field: Array, temperature: float, statistics: Statistics) -> Carriers:
+        z = -field / temperature
+        minority, full = statistics.minority(z), z < 0
+        slope = minority * statistics.falloff(z, minority) / temperature
+        return Carriers(statistics.filled(1.0 * full), np.where(full, -minority, minority), slope)
 
-    def occupation(self, field: Array, temperature: float, sign: int) -> tuple[Array, Array]:
-        minority = _minority(field, temperature, sign)
-        number = np.where(field > 0, 1 - minority, minority)
-        return number, minority * (1 - sign * minority) / temperature
+    def occupation(
+        self, field: Array, temperature: float, statistics: Statistics
+    ) -> tuple[Array, Array]:
+        filled, excited, slope = SingleLevel.carriers(self, field, temperature, statistics)
+        return filled + excited, slope
 
-    def thermal(self, field: Array, temperature: float, sign: int) -> Thermal:
-        minority, z = _minority(field, temperature, sign), -field / temperature
-        entropy = np.abs(z) * minority - sign * np.log1p(-sign * minority)
-        first = z * minority * (1 - sign * minority) / temperature
-        return Thermal(np.zeros_like(z), entropy, first, np.zeros_like(z))
+    def thermal(self, field: Array, temperature: float, statistics: Statistics) -> Thermal:
+        z = -field / temperature
+        minority = statistics.minority(z)
+        first = z * minority * statistics.falloff(z, minority) / temperature
+        return Thermal(np.zeros_like(z), statistics.entropy(z, minority), first, np.zeros_like(z))
 
-    def number_below(self, field: Array, temperature: float, sign: int, limit: Array) -> Array:
-        return self.occupation(field, temperature, sign)[0] * (limit > 0)
+    def number_below(
+        self, field: Array, temperature: float, statistics: Statistics, limit: Array
+    ) -> Array:
+        return self.occupation(field, temperature, statistics)[0] * (limit > 0)
 
-    def energy_below(self, field: Array, temperature: float, sign: int, limit: Array) -> Array:
+    def energy_below(
+        self, field: Array, temperature: float, statistics: Statistics, limit: Array
+    ) -> Array:
         return np.zeros(np.broadcast_shapes(field.shape, limit.shape))
 
 
@@ -64,11 +64,11 @@ class Dopant(SingleLevel):
     def __init__(self, degeneracy: float) -> None:
         self._log_degeneracy = math.log(degeneracy)
 
-    def carriers(self, field: Array, temperature: float) -> Carriers:
-        return super().carriers(field - temperature * self._log_degeneracy, temperature)
+    def carriers(self, field: Array, temperature: float, statistics: Statistics) -> Carriers:
+        return super().carriers(field - temperature * self._log_degeneracy, temperature, FERMI)
 
-    def thermal(self, field: Array, temperature: float, sign: int) -> Thermal:
-        filled, excited, slope = self.carriers(field, temperature)
+    def thermal(self, field: Array, temperature: float, statistics: Statistics) -> Thermal:
+        filled, excited, slope = self.carriers(field, temperature, FERMI)
         mixing = super().thermal(field - temperature * self._log_degeneracy, temperature, FERMI)
         entropy = mixing.entropy + (1 - filled - excited) * self._log_degeneracy
         return mixing._replace(entropy=entropy, first_moment=-field / temperature * slope)

@@ -7,16 +7,18 @@ from functools import cached_property
 import numpy as np
 
 from fes_core.arrays import Array
-from fes_core.model.bands.band import FERMI, Band, BoundedBand, Carriers
+from fes_core.model.bands.band import Band, BoundedBand, Carriers
 from fes_core.model.bands.coarse import SMALLEST_GAP, CoarseRule
 from fes_core.model.bands.interpolated import InterpolatedBand
 from fes_core.model.bands.kinks import Kinks
 from fes_core.model.bands.nodes import Nodes, add_up
 from fes_core.model.bands.polynomials import UNDERFLOW, Grid
 from fes_core.model.bands.quadrature import ORDER
+from fes_core.model.bands.statistics import BOSE, Statistics
 
 # In a band of more T than this, few fields share a polynomial, and few rows are within reach.
 _WIDEST = 16_384
+_MOST_PANELS = 1e6
 _FEW_ROWS = 4  # on each side of h; their closed form is then as fast as a polynomial
 
 
@@ -103,40 +105,52 @@ class TableBand(InterpolatedBand, BoundedBand):
         change = np.diff(self._filled.astype(int), prepend=0, append=0)
         return self._energy_rows[change > 0], self._energy_rows[change < 0]
 
-    def grid(self, temperature: float, sign: int) -> Grid | None:
-        if sign != FERMI:
+    def grid(self, temperature: float, statistics: Statistics) -> Grid | None:
+        if statistics == BOSE:
             return Grid(-UNDERFLOW, -SMALLEST_GAP, narrowing=True)
-        top = self.width / temperature
-        return Grid(-UNDERFLOW, math.ceil(top) + UNDERFLOW, flat=True) if top < _WIDEST else None
+        if not (top := self.width / temperature) < _WIDEST:
+            return None
+        grid = statistics.grid(math.ceil(top) + UNDERFLOW * statistics.alpha, flat=True)
+        return grid if grid.highest < _MOST_PANELS * 2.0**grid.finest else None
 
-    def occupation(self, field: Array, temperature: float, sign: int) -> tuple[Array, Array]:
-        if sign != FERMI:
-            return super().occupation(field, temperature, sign)
-        filled, excited, susceptibility = self.carriers(field, temperature)
+    def occupation(
+        self, field: Array, temperature: float, statistics: Statistics
+    ) -> tuple[Array, Array]:
+        if statistics == BOSE:
+            return super().occupation(field, temperature, statistics)
+        filled, excited, susceptibility = self.carriers(field, temperature, statistics)
         return filled + excited, susceptibility
 
-    def carriers(self, field: Array, temperature: float) -> Carriers:
-        """The states up to a whole multiple of T count as filled, so that the rest is smooth."""
+    def carriers(self, field: Array, temperature: float, statistics: Statistics) -> Carriers:
+        """The states up to the start of a panel count as filled, so that the rest is smooth."""
+
+        def sea(surface: Array) -> Array:
+            return statistics.filled(self.states_below(surface))
 
         def integrals(at: Nodes) -> list[Array]:
             excited, slope = (add_up(at.states * term) for term in (at.excess, at.slope))
-            return [self.states_below(at.surface), excited, slope / temperature]
+            return [sea(at.surface), excited, slope / temperature]
 
-        grid, kinks = self.grid(temperature, FERMI), self._kinks
-        few_rows = kinks.rows_within(self.reach * temperature) <= _FEW_ROWS
+        grid, kinks = self.grid(temperature, statistics), self._kinks
+        tail = temperature * statistics.widest
+        few_rows = kinks.rows_within(self.reach * tail) <= _FEW_ROWS
         cold = self.width > _WIDEST / 8 * temperature
-        if kinks.closest > temperature and (few_rows or cold):  # with closer rows its terms cancel
-            excited, slope = kinks.carriers(field, self.weight(field), temperature, self.reach)
-            return Carriers(self.states_below(field), excited, np.maximum(slope, 0.0))
+        if kinks.closest > tail and (few_rows or cold):  # with closer rows its terms cancel
+            excited, slope = kinks.carriers(
+                field, self.weight(field), temperature, statistics, self.reach * tail
+            )
+            return Carriers(sea(field), excited, np.maximum(slope, 0.0))
         if not grid:
-            return Carriers(*self.integrate(integrals, field, temperature, FERMI))
+            return Carriers(*self.integrate(integrals, field, temperature, statistics))
 
         def on_panels(y: Array) -> Array:
-            filled, excited, slope = self.integrate(integrals, temperature * y, temperature, FERMI)
-            base = np.broadcast_to(self.states_below(temperature * y[0]), y.shape)
+            filled, excited, slope = self.integrate(
+                integrals, temperature * y, temperature, statistics
+            )
+            base = np.broadcast_to(sea(temperature * y[0]), y.shape)
             return np.array([base, (filled - base) + excited, slope])
 
-        polynomials = self.polynomials(("carriers", temperature), grid, steps=1)
+        polynomials = self.polynomials(("carriers", temperature, statistics), grid, steps=1)
         filled, excited, slope = polynomials(field / temperature, on_panels)
         return Carriers(filled, excited, np.maximum(slope, 0.0, out=slope))
 
@@ -145,16 +159,16 @@ class TableBand(InterpolatedBand, BoundedBand):
         integrals: Callable[[Nodes], list[Array]],
         field: Array,
         temperature: float,
-        sign: int,
+        statistics: Statistics,
         limit: Array | None = None,
     ) -> list[Array]:
         """Where the rows are much closer than T, a coarse rule stands in for them."""
-        if limit is None and self.grid(temperature, sign):
-            if not ((rule := self._rule) and rule.serves == (temperature, sign)):
-                rule = self._rule = CoarseRule(self, self._energy_rows, temperature, sign)
+        if limit is None and self.grid(temperature, statistics):
+            if not ((rule := self._rule) and rule.serves == (temperature, statistics)):
+                rule = self._rule = CoarseRule(self, self._energy_rows, temperature, statistics)
             if rule.saves_time and rule.covers(field):
                 return rule.integrate(integrals, field)
-        return super().integrate(integrals, field, temperature, sign, limit)
+        return super().integrate(integrals, field, temperature, statistics, limit)
 
     def counted_from(self, sea: float) -> Band:
         if sea not in self._counted:
@@ -167,11 +181,11 @@ class TableBand(InterpolatedBand, BoundedBand):
         first = np.searchsorted(rows, lowest)
         return rows.take(first + np.arange(min(2 * most + 2, len(rows)))[:, None], mode="clip")
 
-    def order(self, temperature: float, sign: int) -> int:
+    def order(self, temperature: float, statistics: Statistics) -> int:
         """Rows much closer than T need fewer nodes for the same accuracy."""
-        if sign != FERMI:
+        if statistics == BOSE:
             return ORDER
-        longest = self._steps[self._filled].max() / temperature
+        longest = self._steps[self._filled].max() / (temperature * statistics.narrowest)
         return 4 if longest < 0.1 else 7 if longest < 1 else ORDER
 
 
