@@ -43,7 +43,7 @@ class System(Particles):
         bands: Several bands by name, in place of `band`: electrons, holes, donors and acceptors.
         regions: Boxes by name, such as {"gate": {"x": [0, 1]}}, for fields and electrodes.
         electrodes: The regions that are metal, each with its voltage and fermi_level.
-        statistics: "fermi" or "bose".
+        statistics: "fermi", "bose", or Haldane's exclusion, such as {"alpha": 0.5}.
         filling: One of fermi_energy, particles and chemical_potential. The default is the
             Fermi energy that the band's file states, else N = Σ background, else fermi_energy 1.
         ensemble: The number of realizations and their seed; one, of seed 0, by default.
@@ -70,7 +70,7 @@ class System(Particles):
         bands: Keys | None = None,
         regions: Keys | None = None,
         electrodes: Keys | None = None,
-        statistics: Literal["fermi", "bose"] = "fermi",
+        statistics: Literal["fermi", "bose"] | Keys = "fermi",
         filling: Keys | None = None,
         ensemble: Keys | None = None,
         hopping: Keys | None = None,

@@ -17,7 +17,7 @@ def figure_parameters(medium: Medium) -> Json:
     shape = geometry.shape if isinstance(geometry, LatticeGeometry) else ()
     shown: Json = {
         "lattice": bool(shape),
-        "statistics": medium.statistics,
+        "statistics": "fermi" if medium.alpha else "bose",  # the formulation that is drawn
         "fixed_mu": medium.filling.chemical_potential is not None,
     }
     dimension, volume = geometry.space[:2]
