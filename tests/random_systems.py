@@ -1,6 +1,7 @@
 """Seeded systems of every kind, and what must hold for each.
 
-`python tests/random_systems.py FIRST LAST` tries a range of seeds and counts the outcomes.
+`python tests/random_systems.py FIRST LAST` tries a range of seeds and counts the outcomes. With
+`alpha` after them, each system has a random exclusion in place of its statistics.
 """
 
 import itertools
@@ -149,6 +150,15 @@ def draw(seed):
     return {key: x for key, x in keys.items() if x}, size(1e-4, 1e3)
 
 
+def draw_with_alpha(seed):
+    """The same system under another exclusion, at which holes and dopants have no meaning."""
+    (keys, temperature), rng = draw(seed), np.random.default_rng([seed, 1])
+    alpha = rng.choice([0.5, 2, rng.uniform(0.05, 3), 10 ** rng.uniform(-4, 3)])
+    if bands := keys.get("bands"):
+        keys["bands"] = {name: bands[name] | {"holes": False} for name in "np"}
+    return keys | {"statistics": {"alpha": float(alpha)}}, temperature
+
+
 def totals(sample, temperature):
     state = equilibrium(sample, temperature)
     row = state_functions(state) | {"compressibility": compressibility(state)}
@@ -237,14 +247,14 @@ def assert_true_refusal(error, sample, temperature):
     text, band, dos = str(error), sample.band, sample.dos[:, 0]
     matrix, fixed = sample.interaction.matrix(), sample.fixed_charge(band)
     level = (sample.potential + band.bottom - (0 if fixed is None else matrix @ fixed))[:, 0]
-    level -= sample.filling.value
+    level, alpha = level - sample.filling.value, sample.statistics.alpha
     if band.signed:
         return assert_true_of_bands(text, sample, temperature)
     if "has no minimum" in text:
         assert sample.filling.kind == "chemical_potential"
         if sample.statistics != BOSE:
             assert band.edge_exponent >= 0 and band.capacity == np.inf
-            matrix = matrix + np.diag(1 / dos) * (band.edge_exponent == 0)
+            matrix = matrix + np.diag(alpha / dos) * (band.edge_exponent == 0)
         slack = 1e-12 * abs(matrix).max()
         assert any(
             way @ matrix @ way < -slack or way @ matrix @ way <= slack and way @ level <= 1e-12
@@ -255,7 +265,7 @@ def assert_true_refusal(error, sample, temperature):
         assert sample.filling.kind == "chemical_potential" and level.min() > 600 * temperature
         return "empty"
     assert sample.filling.kind == "particles", text
-    each = sample.filling.value / dos.sum()
+    each = alpha * sample.filling.value / dos.sum()
     if "overfilled" in text:
         assert each >= band.capacity * (1 - 1e-13)
         return "overfilled"
@@ -263,7 +273,7 @@ def assert_true_refusal(error, sample, temperature):
     # Each cell is filled up to a gap, or an end of the band, so N tells nothing of μ.
     edges = np.unique(band.states_below(np.array([0, band.width / 2, band.width + 1])))
     sums = np.array(list(itertools.product(edges, repeat=len(dos)))) @ dos
-    assert abs(sums / sample.filling.value - 1).min() < 1e-6
+    assert abs(sums / (alpha * sample.filling.value) - 1).min() < 1e-6
     return "μ not fixed"
 
 
@@ -280,13 +290,14 @@ def assert_true_of_bands(text, sample, temperature):
         for x in sample.band.parts
     ]
     if "cannot hold" in text:
+        wanted *= sample.statistics.alpha
         lowest, highest = sum(x for x in rooms if x < 0), sum(x for x in rooms if x > 0)
         assert not lowest * (1 - 1e-13) < wanted < highest * (1 - 1e-13)
         return "overfilled"
     raise AssertionError(text)
 
 
-def outcome(seed):
+def outcome(seed, draw=draw):
     keys, temperature = draw(seed)
     try:
         system = fes.System(**keys)
@@ -336,7 +347,7 @@ def assert_true_input_error(error, keys):
             np.array(float(filling["fermi_energy"][:-3]) - band.bottom)
         )
     if "overfilled" in str(error):
-        assert count >= states * band.capacity * (1 - 1e-13)
+        assert sample.statistics.alpha * count >= states * band.capacity * (1 - 1e-13)
         return "overfilled"
     assert "no particles" in str(error) and count <= 0, error
     return "no particles"
@@ -345,9 +356,9 @@ def assert_true_input_error(error, keys):
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     counts = Counter()
-    for seed in range(*map(int, sys.argv[1:])):
+    for seed in range(*map(int, sys.argv[1:3])):
         try:
-            counts[outcome(seed)] += 1
+            counts[outcome(seed, draw_with_alpha if "alpha" in sys.argv else draw)] += 1
         except (AssertionError, fes.FesError) as failure:
             counts["FAILED"] += 1
             place = traceback.extract_tb(failure.__traceback__)[1].lineno

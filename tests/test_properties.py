@@ -3,7 +3,7 @@
 import contextlib
 
 import pytest
-from random_systems import assert_true_refusal, draw, outcome
+from random_systems import assert_true_refusal, draw, draw_with_alpha, outcome
 from running import run_directly, write_config
 
 import fes_core as fes
@@ -15,6 +15,11 @@ pytestmark = pytest.mark.filterwarnings("ignore::fes_core.FesWarning")
 @pytest.mark.parametrize("first", range(0, 120, 20))
 def test_derivatives_units_order_and_refusals(first):
     outcomes = [outcome(seed) for seed in range(first, first + 20)]
+    assert sum(name.startswith("solved") for name in outcomes) >= 12
+
+
+def test_the_same_under_any_exclusion():
+    outcomes = [outcome(seed, draw_with_alpha) for seed in range(24)]
     assert sum(name.startswith("solved") for name in outcomes) >= 12
 
 

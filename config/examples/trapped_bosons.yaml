@@ -1,15 +1,15 @@
-# Bosons with contact repulsion, held by a harmonic trap in x and y and free along z, so each cell
-# has the band of three dimensions. The ideal gas condenses at T = 0.694; repulsion lowers that.
-# The walls lie 13 T above the trap's bottom at the highest temperature, so the cloud fits the box.
+# 100,000 atoms of ⁸⁷Rb in a cigar-shaped trap, whose mean frequency is 100 Hz.
+# Cold, they have the Thomas–Fermi μ = 84.5 nK, and radii of 5.12, 5.12 and 10.0 µm. The ideal gas
+# would condense at 210 nK; repulsion lowers that. The box holds the cloud up to 240 nK.
 results: results/trapped_bosons
 studies:
   trap:
-    geometry: {kind: lattice, shape: [81, 81, 1], boundary: open}
-    interaction: {kind: screened, kappa: 0, onsite: 0.1}
-    band: {kind: power, exponent: 0.5}
-    potential: {kind: harmonic, curvature: 0.02}
+    units: {energy: nK, length: um}
+    geometry: {kind: lattice, shape: [53, 53, 103], spacing: 1, boundary: open}
+    interaction: {kind: contact, scattering_length: 100 bohr}
+    band: {kind: parabolic, mass: 86.909 u, degeneracy: 1}
+    potential: {kind: harmonic, frequency: [125 Hz, 125 Hz, 64 Hz]}
     statistics: bose
-    filling: {particles: 150}
-    temperatures: [{start: 0.05, stop: 1.2, count: 47}]
-    profiles: {temperatures: [0.2, 0.5, 0.8]}
-    spectra: {temperatures: [0.8], cells: sum}
+    filling: {particles: 1e5}
+    temperatures: [{start: 10 nK, stop: 240 nK, count: 24}]
+    profiles: {temperatures: [10 nK, 150 nK, 220 nK]}

@@ -20,13 +20,18 @@ def solve_wu(
     states: ArrayLike,
     energies: ArrayLike,
     temperature: float,
-    chemical_potential: float,
+    chemical_potential: float | None = None,
+    *,
+    particles: float | None = None,
 ) -> pd.DataFrame:
     """Wu's equations for any species (arXiv:1208.3621, Eqs. NLS and LS).
 
     (1 + w_i) Π_j (w_j/(1 + w_j))^{α_ji} = e^{(ε_i − μ)/T} and w_i N_i + Σ_j α_ij N_j = G_i, where
     G = `states` are the states of the empty system. α = 0 gives bosons, the identity fermions.
-    Returns w, particles and population N/G for each species.
+    Give either `chemical_potential`, or `particles`, the number of all species together.
+
+    Returns for each species w, particles, population N/G, chemical_potential, energy ε N and
+    entropy N [(1 + w) ln(1 + w) − w ln w].
     """
     from fes_core.solve import formulations
 
@@ -35,12 +40,27 @@ def solve_wu(
     rows = argument(Several[Several[float]], alpha, "alpha")
     if {len(levels), len(rows), *map(len, rows)} != {len(sizes)}:
         raise InputError("alpha must be n × n, with n states and n energies")
-    mu = argument(float, chemical_potential, "chemical_potential")
-    x = (mu - levels) / argument(Positive, temperature, "temperature")
-    w, particles = formulations.solve_wu(np.array(rows), sizes, x)
-    if (particles < 0).any():
+    if (chemical_potential is None) == (particles is None):
+        raise InputError("give exactly one of chemical_potential and particles")
+    matrix, temperature = np.array(rows), argument(Positive, temperature, "temperature")
+    if particles is None:
+        origin, mu = 0.0, argument(float, chemical_potential, "chemical_potential")
+    else:  # from the lowest level, which the μ of bosons all but touches
+        origin, wanted = levels.min(), argument(Positive, particles, "particles")
+        mu = formulations.wu_chemical_potential(matrix, sizes, levels - origin, temperature, wanted)
+    w, numbers = formulations.solve_wu(matrix, sizes, (mu - (levels - origin)) / temperature)
+    if (numbers < 0).any():
         warn(["some species have a negative particle number: this α is not physical here"])
-    return pd.DataFrame({"w": w, "particles": particles, "population": particles / sizes})
+    return pd.DataFrame(
+        {
+            "w": w,
+            "particles": numbers,
+            "population": numbers / sizes,
+            "chemical_potential": mu + origin,
+            "energy": levels * numbers,
+            "entropy": numbers * (np.log1p(w) + w * np.log1p(1 / np.maximum(w, 1e-300))),
+        }
+    )
 
 
 def interaction_integral(

@@ -72,6 +72,7 @@ class Meant(Section):
     random: bool = True
     gradient: bool = False
     stack: bool = False
+    contact: bool | None = None
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from fes_core.inputs.devices import (
 )
 from fes_core.inputs.estimates import FieldCost, SolveCost, check_memory, solve_cost, solver_bytes
 from fes_core.inputs.filling import describe_filling, lowest_level
+from fes_core.inputs.kinds.bands import ParabolicBand
 from fes_core.inputs.kinds.interactions import NoInteraction
 from fes_core.inputs.kinds.table_band import TableBand
 from fes_core.inputs.kinds.tabular import Setting
@@ -131,6 +132,8 @@ def _resolved(config: SystemConfig, setting: Setting) -> tuple[Medium, Fields]:
             filling.mapped(in_cells),
         )
         bands = tuple(x.mapped(in_cells) for x in bands)
+    if isinstance(band, ParabolicBand):
+        setting = setting._replace(mass=band.mass.fixed("mass", setting)[0])
     bands, of_bands = resolved_bands(config, bands, setting)
     of_dos = config.dimension_of("dos", config.written)
     sites = config.geometry if config.geometry.varies else None

@@ -7,7 +7,7 @@ from fes_core.inputs.cells import Fields
 from fes_core.inputs.kinds.bands import ParabolicBand, SingleLevelBand
 from fes_core.inputs.kinds.fields import HarmonicField, LinearField
 from fes_core.inputs.kinds.geometries import LatticeGeometry
-from fes_core.inputs.kinds.interactions import CoulombInteraction, NoInteraction
+from fes_core.inputs.kinds.interactions import ContactInteraction, CoulombInteraction, NoInteraction
 from fes_core.inputs.kinds.poisson import PoissonInteraction
 from fes_core.inputs.kinds.table_band import TableBand
 from fes_core.inputs.kinds.tabular import Setting
@@ -35,13 +35,14 @@ def meant(config: SystemConfig, medium: Medium, fields: Fields, setting: Setting
     cells = setting.geometry
     is_planar = isinstance(cells, Lattice) and max(cells.shape) == cells.count > 1
     terms = [term for _, term in fields.leaves()]
-    is_held = any(isinstance(term, HarmonicField) and term.curvature > 0 for term in terms)
+    is_held = any(isinstance(term, HarmonicField) and term.confines for term in terms)
     return Meant(
         continuum=kappa,
         trap=is_held and not fields.background and setting.geometry.box is not None,
         random=fields.is_random,
         gradient=any(isinstance(term, LinearField) and any(term.gradient) for term in terms),
         stack=isinstance(charges, PoissonInteraction) and is_planar and not cells.periodic,
+        contact=isinstance(charges, ContactInteraction) and bool(charges.onsite) or None,
     )
 
 

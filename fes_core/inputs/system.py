@@ -11,6 +11,8 @@ from fes_core.inputs.kinds.tabular import Region
 from fes_core.inputs.medium import Hopping, Medium
 from fes_core.inputs.section import Count, Index, Json, Named, Section, key
 from fes_core.inputs.units import Dimension
+from fes_core.inputs.written import as_list
+from fes_core.readers.text import parse_number
 
 
 class Units(Section):
@@ -40,6 +42,12 @@ class SystemConfig(Fields, Medium):
 
     @classmethod
     def dimension_of(cls, name: str, written: Json) -> Dimension | None:
+        if name == "interaction":  # for the strength of a contact
+            geometry = written["geometry"] if isinstance(written.get("geometry"), dict) else {}
+            axes = parse_number(str(geometry.get("dimension"))) or len(
+                as_list(geometry.get("shape", [1, 1, 1]))
+            )
+            return Dimension(f"an energy times a length^{axes:g}", 1, axes)
         if name != "dos":
             return super().dimension_of(name, written)
         if written.get("bands"):

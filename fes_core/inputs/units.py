@@ -57,6 +57,7 @@ class Dimension(NamedTuple):
 ENERGY = Dimension("an energy", energy=1)
 TEMPERATURE = Dimension("a temperature or an energy", energy=1)
 LENGTH = Dimension("a length", length=1)
+FREQUENCY = Dimension("a frequency", time=-1)
 VOLTAGE = Dimension("a voltage", volt=1)
 AMOUNT = Dimension("a number or a density", extensive=True)
 
@@ -142,6 +143,8 @@ def _meanings(number: float, text: str, dimension: Dimension) -> Iterator[Any]:
             quantity = quantity.to("kelvin")
         elif dimension[1:] == ENERGY[1:] and unit == _unit("1/cm"):
             quantity = float(number) * _unit("reciprocal_centimeter")
+        if dimension is FREQUENCY and "radian" in str(quantity.to_root_units().units):
+            raise InputError(f"{text!r} is an angular frequency; divide by 2π, and give it in Hz")
         yield quantity
         if dimension.energy:
             yield _registry().Quantity(quantity.magnitude, _as_energy(quantity.units))

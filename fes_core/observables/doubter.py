@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from fes_core.arrays import Array, dot, total
-from fes_core.model.bands.statistics import FERMI
+from fes_core.model.bands.statistics import BOSE, FERMI, Statistics
 from fes_core.model.geometry import Geometry, Lattice, dual
 from fes_core.model.interactions.interaction import Interaction
 from fes_core.observables.doubt import Doubt, strongest
 from fes_core.solve.equilibrium import Equilibrium
 
-WIDE_CELL, AT_THE_WALL, CHARGED_END, NOISY_FIELD = 0.8, 1e-3, 0.3, 0.5
+WIDE_CELL, AT_THE_WALL, CHARGED_END, NOISY_FIELD, THERMAL_CLOUD = 0.8, 1e-3, 0.3, 0.5, 0.01
 
 
 @dataclass
@@ -26,6 +26,7 @@ class Doubter:
     random: bool = True
     gradient: bool = False
     stack: bool = False  # planar, with open ends
+    contact: bool = False  # atoms, whose exchange is as large as their direct repulsion
     doubts: list[Doubt] = field(default_factory=list)
     _couplings: float | None = None
 
@@ -44,6 +45,8 @@ class Doubter:
             if self.stack and not self.random and (size := _charge_at_the_end(state)) > CHARGED_END:
                 text = f"the space charge reaches the sample's end with up to {size:.2g} of its "
                 self.add("end", size, text + "mean, so there is no bulk; lengthen the geometry")
+            if self.contact and (size := _outside_the_condensate(state)) > THERMAL_CLOUD:
+                self.add("exchange", size, _no_exchange(state.gas.statistics, size))
             if (size := self._field_noise(state)) > NOISY_FIELD:
                 text = (
                     f"mean field fails on these sites, whose field fluctuates by up to {size:.2g} T"
@@ -117,6 +120,22 @@ def _charge_at_the_end(state: Equilibrium) -> float:
     charge = abs(state.excess) * (state.samples.dos > 0)
     matters = _beyond_rounding(charge, state)
     return float(np.where(matters, charge[[0, -1]] / charge.mean(axis=0), 0.0).max())
+
+
+def _outside_the_condensate(state: Equilibrium) -> float:
+    return float(1 - np.nan_to_num(total(state.condensate) / state.particles).min())
+
+
+def _no_exchange(statistics: Statistics, thermal: float) -> str:
+    if statistics == BOSE:
+        return (
+            f"there is no exchange, so the thermal cloud, up to {thermal:.0%} of the particles, "
+            "feels half the interaction that it does in Hartree–Fock theory"
+        )
+    return (
+        "there is no exchange, so contact acts between all particles; for fermions in s spin "
+        "states, multiply its strength by 1 − 1/s"
+    )
 
 
 def _squared_couplings(interaction: Interaction) -> float:

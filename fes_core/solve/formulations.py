@@ -5,6 +5,7 @@ of arXiv:1208.3621. α_ij is the number of states that species i loses for each 
 species j.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -103,6 +104,40 @@ def solve_wu(alpha: Array, states: Array, x: Array) -> tuple[Array, Array]:
 
     w = np.exp(np.minimum(_solve(equations, x, lambda x: np.maximum(-x, 0.0)), 700))
     return w, np.linalg.solve(np.diag(w) + alpha, states)
+
+
+def wu_chemical_potential(
+    alpha: Array, states: Array, energies: Array, temperature: float, particles: float
+) -> float:
+    """The μ at which Wu's equations give Σ N_i = `particles`, from the dilute side."""
+
+    def surplus(mu: float) -> float:
+        try:
+            numbers = solve_wu(alpha, states, (mu - energies) / temperature)[1]
+        except (SolveError, np.linalg.LinAlgError):  # as for bosons with μ above a level
+            return math.inf
+        return float(numbers.sum() / particles - 1)
+
+    low = high = energies.min() + temperature * (min(math.log(particles / states.sum()), 0) - 5)
+    for step in temperature * 2.0 ** np.arange(60):
+        if surplus(low) >= 0:
+            low, high = low - step, low
+        elif surplus(high) < 0:
+            low, high = high, high + step
+        else:
+            break
+    else:
+        raise SolveError("no μ gives this many particles; lower particles, or add states")
+    mu = float(optimize.brentq(lambda x: min(surplus(x), 1), low, high, xtol=1e-300, disp=False))
+    step = 1e-6 * temperature + 1e-12 * abs(mu)
+    if not abs(surplus(mu)) < 1e-8:
+        raise SolveError("no μ gives this many particles to 1e-8; change particles or temperature")
+    if min(surplus(mu + step), -surplus(mu - step)) < 1e-14:
+        raise SolveError(
+            "these particles fill their levels so nearly that rounding decides μ; "
+            "give chemical_potential, or raise the temperature"
+        )
+    return mu
 
 
 FORMULATIONS: dict[str, Callable[[Array, Array, Array], Array]] = {

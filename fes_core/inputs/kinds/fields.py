@@ -1,6 +1,7 @@
 """The kinds of what has a value in each cell: `dos`, `potential` and `background`."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
@@ -19,7 +20,7 @@ from fes_core.inputs.section import (
     Several,
     key,
 )
-from fes_core.inputs.units import LENGTH, Dimension
+from fes_core.inputs.units import ENERGY, FREQUENCY, LENGTH, Dimension
 from fes_core.model import disorder
 from fes_core.readers.reading import Data
 from fes_core.readers.user_files import UserFiles
@@ -142,13 +143,42 @@ class StepField(Amount):
 
 
 class HarmonicField(FieldKind):
-    """½ k r² from the centre."""
+    """½ Σ k x² from the centre."""
 
     kind, needs_positions = "harmonic", True
-    curvature: float = key("k.", of=Dimension("an energy over a squared length", 1, -2))
+    curvature: float | PerAxis[float] | None = key(
+        "k, or one for each axis.", None, Dimension("an energy over a squared length", 1, -2)
+    )
+    frequency: NonNegative | PerAxis[NonNegative] | None = key(
+        "ν in Hz, or one for each axis; k = m (2πν)² with a parabolic band's mass.", None, FREQUENCY
+    )
+
+    def check(self) -> None:
+        if (self.curvature is None) == (self.frequency is None):
+            raise ValueError("give exactly one of curvature and frequency")
+
+    def resolved(self, name: str, setting: Setting, of: Dimension | None) -> Self:
+        super().resolved(name, setting, of)
+        axes = setting.geometry.positions.shape[1]
+        for given, values in self.to_json().items():
+            if isinstance(values, list) and len(values) != axes:
+                raise InputError(f"{name}.{given}: give one number, or {axes}, one for each axis")
+        if self.frequency is None:
+            return self
+        kinetic = setting.kinetic(f"{name}.frequency", instead="curvature")
+        assert setting.units
+        quanta = setting.units.convert(1.0, "Hz", ENERGY) * np.broadcast_to(self.frequency, axes)
+        return replace(self, curvature=tuple((quanta**2 / (2 * kinetic)).tolist()), frequency=None)
+
+    @property
+    def confines(self) -> bool:
+        return bool(np.max(self.curvature or 0) > 0)
 
     def build(self, name: str, setting: Setting, draw: Draw) -> Array:
-        return 0.5 * self.curvature * (setting.geometry.centred**2).sum(axis=1)
+        squares = setting.geometry.centred**2
+        if isinstance(self.curvature, tuple):
+            return 0.5 * (squares * self.curvature).sum(axis=1)
+        return 0.5 * (self.curvature or 0.0) * squares.sum(axis=1)
 
 
 class LinearField(FieldKind):

@@ -9,7 +9,7 @@ import numpy as np
 from fes_core.errors import InputError
 from fes_core.inputs.kinds.bands import BandKind, SingleLevelBand
 from fes_core.inputs.kinds.tabular import Setting, Tabular
-from fes_core.inputs.section import Json, Kind, Limits, NonNegative, Positive, Several, key
+from fes_core.inputs.section import OUTER, Json, Kind, Limits, NonNegative, Positive, Several, key
 from fes_core.inputs.units import ENERGY, LENGTH, Dimension
 from fes_core.inputs.whole_matrix import Matrix
 from fes_core.model.geometry import Lattice, Points
@@ -24,7 +24,9 @@ from fes_core.readers.text import parse_number
 from fes_core.readers.user_files import UserFiles
 
 _MUCH_CUT_OFF = 0.15
-_NOT_HOMOGENEOUS = "interaction: a homogeneous system takes 'screened' with no 'onsite'"
+_NOT_HOMOGENEOUS = (
+    "interaction: a homogeneous system takes 'contact', or 'screened' with no 'onsite'"
+)
 
 
 class InteractionKind(Kind):
@@ -233,6 +235,38 @@ class MatrixInteraction(InteractionKind, Tabular):
 
     def cost(self, setting: Setting) -> Storage:
         return Storage("matrix", setting.geometry.count**2)
+
+
+class ContactInteraction(InteractionKind):
+    """g δ(r), so V(0) is g over the cell's volume."""
+
+    kind = "contact"
+    strength: float | None = key("g, an energy times a length^d in d dimensions.", None, OUTER)
+    scattering_length: float | None = key(
+        "a, in 3D: g = 4πħ²a/m with a parabolic band's mass.", None, LENGTH
+    )
+    onsite: float = 0.0
+
+    def check(self) -> None:
+        if (self.strength is None) == (self.scattering_length is None):
+            raise ValueError("give exactly one of strength and scattering_length")
+
+    def resolved(self, setting: Setting, band: BandKind) -> Self:
+        strength, (dimension, volume, *_) = self.strength, setting.space
+        if not (volume and (isinstance(setting.geometry, Lattice) or setting.space.endless)):
+            raise InputError("interaction: 'contact' needs cells that fill space; use a lattice")
+        if strength is None:
+            if dimension != 3:
+                raise InputError(
+                    f"interaction.scattering_length: in {dimension}D, g also depends on how the "
+                    "gas is confined; give 'strength'"
+                )
+            kinetic = setting.kinetic("interaction.scattering_length", instead="strength")
+            strength = 8 * math.pi * kinetic * (self.scattering_length or 0.0)
+        return replace(self, onsite=strength / volume)
+
+    def build(self, setting: Setting) -> Interaction:
+        return interaction.Contact(setting.geometry.count, self.onsite)
 
 
 class NoInteraction(InteractionKind):

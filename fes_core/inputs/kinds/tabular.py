@@ -50,6 +50,16 @@ class Setting(NamedTuple):
     units: UnitSystem | None = None
     folder: Path = Path()  # from which file names count
     regions: tuple[Region, ...] = ()
+    mass: float | None = None  # in electron masses, where the one band is parabolic
+
+    def kinetic(self, name: str, instead: str) -> float:
+        """ħ²/2m, for the key `name`."""
+        if not (self.units and self.mass):
+            raise InputError(
+                f"{name}: it needs 'units' and the mass of a parabolic 'band'; give them, or "
+                f"{instead!r} in its place"
+            )
+        return self.units.kinetic(self.mass)
 
     def region(self, name: str) -> Region:
         known = {region.label: region for region in self.regions}

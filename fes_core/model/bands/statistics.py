@@ -64,7 +64,7 @@ class Statistics:
     @cached_property
     def _log_w(self) -> Polynomials:
         grid = self.grid(1e290, widening=True)
-        return Polynomials(grid._replace(finest=grid.finest - 1))
+        return Polynomials(grid._replace(finest=grid.finest - (self.alpha < 1)))
 
     def _solved(self, z: Array) -> Array:
         """ln w by Newton's method, which never overshoots from the asymptotes z and z/α."""
@@ -91,7 +91,7 @@ class Statistics:
     def entropy(self, z: Array, minority: Array) -> Array:
         """f ln(1 + w) + v ln(1 + 1/w), with w = v/f."""
         f, vacancy = self._and_vacancy(z, minority)
-        w = np.maximum(vacancy, 1e-280) / np.maximum(f, 1e-280)
+        w = np.maximum(vacancy, 1e-305 * f) / np.maximum(f, 1e-305)
         return f * np.log1p(w) + vacancy * np.log1p(1 / w)
 
     def _and_vacancy(self, z: Array, minority: Array) -> tuple[Array, Array]:

@@ -52,6 +52,19 @@ class NoInteraction(Interaction):
         return 0.0
 
 
+class Contact(Interaction):
+    """Each cell acts only on itself."""
+
+    def __init__(self, cells: int, value: float) -> None:
+        self.cells, self.diagonal, self.norm = cells, np.full((1, 1), value), abs(value)
+
+    def apply(self, x: Array) -> Array:
+        return self.diagonal * x
+
+    def lowest_eigenvalue(self, conserving: bool) -> float:
+        return 0.0 if conserving and self.cells == 1 else self.diagonal.item()
+
+
 class Dense(Interaction):
     def __init__(self, values: Array) -> None:
         self._values = np.ascontiguousarray(values, dtype=float)
