@@ -21,7 +21,9 @@ def run(task: Task) -> Iterator[Columns]:
             key: np.full(rows, float(value)) for key, value in zip(keys, values, strict=True)
         }
         parts.append(scanned | ensemble)
-    yield stack_rows(parts)
+    names = dict.fromkeys(name for part in parts for name in part)  # only bosons condense
+    absent = [dict.fromkeys(names, part["temperature"] * np.nan) for part in parts]
+    yield stack_rows([blank | part for blank, part in zip(absent, parts, strict=True)])
 
 
 def plan_config(plan: "Plan") -> None:
