@@ -39,6 +39,9 @@ def test_examples_run_at_small_size(path, tmp_path):
                 values["count"] = 2
         elif len(study["geometry"].get("shape", [])) > 1:
             study["geometry"]["shape"] = [min(size, 6) for size in study["geometry"]["shape"]]
+        if "statistics.alpha" in study.get("scan", {}):
+            study["scan"]["statistics.alpha"] = [0, 0.5]
+            del study["profiles"]
         if study["geometry"]["kind"] == "random":
             study["geometry"].update(count=25, box=[5, 5])
         study.get("ensemble", {}).update(realizations=2)

@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 import yaml
 from numpy.testing import assert_allclose
+from running import run_directly, write_config
 from scipy import constants
 from scipy.integrate import quad
 from scipy.optimize import brentq
-from scipy.special import expit, gamma, zeta
-from systems import ROOT, cut_off
+from scipy.special import expit, gamma
+from systems import ROOT, TOTALS, cut_off
 
 import fes_core as fes
 from fes_core.inputs.system import SystemConfig
@@ -35,20 +36,47 @@ def test_graphenes_stripes_reach_the_fermi_energy_of_their_gate():
     assert hartree[200] == pytest.approx(0.6582 * np.sqrt(np.pi * 0.01), rel=0.01)  # ħv √(πn)
 
 
-def test_the_trapped_gas_condenses_and_fits_its_box():
+def test_cold_rubidium_has_the_thomas_fermi_mu_and_radii():
+    """μ = ½ ħω (15 N a/ℓ)^{2/5} with ℓ² = ħ/mω, and ½ m ω² R² = μ along each axis."""
+    mass, omega = 86.909 * constants.atomic_mass, 2 * np.pi * np.array([125, 125, 64])
+    mean, length = omega.prod() ** (1 / 3), 100 * constants.value("Bohr radius")
+    mu = constants.hbar * mean / 2 * (15e5 * length * np.sqrt(mass * mean / constants.hbar)) ** 0.4
+    radii = 1e6 * np.sqrt(2 * mu / mass) / omega
+    assert_allclose([1e9 * mu / constants.k, radii.prod() ** (1 / 3)], [84.5, 6.40], 1e-3)
+    trap = example("trapped_bosons", "trap", geometry={"shape": [15, 15, 27]})  # its middle
+    cloud = trap.profiles("0.1 nK").merge(trap.geometry())
+    assert cloud["chemical_potential"][0] == pytest.approx(1e9 * mu / constants.k, rel=2e-3)
+    squares = (cloud[["x", "y", "z"]] - [7, 7, 13]) ** 2
+    assert_allclose(np.sqrt(7 * cloud["condensate"] @ squares / 1e5), radii, 3e-3)
+
+
+@pytest.mark.filterwarnings("ignore:there is no exchange")
+def test_warm_rubidium_fits_its_box():
+    """In cells three times as wide: the example's box, and a larger one."""
     small, large = (
-        example("trapped_bosons", "trap", **changes).thermodynamics([0.01, 1.2])
-        for changes in ({}, {"geometry": {"shape": [121, 121, 1]}})
+        example("trapped_bosons", "trap", geometry={"shape": shape, "spacing": 3})
+        for shape in ([18, 18, 35], [24, 24, 47])
     )
-    assert_allclose(small["heat_capacity"], large["heat_capacity"], 1e-4)
-    thomas_fermi = np.sqrt(150 * 0.02 * 0.1 / np.pi)
-    assert small["chemical_potential"][0] == pytest.approx(thomas_fermi, rel=2e-3)
-    assert_allclose(small["condensate"], [150, 0], 2e-3)
-    ideal = example("trapped_bosons", "trap", interaction={"onsite": 0})
-    critical = (150 * 0.02 / (2 * np.pi * gamma(1.5) * zeta(2.5))) ** 0.4
-    assert critical == pytest.approx(0.694, abs=5e-4)
-    fraction = ideal.thermodynamics(0.7 * critical)["condensate"][0] / 150
-    assert fraction == pytest.approx(1 - 0.7**2.5, abs=2e-3)
+    found, converged = (x.thermodynamics("240 nK")[TOTALS] for x in (small, large))
+    assert_allclose(found, converged, 2e-3)
+
+
+def test_the_trapped_line_is_the_calogero_sutherland_gas(tmp_path):
+    """That is a flat band with σ = 1/ħω."""
+    config = yaml.safe_load((ROOT / "config" / "examples" / "trapped_anyons.yaml").read_text())
+    results = run_directly(
+        write_config(tmp_path, top={"standard_figures": False}, **config["studies"])
+    )
+    scan = fes.read_table(results / "line" / "scan.parquet")
+    alpha, temperature, level = (
+        scan["statistics.alpha"],
+        scan["temperature"],
+        1e13 * constants.h / constants.k,
+    )
+    assert {0, 0.5, 1} < set(alpha)
+    mu = alpha * level + temperature * np.log(-np.expm1(-level / temperature))
+    assert_allclose(scan["chemical_potential_mean"], mu, 1e-8)
+    assert (scan.groupby("temperature")["heat_capacity_mean"].std() < 1e-8).all()
 
 
 @pytest.mark.filterwarnings("ignore:rows with unique")

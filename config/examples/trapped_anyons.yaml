@@ -10,6 +10,6 @@ studies:
     band: {kind: parabolic, mass: 86.909 u, degeneracy: 1}
     potential: {kind: harmonic, frequency: 100 Hz}
     filling: {particles: 100}
-    temperatures: [100 nK, 300 nK, 900 nK]
+    temperatures: [100 nK, 200 nK, 400 nK]
     profiles: {temperatures: [100 nK]}
     scan: {statistics.alpha: [0, 0.25, 0.5, 1, 2]}
