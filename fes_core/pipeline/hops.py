@@ -30,7 +30,9 @@ class OfHops(Result):
 
         with located(self.name):
             if system.medium.statistics != "fermi":
-                raise InputError("the hopping rates are for fermions; remove this key for bosons")
+                raise InputError(
+                    "the hopping rates are for fermions; remove this key for any other statistics"
+                )
             if not system.setting.space.placed:
                 raise InputError("hops need cells that have positions; use a lattice or points")
             if self.is_steady and not system.setting.geometry.periodic:
