@@ -95,6 +95,8 @@ class SolveCost(NamedTuple):
 def solve_cost(storage: Storage, first: Samples, has_v: bool, band_seconds: float) -> SolveCost:
     """`first` is a trial realization. Where V is slow to make, it has none."""
     cells, plain = len(first.dos), isinstance(first.band, FlatBand) and first.statistics == FERMI
+    if (statistics := first.statistics) not in (FERMI, BOSE):  # a table needs finer panels
+        band_seconds *= 2 * min(statistics.widest / statistics.narrowest, 30)
     sample, batch = (0.8e-6 if plain else 1.3e-6) * cells, 3e-3 + band_seconds
     if storage.method == "fft":
         sample += 0.7e-6 * (storage.entries - cells / 2)

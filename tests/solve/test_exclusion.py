@@ -110,7 +110,11 @@ def test_a_flat_band_is_fermions_with_an_onsite_energy(alpha):
 @pytest.mark.parametrize("alpha", [0.2, 2.5])
 @pytest.mark.parametrize(
     "band, mu, states, weight, slope",
-    [(power(0.5), 4, 16 / 3, 2, 0.25), (power(-0.5), 4, 4, 0.5, -1 / 16), (BUMPY_BAND, 0.2, 0.175, 1.25, 3.75)],
+    [
+        (power(0.5), 4, 16 / 3, 2, 0.25),
+        (power(-0.5), 4, 4, 0.5, -1 / 16),
+        (BUMPY_BAND, 0.2, 0.175, 1.25, 3.75),
+    ],
 )
 def test_the_cold_sea_and_sommerfelds_law(alpha, band, mu, states, weight, slope):
     """C_V = (π²/3) σ T + 6 ζ(3) (1 − α) σ' T²."""

@@ -14,7 +14,6 @@ import numpy as np
 from fes_core.arrays import Array
 
 UNDERFLOW = 760  # e^{−760} is 0
-_NODES = 16
 _VALUES_AT_ONCE = 4096
 _MAKING = threading.RLock()  # threads may share a band, whose integrals may use polynomials too
 
@@ -29,17 +28,15 @@ class Grid(NamedTuple):
     narrowing: bool = False  # from −4 toward 0, where the Bose function has its pole
     centre: float = 0.0  # all else counts from here
     finest: int = 0  # panels shrink to 2^finest as they near the centre, and widen from there
+    density: int = 2  # with `finest`, there are 2^density panels to an octave
+    nodes: int = 16
 
     def locate(self, y: Array) -> tuple[Array, Array]:
         """The panel's number, and the place in it from 0 to 1. Neither is rounded."""
         if self.centre:
             y = y - self.centre
         if self.finest:
-            octave = np.frexp(np.maximum(abs(y), 4 * 2.0**self.finest))[1] - 3
-            octave = np.minimum(octave, np.where(y < 0, 0, 1000 if self.widening else self.finest))
-            scaled = np.ldexp(y, -octave)
-            whole, skipped = np.floor(scaled), 4 * (octave - self.finest)
-            return whole.astype(np.intp) + np.where(y < 0, -skipped, skipped), scaled - whole
+            return self._locate_by_octaves(y)
         if not (self.widening or self.narrowing):
             whole = np.floor(y)
             return whole.astype(np.intp), y - whole
@@ -52,29 +49,40 @@ class Grid(NamedTuple):
         whole = np.floor(scaled)
         return whole.astype(np.intp) + 4 * octave, scaled - whole
 
+    def _locate_by_octaves(self, y: Array) -> tuple[Array, Array]:
+        """From the bits of y's exponent, which is much faster than frexp and ldexp."""
+        count, bias = 2.0**self.density, 1023
+        size = np.abs(np.clip(y, -count, np.inf if self.widening else 0.0))
+        exponent = np.maximum(size, count * 2.0**self.finest).view(np.int64) >> 52
+        octave = exponent - (bias + self.density)
+        whole = np.floor(scaled := y * ((bias - octave) << 52).view(float))
+        skipped = np.copysign(count * (octave - self.finest), y)
+        return (whole + skipped).astype(np.intp), scaled - whole
+
     def at(self, panel: Array, place: Array) -> Array:
         """The inverse of `locate`."""
-        octave = np.clip(panel // 4 - 1, -1000 * self.narrowing, 1000 * self.widening)
-        skipped = 4 * octave
+        count = 2**self.density
+        octave = np.clip(panel // count - 1, -1000 * self.narrowing, 1000 * self.widening)
+        skipped = count * octave
         if self.finest:
-            octave = np.where(panel < 0, np.clip(~panel // 4 - 1, 0, -self.finest), octave)
-            skipped = np.where(panel < 0, -4, 4) * octave
+            octave = np.where(panel < 0, np.clip(~panel // count - 1, 0, -self.finest), octave)
+            skipped = np.where(panel < 0, -count, count) * octave
         y = np.ldexp(panel - skipped + place, octave + self.finest) + self.centre
         return np.asarray(-y if self.narrowing else y)
 
 
 @cache
-def _fitting() -> tuple[Array, Array, Array]:
+def _fitting(nodes: int) -> tuple[Array, Array, Array]:
     """Chebyshev's extrema on [0, 1], which join the panels, and two matrices: from values to his
     series and from that to powers. Their product would lose five digits.
     """
     from numpy.polynomial import chebyshev
 
-    x = -np.cos(np.pi * np.arange(_NODES) / (_NODES - 1))
-    powers = np.zeros((_NODES, _NODES))
-    for degree, series in enumerate(np.eye(_NODES)):
+    x = -np.cos(np.pi * np.arange(nodes) / (nodes - 1))
+    powers = np.zeros((nodes, nodes))
+    for degree, series in enumerate(np.eye(nodes)):
         powers[: degree + 1, degree] = chebyshev.cheb2poly(series)
-    return (x[:, None] + 1) / 2, np.linalg.inv(chebyshev.chebvander(x, _NODES - 1)), powers
+    return (x[:, None] + 1) / 2, np.linalg.inv(chebyshev.chebvander(x, nodes - 1)), powers
 
 
 def _times(matrix: Array, values: Array) -> Array:
@@ -122,7 +130,7 @@ class Polynomials:
         return values.reshape(-1, *y.shape)
 
     def _make(self, panels: Array, exact: Callable[[Array], Array]) -> None:
-        places, to_series, to_powers = _fitting()
+        places, to_series, to_powers = _fitting(self._grid.nodes)
         values = exact(self._grid.at(panels + self._first, places)).transpose(1, 2, 0)
         constants, smooth = values[0, :, : self._steps], values[:, :, self._steps :]
         coefficients = _times(to_powers, _times(to_series, smooth - smooth[0]))

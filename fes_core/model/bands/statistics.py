@@ -63,8 +63,9 @@ class Statistics:
 
     @cached_property
     def _log_w(self) -> Polynomials:
+        """Every node of every quadrature needs it, so it has short polynomials on fine panels."""
         grid = self.grid(1e290, widening=True)
-        return Polynomials(grid._replace(finest=grid.finest - (self.alpha < 1)))
+        return Polynomials(grid._replace(finest=grid.finest - 4, density=5, nodes=8))
 
     def _solved(self, z: Array) -> Array:
         """ln w by Newton's method, which never overshoots from the asymptotes z and z/α."""
