@@ -60,7 +60,8 @@ def test_the_tutorial_runs_in_a_notebook_and_shows_its_plots(folder, monkeypatch
     assert not any(cell.get("outputs") for cell in notebook.cells)
     nbclient.execute(notebook, cwd=folder, timeout=120)
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    assert sum("image/png" in output.get("data", {}) for output in outputs) == 5
+    assert sum("image/png" in output.get("data", {}) for output in outputs) == 6
     printed = "".join(output.get("text", "") for output in outputs)
     assert "bend by 59.8 meV" in printed and "C_V/N is 1.02" in printed
+    assert "α = 0.5: μ = 239.1 nK" in printed
     assert "Warning" not in printed
