@@ -19,8 +19,8 @@ def test_derivatives_units_order_and_refusals(first):
 
 
 def test_the_same_under_any_exclusion():
-    outcomes = [outcome(seed, draw_with_alpha) for seed in range(24)]
-    assert sum(name.startswith("solved") for name in outcomes) >= 12
+    outcomes = [outcome(seed, draw_with_alpha) for seed in range(120, 160)]
+    assert sum(name.startswith("solved") for name in outcomes) >= 24
 
 
 @pytest.mark.parametrize("seed", [923, 2615])

@@ -54,6 +54,10 @@ class Exclusion(Section):
             f"statistics: should be 'fermi', 'bose' or like {{alpha: 0.5}} (it is {written!r})"
         )
 
+    def check(self) -> None:
+        if self.alpha and not 1e-12 <= self.alpha <= 1e12:
+            raise ValueError("doubles cannot resolve this alpha; give 0, or from 1e-12 to 1e12")
+
     def resolved(self) -> "Self | _Name":
         return _NAMES.get(self.alpha, self)
 

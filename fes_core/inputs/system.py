@@ -44,9 +44,8 @@ class SystemConfig(Fields, Medium):
     def dimension_of(cls, name: str, written: Json) -> Dimension | None:
         if name == "interaction":  # for the strength of a contact
             geometry = written["geometry"] if isinstance(written.get("geometry"), dict) else {}
-            axes = parse_number(str(geometry.get("dimension"))) or len(
-                as_list(geometry.get("shape", [1, 1, 1]))
-            )
+            shape = as_list(geometry.get("shape", [1, 1, 1]))
+            axes = parse_number(str(geometry.get("dimension"))) or len(shape)
             return Dimension(f"an energy times a length^{axes:g}", 1, axes)
         if name != "dos":
             return super().dimension_of(name, written)

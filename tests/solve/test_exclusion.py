@@ -141,6 +141,15 @@ def test_in_a_gap_the_particles_balance_holes_that_have_another_tail(alpha, temp
     assert state(system, temperature)["chemical_potential"] == pytest.approx(mu, abs=1e-10)
 
 
+@pytest.mark.parametrize("alpha", [0.3, 2])
+@pytest.mark.parametrize("temperature", [3e-3, 5e-4, 1e-5])
+def test_the_same_in_the_gap_of_a_table(alpha, temperature):
+    """Linear edges at 1 and 2 have T² e^{(1 − μ)/αT} holes and T² e^{(μ − 2)/T} particles."""
+    band = {"kind": "table", "energy": [0, 1, 2, 3], "weight": [1, 0, 0, 1]}
+    found = state(gas(alpha, 0.5 / alpha, band=band), temperature)["chemical_potential"]
+    assert found == pytest.approx(1 + alpha / (1 + alpha), abs=1e-10)
+
+
 def test_several_bands_add_their_states():
     keys = {"statistics": {"alpha": 0.4}, "filling": {"particles": 3}}
     bands = {"a": power(0.5), "b": power(0.5) | {"dos": 2}}
@@ -208,6 +217,7 @@ HOT, HOPS = {"temperatures": [1]}, {"hopping": {"localization_length": 1}}
     "keys, words",
     [
         ({"statistics": {"alpha": -1}}, "statistics.alpha: should be greater than or equal to 0"),
+        ({"statistics": {"alpha": 1e-30}}, "give 0, or from 1e-12"),
         ({"statistics": 0.5}, "like {alpha: 0.5}"),
         ({"monte_carlo": HOT | {"scales": [2]}}, "monte_carlo: .*fermions"),
         ({"conductivity": HOT} | HOPS, "conductivity: .*fermions"),

@@ -43,9 +43,8 @@ class Band(ABC):
 
     def steepest(self, temperature: float, statistics: Statistics) -> Array | float:
         """A bound on χ, for α > 0."""
-        return min(
-            self.peak * statistics.capacity, self.capacity * statistics.steepest / temperature
-        )
+        narrow = self.capacity * statistics.steepest / temperature
+        return min(self.peak * statistics.capacity, narrow)
 
     def counted_from(self, sea: float) -> "Band":
         """The band with the states below `sea` left out of its integrals, if it can have a gap."""

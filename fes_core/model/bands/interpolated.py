@@ -35,9 +35,8 @@ class InterpolatedBand(QuadratureBand):
         return number, susceptibility
 
     def thermal(self, field: Array, temperature: float, statistics: Statistics) -> Thermal:
-        return Thermal(
-            *self._interpolate(super().thermal, (2, 1, 0, 0), field, temperature, statistics)
-        )
+        values = self._interpolate(super().thermal, (2, 1, 0, 0), field, temperature, statistics)
+        return Thermal(*values)
 
     def polynomials(self, key: Hashable, grid: Grid, steps: int = 0) -> Polynomials:
         """They are kept for the next batch, as far as memory allows."""

@@ -20,6 +20,7 @@ class Nodes(NamedTuple):
     slope: Array  # −∂f/∂z
     minority: Array  # see `Statistics.minority`
     surface: Array  # the sea is counted as full up to here
+    statistics: Statistics
 
 
 @cache
@@ -47,7 +48,7 @@ def occupied(
         excess = np.where((z >= 0) != in_sea, minority, statistics.capacity - minority)
         np.negative(excess, out=excess, where=in_sea)
     slope = minority * statistics.falloff(z, minority)
-    return Nodes(energy, states, z, excess, slope, minority, surface)
+    return Nodes(energy, states, z, excess, slope, minority, surface, statistics)
 
 
 def in_chunks(function: Callable[[Array], list[Array]], count: int, nodes: int) -> Array:

@@ -62,7 +62,7 @@ class QuadratureBand(Band):
         self, field: Array, temperature: float, statistics: Statistics
     ) -> tuple[Array, Array]:
         def integrals(at: Nodes) -> list[Array]:
-            return [self._number(at, statistics), add_up(at.states * at.slope) / temperature]
+            return [*self._number(at), add_up(at.states * at.slope) / temperature]
 
         number, susceptibility = self.integrate(integrals, field, temperature, statistics)
         return number, susceptibility
@@ -75,31 +75,26 @@ class QuadratureBand(Band):
             # About the mean: in a narrow band at high T, b and a²/χ agree to many digits.
             centred = at.z - first / np.maximum(add_up(w), 1e-308)
             moments = [first, add_up(w * centred * centred)]
-            return [self._energy(at, statistics), add_up(at.states * entropy), *moments]
+            return [*self._energy(at), add_up(at.states * entropy), *moments]
 
         return Thermal(*self.integrate(integrals, field, temperature, statistics))
 
     def number_below(
         self, field: Array, temperature: float, statistics: Statistics, limit: Array
     ) -> Array:
-        return self.integrate(
-            lambda at: [self._number(at, statistics)], field, temperature, statistics, limit
-        )[0]
+        return self.integrate(self._number, field, temperature, statistics, limit)[0]
 
     def energy_below(
         self, field: Array, temperature: float, statistics: Statistics, limit: Array
     ) -> Array:
-        return self.integrate(
-            lambda at: [self._energy(at, statistics)], field, temperature, statistics, limit
-        )[0]
+        return self.integrate(self._energy, field, temperature, statistics, limit)[0]
 
-    def _number(self, at: Nodes, statistics: Statistics) -> Array:
-        return statistics.filled(self.states_below(at.surface)) + add_up(at.states * at.excess)
+    def _number(self, at: Nodes) -> list[Array]:
+        return [at.statistics.filled(self.states_below(at.surface)) + add_up(at.states * at.excess)]
 
-    def _energy(self, at: Nodes, statistics: Statistics) -> Array:
-        return statistics.filled(self.sea_energy(at.surface)) + add_up(
-            at.states * at.excess * at.energy
-        )
+    def _energy(self, at: Nodes) -> list[Array]:
+        sea = at.statistics.filled(self.sea_energy(at.surface))
+        return [sea + add_up(at.states * at.excess * at.energy)]
 
     def integrate(
         self,
@@ -154,8 +149,8 @@ class QuadratureBand(Band):
         # Far above the bottom, nodes count from h: ε itself could not resolve a small T.
         holes = statistics.alpha or 1.0  # the length of their tail
         origin = np.where(field > 1000 * holes * temperature, field, 0.0)
-        centre = temperature * statistics.centre
-        below, above = (energy - origin for energy in self.nearest_states(field + centre))
+        nearest_states = self.nearest_states(field + temperature * statistics.centre)
+        below, above = (energy - origin for energy in nearest_states)
         rungs = temperature * np.array([0, 3, 8, 16, *np.arange(30, self.reach + 15, 16)])[:, None]
         lowest = np.maximum(below - holes * rungs[-1], -origin)
         corners = self.corners(lowest + origin, temperature * statistics.widest)
@@ -163,9 +158,8 @@ class QuadratureBand(Band):
         if statistics != BOSE:
             shortest = temperature * statistics.narrowest
             first_panel, surface = shortest - origin, np.where(field > shortest, field, 0.0)
-            ladder = temperature * _ladder(statistics)
-            parts += [below - holes * rungs, (field - origin) + ladder]
-            if self.singular_exponent and statistics != FERMI:  # away from the bottom, likewise
+            parts += [below - holes * rungs, (field - origin) + temperature * _ladder(statistics)]
+            if self.singular_exponent and statistics != FERMI:  # `corners` is for tails of T
                 steps = math.ceil(abs(math.log(statistics.alpha, 3))) + 2
                 parts.append(shortest * 3.0 ** np.arange(1, steps + 1)[:, None] - origin)
         else:

@@ -29,12 +29,8 @@ class Part(NamedTuple):
     def carriers(self, field: Array, temperature: float, statistics: Statistics) -> Carriers:
         """Its own, which add up to a number that is never negative."""
         if isinstance(self.band, BoundedBand):
-            return Carriers(
-                *(
-                    self.dos * x
-                    for x in self.band.carriers(self.field(field), temperature, statistics)
-                )
-            )
+            each = self.band.carriers(self.field(field), temperature, statistics)
+            return Carriers(*(self.dos * x for x in each))
         number, slope = self.band.occupation(self.field(field), temperature, statistics)
         return Carriers(np.zeros((1, 1)), self.dos * number, self.dos * slope)
 

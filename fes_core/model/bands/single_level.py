@@ -35,7 +35,7 @@ class SingleLevel(BoundedBand):
     def occupation(
         self, field: Array, temperature: float, statistics: Statistics
     ) -> tuple[Array, Array]:
-        filled, excited, slope = SingleLevel.carriers(self, field, temperature, statistics)
+        filled, excited, slope = self.carriers(field, temperature, statistics)
         return filled + excited, slope
 
     def thermal(self, field: Array, temperature: float, statistics: Statistics) -> Thermal:

@@ -144,10 +144,9 @@ class TableBand(InterpolatedBand, BoundedBand):
             return Carriers(*self.integrate(integrals, field, temperature, statistics))
 
         def on_panels(y: Array) -> Array:
-            filled, excited, slope = self.integrate(
-                integrals, temperature * y, temperature, statistics
-            )
-            base = np.broadcast_to(sea(temperature * y[0]), y.shape)
+            fields = temperature * y
+            filled, excited, slope = self.integrate(integrals, fields, temperature, statistics)
+            base = np.broadcast_to(sea(fields[0]), y.shape)
             return np.array([base, (filled - base) + excited, slope])
 
         polynomials = self.polynomials(("carriers", temperature, statistics), grid, steps=1)
