@@ -50,9 +50,7 @@ class Exclusion(Section):
     def spelt_out(cls, written: Any) -> Any:
         if isinstance(written, dict) or written in list(_NAMES.values()):
             return written
-        raise InputError(
-            f"statistics: should be 'fermi', 'bose' or like {{alpha: 0.5}} (it is {written!r})"
-        )
+        raise InputError(f"should be 'fermi', 'bose' or like {{alpha: 0.5}} (it is {written!r})")
 
     def check(self) -> None:
         if self.alpha and not 1e-12 <= self.alpha <= 1e12:

@@ -27,7 +27,9 @@ def in_units(
         return {
             name: in_units(family, x, study, of, f"{where}.{name}") for name, x in value.items()
         }
-    value = family.spelt_out(value) if family and not is_named(annotation) else value
+    if family and not is_named(annotation):
+        with located(where):
+            value = family.spelt_out(value)
     if not isinstance(value, list | dict):
         return _quantity(value, of, study, where) if of else value
     if isinstance(value, list) and (family or study.get("units") is not None):

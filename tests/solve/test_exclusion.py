@@ -218,7 +218,7 @@ HOT, HOPS = {"temperatures": [1]}, {"hopping": {"localization_length": 1}}
     [
         ({"statistics": {"alpha": -1}}, "statistics.alpha: should be greater than or equal to 0"),
         ({"statistics": {"alpha": 1e-30}}, "give 0, or from 1e-12"),
-        ({"statistics": 0.5}, "like {alpha: 0.5}"),
+        ({"statistics": 0.5}, "a.statistics: should be .* like {alpha: 0.5}"),
         ({"monte_carlo": HOT | {"scales": [2]}}, "monte_carlo: .*fermions"),
         ({"conductivity": HOT} | HOPS, "conductivity: .*fermions"),
         ({"bands": {"p": {"kind": "flat", "holes": True}}}, "bands.p: holes and dopants"),
