@@ -7,7 +7,7 @@ from typing import Any
 from benchmarks.measuring import Results, in_turn
 from benchmarks.systems import ROOT_BAND, cube, lattice, swept, table_band
 
-ALPHAS = (0.1, 0.25, 0.5, 2, 4)
+ALPHAS = (0.25, 0.5, 2, 4)
 
 
 def statistics() -> Results:

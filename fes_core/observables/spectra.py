@@ -161,7 +161,9 @@ def _formulations(
     if levels.statistics != BOSE:
         log_w, alpha = levels.statistics.log_w(z), levels.statistics.alpha
         populations = fermi, bose = FERMI.occupation(log_w), np.exp(-log_w)
-        dos = own / (1 + (alpha - 1) * fermi), own / (1 + alpha * bose)
+        # (w + α)/(w + 1), in whichever form has no terms that cancel.
+        ratio = 1 + (alpha - 1) * fermi if alpha >= 1 else FERMI.occupation(-log_w) + alpha * fermi
+        dos = own / ratio, own / (1 + alpha * bose)
     else:
         populations, dos = (np.where(z < 0, np.nan, np.exp(-z)), occupation), (own + density, own)
     wu = np.where(states == bare, occupation, np.where(bare > 0, filled / bare, np.nan))

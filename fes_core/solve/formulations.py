@@ -106,6 +106,22 @@ def solve_wu(alpha: Array, states: Array, x: Array) -> tuple[Array, Array]:
     return w, np.linalg.solve(np.diag(w) + alpha, states)
 
 
+def _bracket(
+    surplus: Callable[[float], float], start: float, temperature: float
+) -> tuple[float, float]:
+    """Two μ with too few and too many particles, in growing steps from `start`."""
+    low = high = start
+    for attempt in range(40):
+        reach = 0.01 * (temperature + abs(low)) * 2**attempt
+        if surplus(low) > 0:
+            low, high = low - reach, low
+        elif surplus(high) < 0:
+            low, high = high, high + reach
+        else:
+            return low, high
+    raise SolveError("no μ gives this many particles; take fewer, or add states")
+
+
 def wu_chemical_potential(
     alpha: Array, states: Array, energies: Array, temperature: float, particles: float
 ) -> float:
@@ -118,16 +134,8 @@ def wu_chemical_potential(
             return math.inf
         return float(numbers.sum() / particles - 1)
 
-    low = high = energies.min() + temperature * (min(math.log(particles / states.sum()), 0) - 5)
-    for step in temperature * 2.0 ** np.arange(60):
-        if surplus(low) >= 0:
-            low, high = low - step, low
-        elif surplus(high) < 0:
-            low, high = high, high + step
-        else:
-            break
-    else:
-        raise SolveError("no μ gives this many particles; lower particles, or add states")
+    dilute = energies.min() + temperature * (min(math.log(particles / states.sum()), 0) - 5)
+    low, high = _bracket(surplus, dilute, temperature)
     mu = float(optimize.brentq(lambda x: min(surplus(x), 1), low, high, xtol=1e-300, disp=False))
     step = 1e-6 * temperature + 1e-12 * abs(mu)
     if not abs(surplus(mu)) < 1e-8:
@@ -176,19 +184,9 @@ def solve_on_grid(
 
     # The homogeneous system with the mean α is near, and the bracket grows from there.
     level = particles / dos.sum()
-    low = high = level * (1 + dos @ alpha.sum(axis=0) / dos.sum()) + temperature * np.log(
-        -np.expm1(-level / temperature)
-    )
-    for attempt in range(40):
-        reach = 0.01 * (temperature + abs(low)) * 2**attempt
-        if surplus(low) > 0:
-            low, high = low - reach, low
-        elif surplus(high) < 0:
-            low, high = high, high + reach
-        else:
-            break
-    else:
-        raise SolveError("no chemical potential gives this particle number on the grid")
+    ideal = temperature * np.log(-np.expm1(-level / temperature))
+    near = level * (1 + dos @ alpha.sum(axis=0) / dos.sum()) + ideal
+    low, high = _bracket(surplus, near, temperature)
     mu = low if low == high else optimize.brentq(surplus, low, high, xtol=1e-13 * temperature)
     energies, numbers = fill(mu)
     return GridSolution(float(mu), float(energies @ numbers.sum(axis=1)), energies, numbers)

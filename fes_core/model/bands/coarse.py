@@ -76,9 +76,7 @@ class CoarseRule:
             first = np.clip(np.searchsorted(starts, h) - self._below, 0, len(starts) - window)
             panels = first + np.arange(window)[:, None]
             start, offset = starts[panels], offsets.take(panels, axis=1)
-            surface = (
-                self._width * np.maximum(np.round(h / self._width), 0.0) * (statistics != BOSE)
-            )
+            surface = self._width * np.maximum(np.round(h / self._width), 0.0)  # 0 for bosons
             energy, states, z, in_sea = (
                 np.broadcast_to(x, offset.shape).reshape(-1, len(h))
                 for x in (

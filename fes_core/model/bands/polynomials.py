@@ -50,7 +50,7 @@ class Grid(NamedTuple):
         return whole.astype(np.intp) + 4 * octave, scaled - whole
 
     def _locate_by_octaves(self, y: Array) -> tuple[Array, Array]:
-        """From the bits of y's exponent, which is much faster than frexp and ldexp."""
+        """The octave is read off the bits of y, which is faster than frexp and ldexp."""
         count, bias = 2.0**self.density, 1023
         size = np.abs(np.clip(y, -count, np.inf if self.widening else 0.0))
         exponent = np.maximum(size, count * 2.0**self.finest).view(np.int64) >> 52
