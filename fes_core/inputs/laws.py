@@ -25,7 +25,7 @@ def figure_parameters(medium: Medium) -> Json:
         "cell": {"dimension": dimension, "volume": volume, "count": cells},
         "sites": has_sites and not medium.bands,
         "random": medium.meant.random or geometry.varies,
-        "statistics": medium.statistics,
+        "statistics": "fermi" if medium.alpha else "bose",  # the formulation that is drawn
         "electrons": is_charged and medium.statistics == "fermi",
         "fixed_mu": medium.filling.chemical_potential is not None,
         "sea": _has_sea(medium),

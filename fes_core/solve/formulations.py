@@ -5,6 +5,7 @@ of arXiv:1208.3621. α_ij is the number of states that species i loses for each 
 species j.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -33,10 +34,11 @@ class GridSolution:
 
 
 def exclusion_matrix(sample: Samples) -> Array:
-    """α_ξη = σ_ξ V_ξη of the Fermi formulation (Eq. alphas_def1_diag); less δ_ξη for bosons."""
+    """α_ξη = σ_ξ V_ξη of the Fermi formulation (Eq. alphas_def1_diag), plus (α − 1) δ_ξη."""
     if not isinstance(sample.band, FlatBand) or len(sample.dos) > _MOST_CELLS:
         raise InputError(f"the matrix α needs a flat band and at most {_MOST_CELLS} cells")
-    return sample.dos * sample.interaction.matrix() - (sample.sign < 0) * np.eye(len(sample.dos))
+    own = (sample.statistics.alpha - 1) * np.eye(len(sample.dos))
+    return sample.dos * sample.interaction.matrix() + own
 
 
 def _solve(
@@ -104,6 +106,48 @@ def solve_wu(alpha: Array, states: Array, x: Array) -> tuple[Array, Array]:
     return w, np.linalg.solve(np.diag(w) + alpha, states)
 
 
+def _bracket(
+    surplus: Callable[[float], float], start: float, temperature: float
+) -> tuple[float, float]:
+    """Two μ with too few and too many particles, in growing steps from `start`."""
+    low = high = start
+    for attempt in range(40):
+        reach = 0.01 * (temperature + abs(low)) * 2**attempt
+        if surplus(low) > 0:
+            low, high = low - reach, low
+        elif surplus(high) < 0:
+            low, high = high, high + reach
+        else:
+            return low, high
+    raise SolveError("no μ gives this many particles; take fewer, or add states")
+
+
+def wu_chemical_potential(
+    alpha: Array, states: Array, energies: Array, temperature: float, particles: float
+) -> float:
+    """The μ at which Wu's equations give Σ N_i = `particles`, from the dilute side."""
+
+    def surplus(mu: float) -> float:
+        try:
+            numbers = solve_wu(alpha, states, (mu - energies) / temperature)[1]
+        except (SolveError, np.linalg.LinAlgError):  # as for bosons with μ above a level
+            return math.inf
+        return float(numbers.sum() / particles - 1)
+
+    dilute = energies.min() + temperature * (min(math.log(particles / states.sum()), 0) - 5)
+    low, high = _bracket(surplus, dilute, temperature)
+    mu = float(optimize.brentq(lambda x: min(surplus(x), 1), low, high, xtol=1e-300, disp=False))
+    step = 1e-6 * temperature + 1e-12 * abs(mu)
+    if not abs(surplus(mu)) < 1e-8:
+        raise SolveError("no μ gives this many particles to 1e-8; change particles or temperature")
+    if min(surplus(mu + step), -surplus(mu - step)) < 1e-14:
+        raise SolveError(
+            "these particles fill their levels so nearly that rounding decides μ; "
+            "give chemical_potential, or raise the temperature"
+        )
+    return mu
+
+
 FORMULATIONS: dict[str, Callable[[Array, Array, Array], Array]] = {
     "fermi": solve_fermi,
     "bose": lambda alpha, states, x: solve_bose(alpha + np.eye(len(x)), states, x),
@@ -140,19 +184,9 @@ def solve_on_grid(
 
     # The homogeneous system with the mean α is near, and the bracket grows from there.
     level = particles / dos.sum()
-    low = high = level * (1 + dos @ alpha.sum(axis=0) / dos.sum()) + temperature * np.log(
-        -np.expm1(-level / temperature)
-    )
-    for attempt in range(40):
-        reach = 0.01 * (temperature + abs(low)) * 2**attempt
-        if surplus(low) > 0:
-            low, high = low - reach, low
-        elif surplus(high) < 0:
-            low, high = high, high + reach
-        else:
-            break
-    else:
-        raise SolveError("no chemical potential gives this particle number on the grid")
+    ideal = temperature * np.log(-np.expm1(-level / temperature))
+    near = level * (1 + dos @ alpha.sum(axis=0) / dos.sum()) + ideal
+    low, high = _bracket(surplus, near, temperature)
     mu = low if low == high else optimize.brentq(surplus, low, high, xtol=1e-13 * temperature)
     energies, numbers = fill(mu)
     return GridSolution(float(mu), float(energies @ numbers.sum(axis=1)), energies, numbers)
