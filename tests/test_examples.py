@@ -42,16 +42,18 @@ def test_examples_run_at_small_size(path, tmp_path):
         if "statistics.alpha" in study.get("scan", {}):
             study["scan"]["statistics.alpha"] = [0, 0.5]
             del study["profiles"]
-        if study["geometry"]["kind"] == "random":
+        if study["geometry"]["kind"] == "random" and "dos" not in study:  # else a file counts them
             study["geometry"].update(count=25, box=[5, 5])
         study.get("ensemble", {}).update(realizations=2)
-        study.get("monte_carlo", {}).update(scales=[2, 4], sweeps=1000)
-        study.get("kinetic_monte_carlo", {}).update(scales=[1, 2], sweeps=1000)
-        for kept in ("relaxation", "spectra"):
+        for runs in (study[key] for key in study.keys() & {"monte_carlo", "kinetic_monte_carlo"}):
+            runs.update(temperatures=runs["temperatures"][-3:], sweeps=1000)
+            runs.update(scales=[2, 4] if "scales" in runs else [1])
+        for kept in ("relaxation", "spectra", "ground_state"):
             study.get(kept, {}).update(realizations=1)
     # Figures take most of the time, and the capacitor has every one that the other devices have.
     draws = config["standard_figures"] = "regions" not in study or path.stem == "mos_capacitor"
-    shutil.copy(path.with_name("measured_dos.csv"), tmp_path)
+    for data in path.parent.glob("*.csv"):
+        shutil.copy(data, tmp_path)
     (tmp_path / path.name).write_text(yaml.safe_dump(config))
     results = run_directly(tmp_path / path.name)
     for name in config["studies"]:
