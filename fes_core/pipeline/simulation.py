@@ -60,4 +60,4 @@ class Simulation(OfParticles, Temperate):
     def replicas(self, system: "ResolvedSystem") -> float:
         """For estimates. Where mean field is glassy, the particles may need a ladder."""
         glassy = self.rising[0] < 0.2 * system.solve_cost.glassy_below
-        return 1 + glassy * min(math.sqrt(max(self.scales) * system.particles), 40)
+        return 1 + glassy * min(math.sqrt(max(self.scales) * system.particles) / 2, 40)
