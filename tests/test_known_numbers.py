@@ -13,6 +13,7 @@ from systems import ROOT, TOTALS, cut_off
 
 import fes_core as fes
 from fes_core.inputs.system import SystemConfig
+from fes_core.microscopic.ground_state.gap import from_mu
 
 EPSILON = 1e-9 * constants.epsilon_0 / constants.e  # in e²/(eV nm)
 KELVIN = constants.k / constants.e
@@ -91,6 +92,42 @@ def test_the_glass_is_neutral_and_has_a_coulomb_gap():
     assert (density[0] + density[4]) / 2 == pytest.approx(2 * 0.3 / np.pi, rel=0.2)
     (law,) = (line for line in fes.plot(table).axes[0].lines if "Efros" in line.get_label())
     assert_allclose(law.get_ydata(), 2 * abs(law.get_xdata()) / np.pi)
+
+
+def test_each_acceptor_binds_the_hole_of_its_nearest_donor():
+    """Among donors at random, ⟨1/r⟩ of the nearest is Γ(2/3)/r_D, and its spread 0.92/r_D."""
+    silicon = fes.System.from_config(ROOT / "config" / "examples" / "compensated.yaml")
+    unit = 1e3 / (4 * np.pi * 11.7 * EPSILON) / (3 / (4 * np.pi * 1e-5)) ** (1 / 3)  # e²/εr_D, meV
+    found = silicon.ground_state(8)
+    assert (found["particles"] == 360).all()
+    assert found["energy"].mean() / (40 * unit) == pytest.approx(-gamma(2 / 3), abs=2.8 / 320**0.5)
+
+
+def test_the_wire_of_dangling_bonds_points_away_from_its_input():
+    wire = example("dangling_bonds", "wire")
+    x, states = wire.geometry()["x"].to_numpy(), np.indices([2] * 12).reshape(12, -1).T
+    r = np.abs(x - x[:, None]) + 1e9 * np.eye(12)
+    pairs = np.exp(-r / 5) / (4 * np.pi * 5.6 * EPSILON * r)
+    least = states[np.argmin((states @ pairs * states).sum(axis=1) / 2 - 0.32 * states.sum(axis=1))]
+    assert wire.ground_state_profiles()["particles"].tolist() == least.tolist()
+    assert least.tolist() == [1, *[0, 1] * 5, 1]
+
+
+@pytest.mark.filterwarnings("ignore::fes_core.FesWarning")
+def test_the_clean_cube_orders_like_rock_salt_near_its_known_temperature():
+    """Half charges have a quarter of Madelung's energy, and order at T = 0.129."""
+    cube = example("coulomb_cube", "clean", geometry={"shape": [6, 6, 6]})
+    assert cube.ground_state()["energy"][0] / 108 == pytest.approx(-1.747564594633 / 4)
+    assert cube.monte_carlo([0.11, 0.129, 0.15], sweeps=2000)["heat_capacity"].argmax() == 1
+
+
+@pytest.mark.filterwarnings("ignore::fes_core.FesWarning")
+def test_the_disordered_cube_has_the_gap_of_efros_and_shklovskii():
+    cells = example("coulomb_cube", "gap", geometry={"shape": [8, 8, 8]}).ground_state_profiles(
+        30, 1, 50
+    )
+    near = np.abs(from_mu({name: cells[name].to_numpy() for name in cells})) < 0.4
+    assert near.mean() == pytest.approx(2 * 0.4**3 / np.pi, rel=0.25)  # ∫ 3ε²/π
 
 
 @pytest.mark.filterwarnings("ignore::fes_core.FesWarning")

@@ -10,11 +10,11 @@ studies:
     band: {kind: single_level}
     dos: {kind: file, file: compensated_sites.csv}
     background: {kind: file, file: compensated_sites.csv}
-    temperatures: [2 K, 4 K, 8 K, 16 K]
+    temperatures: [{start: 1 K, stop: 16 K, count: 5, spacing: log}]
     ensemble: {realizations: 24, seed: 1}
     ground_state: {realizations: 24}
     monte_carlo:
-      temperatures: [2 K, 4 K, 8 K, 16 K]
-      sweeps: 4000
+      temperatures: [4 K, 6 K, 10 K, 16 K]
+      sweeps: 5000
       average: true
-      energies: [{start: -12, stop: 12, count: 49}]
+      energies: [{start: -8, stop: 8, count: 49}]

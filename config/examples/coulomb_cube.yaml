@@ -8,11 +8,11 @@ studies:
       interaction: {kind: coulomb, kappa: 1}
       band: {kind: single_level}
       background: 0.5
-    geometry: {kind: lattice, shape: [14, 14, 14]}
+    geometry: {kind: lattice, shape: [16, 16, 16]}
     potential: {kind: gaussian, mean: 0, sigma: 1}
     temperatures: [0.02]
-    ensemble: {realizations: 48, seed: 1}
-    ground_state: {realizations: 48, searches: 1, sweeps: 200}
+    ensemble: {realizations: 64, seed: 1}
+    ground_state: {realizations: 64, searches: 1, sweeps: 200}
   clean:
     <<: *charges
     geometry: {kind: lattice, shape: [8, 8, 8]}

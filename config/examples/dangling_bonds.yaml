@@ -13,5 +13,5 @@ studies:
     interaction: {kind: screened, kappa: 0.25713652688, screening_length: 5, onsite: 0}
     band: {kind: single_level}
     filling: {chemical_potential: 0.32}
-    temperatures: [4 K, 77 K]
+    temperatures: [{start: 50 K, stop: 600 K, count: 12}]
     ground_state: {}

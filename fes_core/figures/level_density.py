@@ -32,14 +32,15 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
     states = states_of(table, 3 if has_both else 4)
     figure, ((ax,),) = panels(1, 1, 3.9)
     for colour, dashes, state in zip(COLOURS, DASHES, states, strict=False):
-        label = state_label(state)
+        label = state_label(state) + ", not equilibrated" * (
+            not np.all(state.get("equilibrated", 1))
+        )
+        against_energy(
+            ax, state, parameters, color=colour, ls="-" if has_both else dashes, label=label
+        )
         if has_both:
-            fes = {name.replace("_fes", ""): state[name] for name in sorted(state, key=len)}
-            own = label.removesuffix("*") + ", not equilibrated" * (not state["equilibrated"].all())
-            against_energy(ax, state, parameters, color=colour, label=f"the particles, {own}")
-            against_energy(ax, fes, parameters, color=colour, ls=":", label=f"FES, {label}")
-        else:
-            against_energy(ax, state, parameters, color=colour, ls=dashes, label=label)
+            fes = {f"density_{x}": state[f"density_fes_{x}"] for x in ("mean", "sem")}
+            against_energy(ax, state | fes, parameters, color=colour, ls=":")
     per_cell = per_volume(parameters)[0]
     top = 1.08 * (
         max(table["density_mean"].max(), table.get("density_fes_mean", np.zeros(1)).max()) or 1.0
@@ -52,12 +53,9 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
         density = per_cell * law["factor"] * np.abs(energy) ** law["power"]
         ax.plot(energy, density, color=BLACK, lw=0.9, label=LAW_LABELS[law["power"]])
     ax.set_ylim(0, per_cell * top)
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=4 if has_both else 5)
-    theory = (
-        "Monte Carlo beside FES"
-        if has_both
-        else "FES" + " (mean field)" * parameters.get("sites", 0)
-    )
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=4)
+    theory = "FES" + " (mean field)" * parameters.get("sites", False)
+    theory = "the particles by Monte Carlo (solid), and FES (dotted)" if has_both else theory
     add_title(figure, sample_title(table, parameters), theory)
     explain_asterisk(figure, states)
     return figure

@@ -60,6 +60,5 @@ def measured(
 def add_simulation_title(
     figure: Figure, method: str, table: Columns, parameters: Parameters
 ) -> None:
-    unsettled = "open symbols: not equilibrated" + " in every one" * ("realizations" in table)
-    marks = unsettled * (not table["equilibrated"].all()), crosses(table)
+    marks = "○ not equilibrated" * (not table["equilibrated"].all()), crosses(table)
     add_title(figure, method, sample_title(table, parameters).lower(), *marks)

@@ -72,3 +72,13 @@ def gathered(name: str, parts: Iterable[Columns], realizations: int) -> Columns:
     if not numbers_realizations:
         del rows["realization"]
     return rows
+
+
+def reservations(run: Columns, unsettled: str) -> list[str]:
+    where = f"temperature {run['temperature'][0]:g}, scale {run['scale'][0]}"
+    doubts = {
+        "equilibrated": f"{where}: {unsettled}; raise 'sweeps', or distrust this row",
+        "unique": "with unique = False, FES is at a minimum of F that may not be the only one",
+        "conductivity_fes": "no chain of hops leads round the sample along x, so σ is 0",
+    }
+    return [doubt for flag, doubt in doubts.items() if flag in run and not run[flag][0]]

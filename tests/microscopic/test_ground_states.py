@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 from systems import SINGLE_LEVEL, UNITS, cells, power, values
 
 import fes_core as fes
+from fes_core.microscopic.ground_state.gap import fitted_gap
 
 LAYOUTS = json.loads(Path(__file__).with_name("dangling_bonds.json").read_text())["layouts"]
 
@@ -72,6 +73,16 @@ def test_a_large_glass_is_stable_against_every_hop_and_says_that_it_may_not_be_l
     cost = (field + own)[~filled] - (field - own)[filled, None] - matrix[np.ix_(filled, ~filled)]
     assert cost.min() > 0 and totals["found"][0] < 5 and totals["searches"][0] == 6
     assert system.ground_state()["energy"][0] < totals["energy"][0] + 1e-9
+
+
+@pytest.mark.parametrize("power", [1, 2])
+def test_the_exponent_of_a_gap_is_recovered(power):
+    rng = np.random.default_rng(power)
+    levels = rng.power(power + 1, (100, 4000)) * rng.choice([-1, 1], (100, 4000))
+    rows = {"realization": np.arange(100).repeat(4000), "level": 3 + levels.ravel()}
+    law = {"factor": (power + 1) / 2, "power": power}
+    gap = fitted_gap(rows | {"particles": levels.ravel() < 0}, law)
+    assert gap.exponent == pytest.approx(power, abs=0.05) and gap.error < 0.05
 
 
 def test_without_interaction_the_lowest_sites_fill():

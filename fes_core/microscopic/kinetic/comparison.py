@@ -120,13 +120,3 @@ def _least_motion(bonds: Bonds, counts: Array, drop: Array) -> Array:
     made = bonds.where(counts > 0)
     matrix = laplacian(made.source, made.target, counts[counts > 0], np.full(bonds.cells, 1e-3))
     return np.asarray(spsolve(matrix, -bonds.inflow(counts * drop)))
-
-
-def reservations(run: Columns) -> list[str]:
-    where = f"temperature {run['temperature'][0]:g}, scale {run['scale'][0]}"
-    doubts = {
-        "equilibrated": "the run is too short to be diffusive; raise 'sweeps', or distrust it",
-        "unique": "mean field is at a minimum of F that may not be the only one",
-        "conductivity_fes": "no chain of hops leads round the sample along x, so σ is 0",
-    }
-    return [f"{where}: {doubt}" for flag, doubt in doubts.items() if not run[flag][0]]

@@ -113,12 +113,3 @@ def _level_density(sites: Sites, chains: Chains, temperature: float, edges: Arra
     # As in `in_bins`, a level on an edge is in the bin above it.
     found, _ = np.histogram(levels - mu + 1e-9 * temperature, edges, weights=counts)
     return np.asarray(found / (numbers.size * np.diff(edges)))
-
-
-def reservations(run: Columns) -> list[str]:
-    where = f"temperature {run['temperature'][0]:g}, scale {run['scale'][0]}"
-    doubts = {
-        "equilibrated": "Monte Carlo is not equilibrated; raise 'sweeps', or distrust this row",
-        "unique": "the FES values are of a minimum of F that may not be the only one",
-    }
-    return [f"{where}: {doubt}" for flag, doubt in doubts.items() if not run[flag][0]]

@@ -7,6 +7,7 @@ from fes_core.arrays import Columns
 from fes_core.dynamics.conductivity import in_si
 from fes_core.errors import InputError
 from fes_core.inputs.section import Limits, key
+from fes_core.microscopic.tables import reservations
 from fes_core.pipeline.hops import OfHops
 from fes_core.pipeline.result import Cost
 from fes_core.pipeline.simulation import Simulation
@@ -38,13 +39,13 @@ class KineticMonteCarlo(Simulation, OfHops):
         return Cost(1, seconds, 1e8 + super().cost(system).memory)
 
     def rows(self, work: Work) -> Iterator[Columns]:
-        from fes_core.microscopic.kinetic.comparison import compare, reservations
+        from fes_core.microscopic.kinetic.comparison import compare
 
         hops = self.hops(work.setting.geometry)
         for sample in work.each_sample():
             for run in self.runs():
                 row = compare(sample, hops, work.doubter, *run, self.sweeps, self.seed)
-                work.note(reservations(row))
+                work.note(reservations(row, "the run is too short to be diffusive"))
                 yield in_si(row, self.si, hops.dimension)
 
 

@@ -10,6 +10,7 @@ from fes_core.arrays import Columns
 from fes_core.inputs.ranges import Numbers, expand
 from fes_core.inputs.section import Limits, key
 from fes_core.inputs.units import ENERGY
+from fes_core.microscopic.tables import reservations
 from fes_core.pipeline.result import Cost
 from fes_core.pipeline.simulation import Simulation
 from fes_core.pipeline.work import Work
@@ -53,13 +54,13 @@ class MonteCarlo(Simulation):
         return Cost(rows, 0.1 + seconds, 1e8 + 1e5 * system.cells)
 
     def rows(self, work: Work) -> Iterator[Columns]:
-        from fes_core.microscopic.monte_carlo.comparison import compare, reservations
+        from fes_core.microscopic.monte_carlo.comparison import compare
 
         edges = np.array(expand(self.energies)) if self.energies else None
         for sample in work.each_sample():
             for temperature, scale in self.runs():
                 table = compare(sample, temperature, scale, self.sweeps, self.seed, edges)
-                work.note(reservations(table))
+                work.note(reservations(table, "Monte Carlo is not equilibrated"))
                 yield table
 
 
