@@ -19,3 +19,4 @@ studies:
     temperatures: [{start: 0.1, stop: 0.6, count: 26}]
     monte_carlo:
       temperatures: [0.1, 0.115, 0.122, 0.126, 0.13, 0.134, 0.14, 0.16, 0.2, 0.3, 0.42, 0.5]
+      sweeps: 40000

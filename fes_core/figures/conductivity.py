@@ -42,7 +42,7 @@ def hopping_law_axes(axes: Array, table: Columns, parameters: Parameters) -> lis
         ax.set_xlabel(f"$T{power}$" + f" (K${power}$)" * ("kelvin" in table))
         ax.set_ylabel(conductivity_label(parameters))
         ax.set_yscale("log", nonpositive="mask")
-        ax.set_title(f"{law} is a straight line")
+        ax.set_title(f"{law} would be straight")
         places.append(table.get("kelvin", table["temperature"]) ** (-1 / root))
     return places
 

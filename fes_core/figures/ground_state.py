@@ -94,6 +94,7 @@ def _gap(gap: Gap, parameters: Parameters, ax: Axes) -> None:
     ax.plot(gap.energy[below], per_cell * expected[below], color=BLACK, lw=0.9, label=label)
     ax.set_yscale("log", nonpositive="mask")
     log_axis(ax.xaxis)
+    log_axis(ax.yaxis)
     ax.set_xlabel(with_unit(r"$|\epsilon - \mu|$", parameters, 1))
     ax.set_ylabel(_labels(parameters)["density"])
     ax.legend(loc="lower right")
@@ -109,7 +110,7 @@ def _energies(totals: Columns, fes: Columns | None, parameters: Parameters, ax: 
         energy = fes["energy"] - energy - mu * (fes["particles"] - totals["particles"])
         energy = np.where(np.abs(energy) > 1e-9 * np.abs(totals["energy"]), energy, 0.0)
         label = r"$U - \mu N$" if parameters["fixed_mu"] else label
-        label += f" of FES at {state_label(fes).removesuffix('*')},\nover the ground state's"
+        label += f" of FES at {state_label(fes).removesuffix('*')},\nless the ground state's"
         ax.axhline(0, color=GREY, lw=0.6)
     sure = totals["found"] >= AGREEING
     for kept, face, words in ((sure, BLUE, "searches agree"), (~sure, "white", "the lowest found")):

@@ -48,10 +48,9 @@ class Doubter:
             if self.contact and (size := _outside_the_condensate(state)) > THERMAL_CLOUD:
                 self.add("exchange", size, _no_exchange(state.gas.statistics, size))
             if (size := self._field_noise(state)) > NOISY_FIELD:
-                text = (
-                    f"mean field fails on these sites, whose field fluctuates by up to {size:.2g} T"
-                )
-                self.add("mean field", size, text + "; check it with monte_carlo at scale 1")
+                text = "mean field fails on these sites, whose field fluctuates by up to "
+                text += f"{size:.2g} kT; monte_carlo at scale 1 shows by how much"
+                self.add("mean field", size, text)
         if not self.random and state.samples.realizations[-1] > 0:
             text = "nothing differs between the realizations, so an error of 0 means nothing; "
             self.add("ensemble", 0, text + "make a field random, or remove ensemble.realizations")

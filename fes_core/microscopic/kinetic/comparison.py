@@ -23,7 +23,7 @@ from fes_core.observables.doubter import Doubter
 from fes_core.solve.equilibrium import Equilibrium, equilibrium
 
 _RUNS, _STRETCHES = 32, 2**14
-_USUAL_ACCEPTANCE, _MOST_LENGTHENED = 0.04, 16
+_USUAL_HOPS, _MOST_LENGTHENED = 0.04, 16  # for each cell and sweep; a run with fewer is lengthened
 
 
 def compare(
@@ -74,8 +74,9 @@ def _starts(
     length = 1000
     while True:
         chains = in_equilibrium(sites, state, length, seed)
-        # Chains that are too cold for anything else come back on a ladder.
-        if chains.mixed or (length := 4 * length) > sweeps / 4:
+        # Chains that do not equilibrate come back on a ladder, which may be too long to descend.
+        is_stuck = not chains.series("descents").all()
+        if chains.mixed or is_stuck or (length := 4 * length) > sweeps / 4:
             apart = np.linspace(0, BINS - 1, _RUNS // CHAINS).astype(int)
             return np.concatenate(chains.series("last")[:, apart]), chains.mixed
 
@@ -100,8 +101,8 @@ def _diffusion(
 
     offers = 4 * sweeps * len(sites.cell) // _RUNS
     runs(1, offers // 10)
-    acceptance = counts.sum() / (_RUNS * (offers // 10))
-    offers = int(offers / np.clip(acceptance / _USUAL_ACCEPTANCE, 1 / _MOST_LENGTHENED, 1))
+    made = counts.sum() / (_RUNS * (offers // 10)) * sites.room.max()
+    offers = int(offers / np.clip(made / _USUAL_HOPS, 1 / _MOST_LENGTHENED, 1))
     runs(1, offers // 4)
     drop += bonds.difference(_least_motion(bonds, counts, drop))
     stretches = min(_STRETCHES, offers // len(sites.cell))

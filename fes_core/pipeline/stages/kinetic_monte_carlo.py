@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from fes_core.inputs.resolve import ResolvedSystem
     from fes_core.pipeline.planning.study import StudyPlan
 
+_UNSETTLED = "the run is too short to be diffusive, or did not start in equilibrium"
+
 
 class KineticMonteCarlo(Simulation, OfHops):
     """The conductivity of the particles themselves, beside mean field. Needs `hopping`."""
@@ -45,7 +47,7 @@ class KineticMonteCarlo(Simulation, OfHops):
         for sample in work.each_sample():
             for run in self.runs():
                 row = compare(sample, hops, work.doubter, *run, self.sweeps, self.seed)
-                work.note(reservations(row, "the run is too short to be diffusive"))
+                work.note(reservations(row, _UNSETTLED))
                 yield in_si(row, self.si, hops.dimension)
 
 
