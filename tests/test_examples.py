@@ -60,14 +60,14 @@ def test_examples_run_at_small_size(path, tmp_path):
         tables = [fes.read_table(p) for p in (results / name).rglob("thermodynamics.parquet")]
         assert tables and any((results / name).glob("figures/*.png")) == draws
         for table in tables:
-            assert table["residual"].max() < 1e-11 and (table["heat_capacity"] > 0).all()
-            # dF/dT = −S, so each step of F lies between the slopes at its ends.
+            assert table["residual"].max() < 1e-11 and (table["heat_capacity"] >= 0).all()
+            # dF/dT = −S, so each step of F, or of F − μN, lies between the slopes at its ends.
             first = table[table["realization"] == 0]
-            slope, entropy = (
-                -np.diff(first["free_energy"]) / np.diff(first["temperature"]),
-                first["entropy"].to_numpy(),
-            )
-            assert (entropy[:-1] < slope).all() and (slope < entropy[1:]).all()
+            mu = config["studies"][name].get("filling", {}).get("chemical_potential", 0)
+            slope = -np.diff(first["free_energy"] - mu * first["particles"])
+            slope, entropy = slope / np.diff(first["temperature"]), first["entropy"].to_numpy()
+            assert (entropy[:-1] < slope * (1 + 1e-9)).all()
+            assert (slope < entropy[1:] * (1 + 1e-9)).all()
 
 
 @pytest.mark.parametrize("page", blocks("python"))

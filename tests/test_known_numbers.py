@@ -12,8 +12,8 @@ from scipy.special import expit, gamma
 from systems import ROOT, TOTALS, cut_off
 
 import fes_core as fes
+from fes_core.figures.coulomb_gap import from_mu
 from fes_core.inputs.system import SystemConfig
-from fes_core.microscopic.ground_state.gap import from_mu
 
 EPSILON = 1e-9 * constants.epsilon_0 / constants.e  # in e²/(eV nm)
 KELVIN = constants.k / constants.e

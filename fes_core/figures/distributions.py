@@ -72,7 +72,7 @@ def draw_panel(ax: Axes, members: list[Member], column: str) -> list[str]:
     _histograms(ax, {hue: values for hue, values in finite.items() if len(values)}, colours)
     ax.set(xlabel=column_label(members, column).replace("\n", " "), ylabel="realizations (%)")
     common = row_label(rows.iloc[0], [x for x in names if x not in varying], members[0].parameters)
-    return [common, *notes, *reservations(members)]
+    return [common, *notes, *reservations(members, column)]
 
 
 def _histograms(ax: Axes, samples: dict[str, pd.Series], colours: Parameters) -> None:

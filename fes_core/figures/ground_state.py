@@ -9,14 +9,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from fes_core.arrays import Array, Columns, select
+from fes_core.figures.coulomb_gap import Gap, fitted_gap, from_mu
 from fes_core.figures.drawing import Parameters, Tables, add_title, blank, log_axis, one_sample
 from fes_core.figures.labels import state_label, with_unit
 from fes_core.figures.level_density import LAW_LABELS
 from fes_core.figures.quantities import converted, per_volume
 from fes_core.figures.space import axis_label, positions_of
 from fes_core.figures.theme import BLACK, BLUE, GREY
-from fes_core.microscopic.ground_state.gap import Gap, fitted_gap, from_mu
-from fes_core.microscopic.tables import AGREEING
 
 _FEWEST_LEVELS = 200  # for a histogram
 _ABOVE: Parameters = {"loc": "lower right", "bbox_to_anchor": (1, 0.98), "ncols": 2}
@@ -112,7 +111,7 @@ def _energies(totals: Columns, fes: Columns | None, parameters: Parameters, ax: 
         label = r"$U - \mu N$" if parameters["fixed_mu"] else label
         label += f" of FES at {state_label(fes).removesuffix('*')},\nless the ground state's"
         ax.axhline(0, color=GREY, lw=0.6)
-    sure = totals["found"] >= AGREEING
+    sure = totals["found"] >= parameters.get("agreeing", np.inf)
     for kept, face, words in ((sure, BLUE, "searches agree"), (~sure, "white", "the lowest found")):
         if kept.any():
             ax.plot(realizations[kept], energy[kept], "o", color=BLUE, mfc=face, label=words)

@@ -116,8 +116,13 @@ def palette(ax: Axes, hues: list[str]) -> dict[str, Any]:
     return dict(zip(hues, colours, strict=False))
 
 
-def reservations(members: list[Member]) -> list[str]:
-    flags = {"unique": NOT_UNIQUE, "equilibrated": "some runs are not equilibrated"}
-    return [
-        x for flag, x in flags.items() if not all(np.all(m.table.get(flag, 1)) for m in members)
-    ]
+def reservations(members: list[Member], column: str) -> list[str]:
+    """In a table of Monte Carlo, `unique` is of the columns of FES alone."""
+    is_simulated = "_fes" not in column and any("equilibrated" in m.table for m in members)
+    flag, words = (
+        ("equilibrated", "some runs are not equilibrated")
+        if is_simulated
+        else ("unique", NOT_UNIQUE)
+    )
+    holds = all(np.all(m.table.get(flag, True)) for m in members)
+    return ["the particles themselves"] * is_simulated + [words] * (not holds)

@@ -49,7 +49,7 @@ from fes_core.figures.theme import GREY
 from fes_core.figures.thermodynamics import in_two_columns
 
 _MOST_HUES = 12
-_DASHES = ((), (4, 1.5), (5, 1.5, 1, 1.5), (1, 1))
+_DASHES, _MARKERS = ((), (4, 1.5), (5, 1.5, 1, 1.5), (1, 1)), "o^sD"
 _SPANS_DECADES = ("carriers_", "conductivity", "mobility", "rate")
 
 
@@ -77,28 +77,29 @@ def draw_panel(ax: Axes, members: list[Member], column: str) -> list[str]:
     rows = _with_hues_and_dashes(pd.concat(parts, ignore_index=True), members, across, notes)
     colours = palette(ax, list(dict.fromkeys(rows["hue"])))
     dashes = dict(zip(dict.fromkeys(rows["dashes"]), _DASHES, strict=False))
+    is_scattered = rows["scattered"].any()
+    is_marked = is_scattered or rows.groupby(["hue", "dashes"]).size().max() < 25
+    markers = dict(zip(dashes, _MARKERS, strict=False)) if is_marked else {}
+    width: Parameters = {"linewidth": 0} if is_scattered else {}
     for label, pattern in dashes.items():
-        ax.plot([], [], color=GREY, dashes=pattern, label=label)
+        ax.plot([], [], color=GREY, label=label, dashes=pattern, marker=markers.get(label), **width)
     # No line may bridge a gap, or join two tables whose labels are rounded to the same.
     rows = rows.sort_values(["series", "line", "x"], kind="stable")
     rows["stretch"] = rows.groupby(["series", "line", rows["y"].isna().cumsum()]).ngroup()
-    is_few = rows.groupby(["hue", "dashes"]).size().max() < 25
-    style: Parameters = {"marker": "o"} if is_few else {}
-    style |= {"marker": "o", "linewidth": 0} if rows["scattered"].any() else {}
     if rows["y"].notna().any():
         lines = {"hue": "hue", "style": "dashes", "units": "stretch", "estimator": None}
         look = {"palette": colours, "dashes": dashes, "legend": False, "markeredgewidth": 0}
-        sns.lineplot(rows, x="x", y="y", ax=ax, **lines, **look, **style)
+        sns.lineplot(rows, x="x", y="y", ax=ax, markers=markers or None, **lines, **look, **width)
     for (hue, _), line in rows[rows["error"] > 0].groupby(["hue", "stretch"]):
-        shade, alpha = (ax.vlines, 1) if style else (ax.fill_between, 0.25)
+        shade, alpha = (ax.vlines, 1) if is_marked else (ax.fill_between, 0.25)
         ends = line["y"] - line["error"], line["y"] + line["error"]
         shade(line["x"], *ends, color=colours[hue], alpha=alpha)
     ax.set(xlabel=agreed(xlabels), ylabel=column_label(members, column))
     if column.startswith(_SPANS_DECADES):
         log_if_wide(ax)
-    if across not in ("x", "y", "z", "cell", "mode", "energy"):
+    if across not in ("x", "y", "z", "cell", "mode", "energy", "table"):
         log_if_spread(ax, rows["x"].unique())
-    return list(dict.fromkeys(notes + reservations(members)))
+    return list(dict.fromkeys(notes + reservations(members, column)))
 
 
 def _standard_columns(members: list[Member]) -> list[str]:
@@ -143,7 +144,7 @@ def _abscissa(members: list[Member]) -> str:
     values = {key: x for key, x in values.items() if np.isfinite(x).all()}
     for name in (name for name in shared if name != "electrode"):
         values[name] = [x for member in members for x in np.unique(member.table[name])]
-    return max(values, key=lambda name: len(set(values[name])), default="realizations")
+    return max(values, key=lambda name: len(set(values[name])), default="table")
 
 
 def _cut_axis(members: list[Member]) -> str:
@@ -170,7 +171,9 @@ def _rows(member: Member, across: str, column: str, notes: list[str]) -> tuple[p
     shown, scattered = np.arange(len(y)), False
     if across in member.point:
         factor, label = key_axis(across, parameters)
-        x: Array | float = factor * member.point[across]
+        x: Array | float | str = factor * member.point[across]
+    elif across == "table":  # each is one row, as is the mean of ground states
+        x, label = member.legend(), ""
     elif across == "temperature":
         x, label = temperature_axis(table)
     elif across in ("x", "y", "z"):

@@ -80,7 +80,7 @@ def results(tmp_path_factory):
     asked = {"temperatures": [1], "average": True}
     study = ring(profiles=asked, spectra=asked | {"energies": [0, 5, 10]})
     study["level_density"] = {"temperatures": [1], "energies": [-1, 0, 1]}
-    study["monte_carlo"] = {"temperatures": [1], "scales": [2], "sweeps": 1000}
+    study["monte_carlo"] = {"temperatures": [1], "scales": [2, 4], "sweeps": 1000}
     folder, top = tmp_path_factory.mktemp("plot"), {"standard_figures": False}
     return run_directly(write_config(folder, top=top, a=study, b=ring(scan={"dos.width": [0, 1]})))
 

@@ -74,7 +74,9 @@ def test_reruns_do_only_what_is_new(tmp_path):
             {jobs(**changes)[digest] for digest in jobs(**changes).keys() - jobs().keys()}
         )
 
-    assert new(hopping=NEAREST | {"range": 2}) == sorted(["average", "collect", *REQUESTS])
+    assert new(hopping=NEAREST | {"range": 2}) == sorted(
+        ["average", "collect", "validity", *REQUESTS]
+    )
     assert new(relaxation=REQUESTS["relaxation"] | {"times": [2]}) == ["collect", "relaxation"]
     jobs()
     ran = rules_run(snakemake(tmp_path, "--configfile", "my.yaml"))

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from glasses import EFROS, SCATTERED, glass
+from matplotlib.figure import Figure
 from pandas.testing import assert_frame_equal
 from running import run_directly, write_config
 from systems import values
@@ -78,3 +79,19 @@ def test_a_larger_ensemble_keeps_every_run(tmp_path):
     after = runs(3)[1]
     assert before.items() < after.items()
     assert all(name.endswith("-2-3.parquet") for name in after.keys() - before.keys())
+
+
+def test_their_tables_are_scanned_and_drawn_together():
+    keys = {key: STUDY[key] for key in ("geometry", "ensemble")}
+    scan = fes.System(**EFROS | keys).scan({"potential.width": [1, 3]})
+    means, ax = scan.mean_monte_carlo([0.5, 1], sweeps=500), Figure().subplots()
+    fes.plot(means, "energy", ax=ax)
+    drawn = [y for line in ax.lines for y in line.get_ydata()]
+    assert drawn == list(means["energy_mean"]) and "particles themselves" in ax.get_title()
+
+    lowest, ax = scan.ground_state(3), Figure().subplots()
+    tables = {f"W = {x:g}": rows.iloc[:, 1:] for x, rows in lowest.groupby("potential.width")}
+    fes.plot(tables, "energy", ax=ax)
+    drawn = [y for line in ax.lines for y in line.get_ydata()]
+    assert drawn == pytest.approx([rows["energy"].mean() for rows in tables.values()])
+    assert [label.get_text() for label in ax.get_xticklabels()] == list(tables)

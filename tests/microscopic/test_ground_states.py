@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from systems import SINGLE_LEVEL, UNITS, cells, power, values
 
 import fes_core as fes
-from fes_core.microscopic.ground_state.gap import fitted_gap
+from fes_core.figures.coulomb_gap import fitted_gap
 
 LAYOUTS = json.loads(Path(__file__).with_name("dangling_bonds.json").read_text())["layouts"]
 

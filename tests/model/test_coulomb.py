@@ -29,7 +29,9 @@ def test_madelungs_constants(shape):
     assert_allclose(field, (0.25 - 6 * MADELUNG[len(shape)]) * signs, 1e-11)
 
 
-@pytest.mark.parametrize("shape", [(7,), (3, 5), (12, 1), (3, 4, 2), (9, 1, 1)])
+@pytest.mark.parametrize(
+    "shape", [(7,), (3, 5), (12, 1), (3, 4, 2), (9, 1, 1), (31, 33), (9, 10, 12)]
+)
 def test_periodic_points_on_a_grid_are_the_lattice(shape):
     grid, kernel = Lattice(shape, spacing=1.3), Coulomb(2, 0.7)
     points = Points(grid.positions + 17.1, grid.box, periodic=True)

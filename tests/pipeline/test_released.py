@@ -61,7 +61,7 @@ SENT += [(SECOND, "glass/figures/conductivity.png"), (SECOND, "doped/scan.parque
 SENT += [
     (SECOND, path.relative_to(SECOND / "results").as_posix())
     for path in sorted(SECOND.glob("results/*/*.parquet"))
-    if re.match("mean_[ps]|level|relaxation_p|kinetic|monte_carlo$|ensemble|spectra", path.stem)
+    if re.match("mean_[ps]|level|relaxation(_p|$)|kinetic|monte_carlo$|ensemble|spectra", path.stem)
 ]
 
 

@@ -15,8 +15,9 @@ from fes_core.model.interactions.kernel import Coulomb
 # The on-site terms, in κ/a, that make a lattice's V̂ the continuum's at small q.
 CONTINUUM_ONSITE = {2: 3.900264920001956, 3: 2.837297479480620}
 _REACH = 6.0  # erfc(6) and e^{−36} are below rounding
-_POINTS_REACH = 5.3  # leaves 1e-12 of κ over the box; the waves grow as its sixth power
-_FAINT_FROM = 3.5  # e^{−x²} is then below 1e-5
+# Many points settle for 1e-12 of κ over the box: the waves grow as the sixth power of the reach.
+_MANY_POINTS, _SHORTER_REACH = 1000, 5.3
+_FAINT_FROM = 3.5  # e^{−x²} is then below 1e-5, and single precision will do for them
 _VALUES_AT_ONCE, _PAIRS_AT_ONCE = 2_000_000, 40_000
 
 
@@ -57,8 +58,9 @@ def lattice_spectrum(lattice: Lattice, kernel: Coulomb) -> Array:
 def periodic_matrix(points: Points, kernel: Coulomb) -> Array:
     """P V P, where V sums κ/r over the images and P removes the mean. No thickness."""
     reach = 0.9 * spanned(points.periods) ** (1 / len(points.periods))
-    alpha = _POINTS_REACH / reach
-    values = _sum_over_waves(points, alpha)
+    faint, last = (_FAINT_FROM, _SHORTER_REACH) if points.count > _MANY_POINTS else (_REACH, _REACH)
+    alpha = last / reach
+    values = _sum_over_waves(points, alpha, 2 * alpha * faint, 2 * alpha * last)
     step = max(1, _PAIRS_AT_ONCE // points.count)
     for start in range(0, points.count, step):
         rows = slice(start, start + step)
@@ -72,14 +74,14 @@ def periodic_matrix(points: Points, kernel: Coulomb) -> Array:
     return values
 
 
-def _sum_over_waves(points: Points, alpha: float) -> Array:
-    """Only its upper triangle is filled. Most waves are so faint that single precision will do."""
-    periods, highest = points.periods, 2 * alpha * _POINTS_REACH
+def _sum_over_waves(points: Points, alpha: float, faint_from: float, highest: float) -> Array:
+    """Only its upper triangle is filled."""
+    periods = points.periods
     whole = whole_vectors((highest * np.linalg.norm(periods, axis=1) / (2 * math.pi)).astype(int))
     waves = 2 * math.pi * whole[: len(whole) // 2] @ dual(periods).T  # one of each ±q
     q = np.linalg.norm(waves, axis=1)
     weights = 2 * _long_range(q, alpha, len(periods)) / spanned(periods)
-    strong = q < 2 * alpha * _FAINT_FROM
+    strong = q < faint_from
     faint = ~strong & (q < highest)
     values = _cosines(points, waves[strong], weights[strong])
     values += _cosines(points, waves[faint], weights[faint].astype(np.float32))

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Annotated, Self
 
 from fes_core.arrays import Columns
 from fes_core.errors import located
-from fes_core.inputs.section import Count, Limits, key
+from fes_core.inputs.section import Count, Json, Limits, key
 from fes_core.microscopic.sites import check_whole_sites
+from fes_core.microscopic.tables import AGREEING
 from fes_core.pipeline.result import Cost, OfFirstRealizations
 from fes_core.pipeline.simulation import OfParticles
 from fes_core.pipeline.work import Work
@@ -38,6 +39,9 @@ class GroundState(OfParticles, OfFirstRealizations):
         seconds = sweeps * cells * (8e-8 + 6e-11 * cells) + 1e-7 * cells**2
         return Cost(cells, 0.01 + seconds, 1e8 + 50 * cells**2)
 
+    def shown(self, system: "ResolvedSystem") -> Json:
+        return {"agreeing": AGREEING}
+
     def rows(self, work: Work) -> Iterator[Columns]:
         from fes_core.microscopic.ground_state.search import ground_state
 
@@ -57,4 +61,4 @@ def plan_study(study: "StudyPlan") -> None:
         study.gather("ground_state", runs, asked.realizations)
         study.gather("ground_state_profiles", runs, asked.realizations)
         tables = ["ground_state", "ground_state_profiles", "geometry", "thermodynamics"]
-        study.figure("ground_state", tables)
+        study.figure("ground_state", tables, asked.shown(study.system))
