@@ -84,7 +84,7 @@ def test_a_larger_ensemble_keeps_every_run(tmp_path):
 def test_their_tables_are_scanned_and_drawn_together():
     keys = {key: STUDY[key] for key in ("geometry", "ensemble")}
     scan = fes.System(**EFROS | keys).scan({"potential.width": [1, 3]})
-    means, ax = scan.mean_monte_carlo([0.5, 1], sweeps=500), Figure().subplots()
+    means, ax = scan.mean_monte_carlo([0.5, 1, 2], sweeps=500), Figure().subplots()
     fes.plot(means, "energy", ax=ax)
     drawn = [y for line in ax.lines for y in line.get_ydata()]
     assert drawn == list(means["energy_mean"]) and "particles themselves" in ax.get_title()
