@@ -141,6 +141,4 @@ def _squared_couplings(interaction: Interaction) -> float:
     """The mean of Σ_η V_ξη² over some cells ξ."""
     cells = interaction.cells
     chosen = np.unique(np.linspace(0, cells - 1, min(64, 1 + 1_000_000 // cells)).astype(int))
-    return float(
-        (interaction.apply(1.0 * (np.arange(cells)[:, None] == chosen)) ** 2).sum(0).mean()
-    )
+    return float((interaction.matrix(chosen) ** 2).sum(axis=0).mean())

@@ -8,6 +8,8 @@ import numpy as np
 
 from fes_core.arrays import DENSE_CELLS, Array
 
+_ALL = slice(None)
+
 
 class Interaction(ABC):
     """All that the solver knows of V."""
@@ -37,8 +39,9 @@ class Interaction(ABC):
     def is_semidefinite(self, conserving: bool) -> bool:
         return self.lowest_eigenvalue(conserving) >= -1e-13 * self.norm
 
-    def matrix(self) -> Array:
-        return self.apply(np.eye(self.cells))
+    def matrix(self, columns: Array | slice = _ALL) -> Array:
+        cells = np.arange(self.cells)
+        return self.apply(1.0 * (cells[:, None] == cells[columns]))
 
 
 class NoInteraction(Interaction):
@@ -114,8 +117,8 @@ class Dense(Interaction):
             self._lowest[conserving] = float(np.linalg.eigvalsh(values)[0])
         return self._lowest[conserving]
 
-    def matrix(self) -> Array:
-        return self._values
+    def matrix(self, columns: Array | slice = _ALL) -> Array:
+        return self._values[:, columns]
 
 
 class Sparse(Interaction):
