@@ -18,6 +18,7 @@ from systems import ROOT
 
 import fes_core as fes
 from fes_core.cli import main
+from fes_core.dynamics.integration import follow
 from fes_core.pipeline.provenance.distances import values_distance, without_noise
 
 FIRST, SECOND = (ROOT / "tests" / "formats" / name for name in ("0.1.0", "30043a6"))
@@ -28,14 +29,16 @@ def tables_of(release):
     return sorted(path.relative_to(release) for path in release.rglob("*.parquet"))
 
 
-def assert_as_before(now, then):
+def assert_as_before(now, then, table):
     noisy = [name.removesuffix("_error") for name in then if name.endswith("_error")]
     for name in noisy:
         errors = np.hypot(now[f"{name}_error"], then[f"{name}_error"])
         assert (abs(now[name] - then[name]) < 4 * errors).all()
     free = ["residual", "equilibrated", *noisy, *(f"{name}_error" for name in noisy)]
     kept = [name for name in then if name not in free]
-    assert_frame_equal(now[kept], then[kept], rtol=1e-9, atol=1e-12)
+    # A relaxation holds to 1e-6, and its time steps change with the last bits of its input.
+    rtol = 1e-6 if table in ("relaxation", "relaxation_profiles") else 1e-9
+    assert_frame_equal(now[kept], then[kept], rtol=rtol, atol=1e-12)
 
 
 @pytest.mark.filterwarnings("ignore::fes_core.FesWarning")
@@ -45,7 +48,8 @@ def test_a_script_gives_the_same_numbers(release, monkeypatch):
     numbers = runpy.run_path("script.py")["numbers"]
     for name, table in json.loads((release / "numbers.json").read_text()).items():
         for column, values in table.items():
-            assert_as_before(*(pd.DataFrame({column: v}) for v in (numbers[name][column], values)))
+            now, then = (pd.DataFrame({column: v}) for v in (numbers[name][column], values))
+            assert_as_before(now, then, name)
 
 
 @pytest.mark.parametrize("release, count", [(FIRST, 16), (SECOND, 39)], **BY_NAME)
@@ -72,6 +76,20 @@ def test_an_old_file_alone_rebuilds_and_matches(release, name, tmp_path, capsys)
     assert "The numbers match" in capsys.readouterr().out and (tmp_path / "new" / name).is_file()
 
 
+@pytest.mark.parametrize("tolerance, status", [(2e-8, 0), (1e-3, 1)])
+def test_a_relaxation_with_other_steps_matches_to_its_accuracy(
+    tolerance, status, tmp_path, capsys, monkeypatch
+):
+    monkeypatch.setattr(
+        "fes_core.dynamics.relaxation.follow",
+        lambda kinetics, times, _: follow(kinetics, times, tolerance),
+    )
+    sent = shutil.copy(SECOND / "results/glass/relaxation_profiles.parquet", tmp_path)
+    assert main(["rebuild", sent, "--into", str(tmp_path / "new")]) == status
+    distance = float(re.search(r"(\S+) \(relative\)", capsys.readouterr().out)[1])
+    assert distance > (1e-6 if status else 1e-9)
+
+
 def test_another_monte_carlo_must_agree_within_its_errors():
     old = {"energy": np.array([1.0, 2.0]), "energy_error": np.array([0.1, 0.1]), "n": np.ones(2)}
     near = old | {"energy": np.array([1.3, 1.8]), "energy_error": np.array([0.05, 0.2])}
@@ -86,7 +104,7 @@ def test_the_old_config_gives_the_old_tables(tmp_path):
     run_directly(config)
     for name in (name for name in tables_of(SECOND) if "blocks" not in name.parts):
         assert (folder / name).stat().st_mtime > (SECOND / name).stat().st_mtime
-        assert_as_before(fes.read_table(folder / name), fes.read_table(SECOND / name))
+        assert_as_before(fes.read_table(folder / name), fes.read_table(SECOND / name), name.stem)
 
 
 def test_a_run_over_the_old_folder_ends_with_the_right_tables(tmp_path):
@@ -100,7 +118,7 @@ def test_a_run_over_the_old_folder_ends_with_the_right_tables(tmp_path):
     for name in tables_of(FIRST):
         now, then = fes.read_table(folder / name), fes.read_table(FIRST / name)
         if name.as_posix() != "results/ring/ensemble.parquet":
-            assert_as_before(now[: len(then)], then)
+            assert_as_before(now[: len(then)], then, name.stem)
     states, ensemble = (
         fes.read_table(folder / f"results/ring/{name}.parquet")
         for name in ("thermodynamics", "ensemble")

@@ -25,6 +25,7 @@ from fes_core.readers.text import read_bytes
 from fes_core.readers.user_files import UserFiles, file_references, sha256
 
 ROUNDING = 1e-9
+_INTEGRATION = 1e-6  # what a relaxation holds to; rounding changes the steps that it takes
 _MONTE_CARLO = ("monte_carlo", "kinetic_monte_carlo")
 _SAFE_OUTPUT = re.compile(r"(\w[\w.=+-]*/)*\w[\w.=+-]*\.(parquet|png|pdf|md|html)", re.ASCII)
 
@@ -57,7 +58,7 @@ def _rebuild(
     sent = read_columns(file) if file.suffix == ".parquet" else None
     files = _gather_inputs(record, list(jobs.values()), file.parent, given, into)
     changes: dict[str, None] = {}
-    distances, noisy = {}, set[str]()
+    distances, noisy, limits = {}, set[str](), dict[str, float]()
     for step, (digest, job) in enumerate(jobs.items(), 1):
         inputs = tuple(jobs[source.digest].as_input(source.role) for source in job.inputs)
         jobs[digest] = job = replace(job, inputs=inputs)
@@ -65,6 +66,8 @@ def _rebuild(
         execute(job, into, files)
         old, new = entries[digest], own_entry(read_record(into / job.outputs[0]))
         changes |= dict.fromkeys(_changes(old, new))
+        limit = _INTEGRATION if job.stage == "relaxation" else ROUNDING
+        limits[job.outputs[0]] = max([limit, *(limits.get(x.path, 0) for x in inputs)])
         # Another Monte Carlo draws other numbers from the same seed.
         if (job.stage in _MONTE_CARLO and _changes(old, new)) or noisy & {x.path for x in inputs}:
             noisy.add(job.outputs[0])
@@ -78,9 +81,9 @@ def _rebuild(
             distances[job.outputs[0]] = distance
     for line in changes or ["Code and package versions are the same."]:
         say(line)
-    different = {path: distance for path, distance in distances.items() if not distance <= ROUNDING}
-    for path, distance in different.items():
-        say(f"{path}: it differs by {distance:.1e} (relative)")
+    different = [path for path in distances if not distances[path] <= limits[path]]
+    for path in different:
+        say(f"{path}: it differs by {distances[path]:.1e} (relative)")
     if different:
         say("The numbers DIFFER.")
     elif noisy & distances.keys():
