@@ -14,7 +14,7 @@ from pathlib import Path
 import yaml
 from systems import ROOT
 
-from fes_core.pipeline.execute import execute
+from fes_core.pipeline.jobs.execute import execute
 from fes_core.pipeline.planning.plan import load_plan
 
 BIN = Path(sys.executable).parent
@@ -96,7 +96,7 @@ def run(task):
 def holding_checkout(target):
     """A checkout whose solves wait, half written, while the working folder has a file `hold`."""
     pipeline = copy_checkout(target) / "fes_core" / "pipeline"
-    for name, text in (("stages/solve.py", _HELD), ("watch.py", "BEAT_SECONDS = 0.5\n")):
+    for name, text in (("stages/solve.py", _HELD), ("jobs/heartbeat.py", "BEAT_SECONDS = 0.5\n")):
         (pipeline / name).write_text((pipeline / name).read_text() + text)
     return target
 

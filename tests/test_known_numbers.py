@@ -10,10 +10,11 @@ from scipy.integrate import quad
 from scipy.optimize import brentq
 from scipy.special import expit, gamma
 from systems import ROOT, TOTALS, cut_off
+from tolerances import approx
 
 import fes_core as fes
 from fes_core.figures.coulomb_gap import from_mu
-from fes_core.inputs.system import SystemConfig
+from fes_core.inputs.schema.system import SystemConfig
 
 EPSILON = 1e-9 * constants.epsilon_0 / constants.e  # in e²/(eV nm)
 KELVIN = constants.k / constants.e
@@ -28,13 +29,13 @@ def example(name, study, **changes):
 @pytest.mark.parametrize("changes", [{}, {"shape": [3200, 1, 1], "spacing": 0.5}])
 def test_the_junctions_built_in_potential(changes):
     profile = example("junction", "diode", geometry=changes).profiles("300 K")
-    assert np.ptp(profile["hartree"]) == pytest.approx(0.059818, abs=1e-6)
+    assert np.ptp(profile["hartree"]) == approx(0.059818, abs=1e-6)
     assert cut_off(fes.plot(profile)) == []
 
 
 def test_graphenes_stripes_reach_the_fermi_energy_of_their_gate():
     hartree = example("graphene", "split_gate").profiles("30 K")["hartree"]
-    assert hartree[200] == pytest.approx(0.6582 * np.sqrt(np.pi * 0.01), rel=0.01)  # ħv √(πn)
+    assert hartree[200] == approx(0.6582 * np.sqrt(np.pi * 0.01), rel=0.01)  # ħv √(πn)
 
 
 def test_cold_rubidium_has_the_thomas_fermi_mu_and_radii():
@@ -46,7 +47,7 @@ def test_cold_rubidium_has_the_thomas_fermi_mu_and_radii():
     assert_allclose([1e9 * mu / constants.k, radii.prod() ** (1 / 3)], [84.5, 6.40], 1e-3)
     trap = example("trapped_bosons", "trap", geometry={"shape": [15, 15, 27]})  # its middle
     cloud = trap.profiles("0.1 nK").merge(trap.geometry())
-    assert cloud["chemical_potential"][0] == pytest.approx(1e9 * mu / constants.k, rel=2e-3)
+    assert cloud["chemical_potential"][0] == approx(1e9 * mu / constants.k, rel=2e-3)
     squares = (cloud[["x", "y", "z"]] - [7, 7, 13]) ** 2
     assert_allclose(np.sqrt(7 * cloud["condensate"] @ squares / 1e5), radii, 3e-3)
 
@@ -84,12 +85,12 @@ def test_the_trapped_line_is_the_calogero_sutherland_gas(tmp_path):
 def test_the_glass_is_neutral_and_has_a_coulomb_gap():
     glass = example("coulomb_glass", "efros", ensemble={"realizations": 4})
     profile = glass.profiles(0.02)
-    assert profile["particles"].mean() == pytest.approx(0.5, abs=1e-12)
+    assert profile["particles"].mean() == approx(0.5, abs=1e-12)
     assert "0.5 particles a cell, neutral" in fes.plot(profile).get_suptitle()
     table = glass.level_density(0.02, [-0.4, -0.2, -0.05, 0.05, 0.2, 0.4])
     density = table["density_mean"]
     assert density[2] < 0.02
-    assert (density[0] + density[4]) / 2 == pytest.approx(2 * 0.3 / np.pi, rel=0.2)
+    assert (density[0] + density[4]) / 2 == approx(2 * 0.3 / np.pi, rel=0.2)
     (law,) = (line for line in fes.plot(table).axes[0].lines if "Efros" in line.get_label())
     assert_allclose(law.get_ydata(), 2 * abs(law.get_xdata()) / np.pi)
 
@@ -100,7 +101,7 @@ def test_each_acceptor_binds_the_hole_of_its_nearest_donor():
     unit = 1e3 / (4 * np.pi * 11.7 * EPSILON) / (3 / (4 * np.pi * 1e-5)) ** (1 / 3)  # e²/εr_D, meV
     found = silicon.ground_state(8)
     assert (found["particles"] == 360).all()
-    assert found["energy"].mean() / (40 * unit) == pytest.approx(-gamma(2 / 3), abs=2.8 / 320**0.5)
+    assert found["energy"].mean() / (40 * unit) == approx(-gamma(2 / 3), abs=2.8 / 320**0.5)
 
 
 def test_the_wire_of_dangling_bonds_points_away_from_its_input():
@@ -117,7 +118,7 @@ def test_the_wire_of_dangling_bonds_points_away_from_its_input():
 def test_the_clean_cube_orders_like_rock_salt_near_its_known_temperature():
     """Half charges have a quarter of Madelung's energy, and order at T = 0.129."""
     cube = example("coulomb_cube", "clean", geometry={"shape": [6, 6, 6]})
-    assert cube.ground_state()["energy"][0] / 108 == pytest.approx(-1.747564594633 / 4)
+    assert cube.ground_state()["energy"][0] / 108 == approx(-1.747564594633 / 4)
     assert cube.monte_carlo([0.11, 0.129, 0.15], sweeps=2000)["heat_capacity"].argmax() == 1
 
 
@@ -127,7 +128,7 @@ def test_the_disordered_cube_has_the_gap_of_efros_and_shklovskii():
         30, 1, 50
     )
     near = np.abs(from_mu({name: cells[name].to_numpy() for name in cells})) < 0.4
-    assert near.mean() == pytest.approx(2 * 0.4**3 / np.pi, rel=0.25)  # ∫ 3ε²/π
+    assert near.mean() == approx(2 * 0.4**3 / np.pi, rel=0.25)  # ∫ 3ε²/π
 
 
 @pytest.mark.filterwarnings("ignore::fes_core.FesWarning")
@@ -136,7 +137,7 @@ def test_segregation_sets_in_as_the_onsite_term_falls(study, depletion):
     spectra = example("segregation", study).spectra(1, np.linspace(0, 16, 17), realizations=20)
     density = spectra["density"].to_numpy().reshape(20, 20, -1)
     least = (density[..., 0] / density.max(axis=2)).min(axis=1)
-    assert np.median(least) == pytest.approx(depletion, abs=0.1)
+    assert np.median(least) == approx(depletion, abs=0.1)
 
 
 def gate(voltage, fermi_level):
@@ -145,7 +146,7 @@ def gate(voltage, fermi_level):
 
 def test_the_diodes_built_in_potential():
     profile = example("pn_diode", "diode").profiles("300 K")
-    assert np.ptp(profile["hartree"]) == pytest.approx(0.839593, abs=1e-6)
+    assert np.ptp(profile["hartree"]) == approx(0.839593, abs=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -161,9 +162,9 @@ def test_the_mos_capacitors_curve(voltage, charge, capacitance):
     """In 10¹² e/cm², and over C_ox. The stack's cross-section is one cell, 10⁻¹⁶ cm²."""
     mos = example("mos_capacitor", "mos", electrodes=gate(voltage, 1.12))
     row = mos.electrodes("300 K").iloc[0]
-    assert row["charge"] / constants.e * 1e4 == pytest.approx(charge, abs=1e-6)
+    assert row["charge"] / constants.e * 1e4 == approx(charge, abs=1e-6)
     oxide = 3.9 * constants.epsilon_0 * 1e-20 / 5e-9
-    assert row["capacitance"] / oxide == pytest.approx(capacitance, abs=1e-5)
+    assert row["capacitance"] / oxide == approx(capacitance, abs=1e-5)
 
 
 def sheet_from_first_integrals(heat):
@@ -198,7 +199,7 @@ def test_the_modulation_doped_sheet_stays_while_the_donors_freeze_out():
     table = example("modulation_doping", "interface").profiles(["77 K", "300 K"])
     cold, warm = (rows for _, rows in table.groupby("kelvin"))
     sheet = cold["carriers_electrons"][2500:].sum() / 0.1**2
-    assert sheet == pytest.approx(sheet_from_first_integrals(77 * KELVIN), rel=3e-4)
+    assert sheet == approx(sheet_from_first_integrals(77 * KELVIN), rel=3e-4)
     assert cold["carriers_donors"].iloc[0] < 0.02 * warm["carriers_donors"].iloc[0]
 
 
@@ -211,4 +212,4 @@ def test_each_randomly_doped_capacitor_follows_the_depletion_approximation():
     expected = np.array([np.interp(1 - 300 * KELVIN, *layer) for layer in layers])
     found = -capacitor.electrodes("300 K")["charge"].to_numpy() / constants.e
     assert_allclose(found, expected, 0.04)
-    assert found.std() == pytest.approx(expected.std(), rel=0.1)
+    assert found.std() == approx(expected.std(), rel=0.1)

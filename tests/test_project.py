@@ -12,9 +12,10 @@ import yaml
 from packaging.requirements import Requirement
 from running import BIN, copy_checkout, ring, run, write_config
 from systems import CASES, ROOT
+from tolerances import approx
 
 import fes_core as fes
-from fes_core.inputs.section import Section
+from fes_core.inputs.schema.section import Section
 from fes_core.pipeline.planning.config import study_class
 from fes_core.pipeline.provenance.fingerprint import reachable
 
@@ -29,6 +30,7 @@ MAY_IMPORT = {layer: set(CHAIN[:place]) for place, layer in enumerate(CHAIN)} | 
     "api": {*CHAIN, "readers", "inputs", "figures", "pipeline"},
     "cli": {*CHAIN, "readers", "inputs", "figures", "paper", "pipeline"},
 }
+SHARED = {"arrays", "compiled", "digests", "errors", "installation"}
 FOLDERS = sorted(path.parent.name for path in ROOT.glob("fes_core/*/__init__.py"))
 
 
@@ -37,7 +39,10 @@ def test_imports_point_one_way(layer):
     paths = (ROOT / "fes_core" / layer).rglob("*.py")
     modules = [".".join(path.relative_to(ROOT).with_suffix("").parts) for path in paths]
     reached = {module.split(".")[1] for module in reachable(*modules)}
-    assert reached - {layer, "arrays", "compiled", "errors", "installation"} <= MAY_IMPORT[layer]
+    assert (
+        reached - {layer, "arrays", "compiled", "digests", "errors", "installation"}
+        <= MAY_IMPORT[layer]
+    )
 
 
 def test_no_files_import_each_other():
@@ -58,9 +63,8 @@ def test_fingerprints_can_see_every_import():
 
 
 def test_a_solve_job_imports_nothing_heavy():
-    code = (
-        "import sys, fes_core.pipeline.execute, fes_core.pipeline.stages.solve; print(*sys.modules)"
-    )
+    modules = "fes_core.pipeline.jobs.execute, fes_core.pipeline.stages.solve"
+    code = f"import sys, {modules}; print(*sys.modules)"
     loaded = set(run(ROOT, sys.executable, "-c", code).split())
     assert not loaded & {"pandas", "scipy", "pydantic", "matplotlib", "numba"}
 
@@ -129,7 +133,7 @@ def test_installed_outside_the_checkout(source, tmp_path):
             work, command, "run", "examples/paper.yaml", "results/figures/figure4.png", **options
         )
         profile = fes.read_table(work / "results" / "step" / "profiles.parquet")["particles"]
-        assert list(profile) == pytest.approx(CASES["step"]["cell_particles"])
+        assert list(profile) == approx(CASES["step"]["cell_particles"])
     else:
         write_config(work, top={"standard_figures": False}, a=ring())
         output = run(work, command, "run", "my.yaml", **options)

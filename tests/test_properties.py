@@ -5,6 +5,7 @@ import contextlib
 import pytest
 from random_systems import assert_true_refusal, draw, draw_with_alpha, outcome
 from running import run_directly, write_config
+from tolerances import approx
 
 import fes_core as fes
 from fes_core.pipeline.planning.plan import load_plan
@@ -60,4 +61,4 @@ def test_every_stage_takes_the_system_or_refuses_it_before_the_run(tmp_path, see
         fes.read_table(tmp_path / "results/a/mean_profiles.parquet"),
     )
     assert totals.equals(expected)
-    assert cells["particles_mean"].sum() == pytest.approx(totals["particles_mean"][0], rel=1e-9)
+    assert cells["particles_mean"].sum() == approx(totals["particles_mean"][0], rel=1e-9)

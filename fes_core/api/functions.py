@@ -7,10 +7,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from fes_core.errors import InputError, warn
-from fes_core.inputs.checking import argument
 from fes_core.inputs.kinds.geometries import HomogeneousGeometry
 from fes_core.inputs.kinds.interactions import ScreenedInteraction
-from fes_core.inputs.section import Positive, Several
+from fes_core.inputs.schema.checking import argument
+from fes_core.inputs.schema.section import Positive, Several
 from fes_core.model.interactions import homogeneous
 from fes_core.readers.user_files import UserFiles
 

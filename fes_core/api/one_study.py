@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any, ParamSpec
 
 from fes_core.errors import InputError, located, warn
-from fes_core.inputs.system import SystemConfig
-from fes_core.inputs.written import abridged
+from fes_core.inputs.schema.system import SystemConfig
+from fes_core.inputs.schema.written import abridged
 from fes_core.pipeline.planning.config import study_class
 from fes_core.readers.text import suggest
 from fes_core.readers.yaml_file import read_yaml

@@ -9,9 +9,9 @@ import pandas as pd
 
 from fes_core.arrays import Columns
 from fes_core.errors import InputError, warn
-from fes_core.inputs.laws import in_common
+from fes_core.inputs.figure_parameters import in_common
 from fes_core.observables.averages import Averaging
-from fes_core.observables.doubt import Doubt, strongest
+from fes_core.observables.diagnostic import Diagnostic, strongest
 from fes_core.pipeline.stages.conductivity import Conductivity
 from fes_core.pipeline.stages.scan import joined
 from fes_core.pipeline.stages.solve import Thermodynamics, per_volume
@@ -49,7 +49,7 @@ def plot(
     No setting of matplotlib changes.
     """
     from fes_core.api.parts import named_tables, parts_of
-    from fes_core.figures.standard import drawn, drawn_into, themed
+    from fes_core.figures.render import draw_figure, draw_into, themed
 
     if ax is not None and column is None:
         raise InputError(
@@ -65,7 +65,9 @@ def plot(
     elif name in _OF_A_SCAN or not is_standard or len(parts) > 1:
         parts = [_averaged(part, as_totals=bool(column)) for part in parts]
     shown = in_common([part.shown for part in parts])
-    shown["doubts"] = strongest(Doubt(*x) for part in parts for x in part.shown.get("doubts", ()))
+    shown["doubts"] = strongest(
+        Diagnostic(*x) for part in parts for x in part.shown.get("doubts", ())
+    )
     own = is_standard and _own_figure(name, parts, list(named[""]))
     name, tables, parameters = own or _as_members(
         "distributions" if distribution else "together", parts
@@ -74,9 +76,9 @@ def plot(
     try:
         if ax is not None and column:
             warn(text for *_, text in parameters["doubts"])  # there is no room for a footnote
-            return drawn_into(ax, module, tables, parameters, column)
+            return draw_into(ax, module, tables, parameters, column)
         with themed():
-            figure = drawn(module, tables, parameters | {"columns": column and [column]})
+            figure = draw_figure(module, tables, parameters | {"columns": column and [column]})
             figure.draw_without_rendering()  # ticks take their look when they are first drawn
     except KeyError as missing:
         raise InputError(f"this table lacks the column {missing}; keep it") from None
@@ -84,7 +86,7 @@ def plot(
 
 
 def _figure_of(tables: list[pd.DataFrame], needed: bool) -> str:
-    from fes_core.figures.standard import kind_of
+    from fes_core.figures.render import kind_of
 
     figures = set()
     for table in tables:
@@ -160,7 +162,7 @@ def _averaged(part: "Part", as_totals: bool) -> "Part":
 
 def _own_figure(name: str, parts: list["Part"], columns: list[str]) -> Order | None:
     """That of one table; or of a scan's means, whose keys are its first columns."""
-    from fes_core.figures.standard import kind_of
+    from fes_core.figures.render import kind_of
 
     first, keys = parts[0], list(parts[0].point)
     if name in _OF_A_SCAN and keys and keys == columns[: len(keys)] and not first.name:

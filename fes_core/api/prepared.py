@@ -12,22 +12,22 @@ from numpy.typing import ArrayLike
 
 from fes_core.api.tables import frame
 from fes_core.arrays import Columns, stack_rows
+from fes_core.digests import digest_of
 from fes_core.errors import warn
-from fes_core.inputs.checking import argument, checked
+from fes_core.inputs.checks.filling import emptiness_notes
 from fes_core.inputs.estimates import BLOCK_ROWS
-from fes_core.inputs.filling import emptiness_notes
+from fes_core.inputs.figure_parameters import figure_parameters, region_parameters
 from fes_core.inputs.kinds.geometries import geometry_table
-from fes_core.inputs.laws import figure_parameters, region_parameters
-from fes_core.inputs.medium import Model
+from fes_core.inputs.model_spec import Model
 from fes_core.inputs.resolve import ResolvedSystem, resolve_system
-from fes_core.inputs.section import Json, Positive
-from fes_core.inputs.system import SystemConfig
-from fes_core.inputs.whole_matrix import with_whole_matrix
-from fes_core.inputs.written import plain
-from fes_core.model.memory import Memory
+from fes_core.inputs.schema.checking import argument, checked
+from fes_core.inputs.schema.section import Json, Positive
+from fes_core.inputs.schema.system import SystemConfig
+from fes_core.inputs.schema.whole_matrix import with_whole_matrix
+from fes_core.inputs.schema.written import plain
+from fes_core.model.solution_cache import SolutionCache
 from fes_core.observables.kelvin import with_kelvin
-from fes_core.pipeline.job import digest_of
-from fes_core.pipeline.result import Result, Temperate
+from fes_core.pipeline.result import Result, TemperatureSweep
 from fes_core.pipeline.work import Work
 from fes_core.readers.user_files import UserFiles
 
@@ -47,13 +47,13 @@ class Prepared:
         system = resolve_system(SystemConfig.of(self._written), folder, UserFiles(), limit)
         # From here on, file names count from the working directory.
         self._system = replace(system, setting=system.setting._replace(folder=Path()))
-        self._folder, self._memory = folder.absolute(), Memory()
+        self._folder, self._cache = folder.absolute(), SolutionCache()
         self._quench: tuple[Result, Columns, Work] | None = None
         self._warn(system.notes)
 
     @cached_property
     def _model(self) -> Model:
-        return self._system.model or self._system.medium.build(self._system.setting)
+        return self._system.model or self._system.spec.build(self._system.setting)
 
     def _varied(self, keys: Keys, where: str) -> Self:
         """A point of a scan. It holds no model, since a scan would hold a V for each point."""
@@ -66,7 +66,7 @@ class Prepared:
     def _afresh(self) -> Self:
         """A copy whose model and states are freed with it."""
         fresh = copy(self)
-        fresh._memory = Memory()
+        fresh._cache = SolutionCache()
         return fresh
 
     def _warn(self, notes: Iterable[str]) -> None:
@@ -81,9 +81,9 @@ class Prepared:
 
     def _rows(self, asked: Result, mean: bool = False) -> tuple[Columns, Work]:
         system, rows = self._system, asked.cost(self._system).rows
-        if isinstance(asked, Temperate):
-            rows *= len(asked.rising)
-            self._warn(emptiness_notes(system.depth, asked.rising))
+        if isinstance(asked, TemperatureSweep):
+            rows *= len(asked.sorted_temperatures)
+            self._warn(emptiness_notes(system.depth, asked.sorted_temperatures))
         work = self._work(asked.extent(system.ensemble.realizations), rows)
         parts = asked.all_rows(work)
         return asked.mean(system).of(parts) if mean else stack_rows(list(parts)), work
@@ -96,7 +96,7 @@ class Prepared:
             range(realizations)[start : start + step] for start in range(0, realizations, step)
         )
         cells = (fields.table(setting, block) for block in blocks)
-        return Work(self._system.medium, setting, self._model, cells, memory=self._memory)
+        return Work(self._system.spec, setting, self._model, cells, cache=self._cache)
 
     def _table(
         self, columns: Columns, work: Work | None = None, shown: Json | None = None
@@ -105,15 +105,15 @@ class Prepared:
         notes, doubts = (work.notes, work.doubts) if work else ([], [])
         self._warn(notes + [doubt.text for doubt in doubts])
         units = {"units": system.units} if system.units else {}
-        shown = figure_parameters(system.medium) | units | {"doubts": doubts} | (shown or {})
+        shown = figure_parameters(system.spec) | units | {"doubts": doubts} | (shown or {})
         if "cell" in columns:  # tables of other cells must not pass for these once concatenated
-            source = digest_of([system.medium.geometry.to_json(), system.fields.to_json()])
+            source = digest_of([system.spec.geometry.to_json(), system.fields.to_json()])
             shown |= region_parameters(system) | {"source": source}
         return frame(with_kelvin(columns, system.units), shown, partial(_companions, system))
 
 
 def sites_of(system: ResolvedSystem, realization: int) -> Columns:
-    kind, setting = system.medium.geometry, system.setting
+    kind, setting = system.spec.geometry, system.setting
     if not kind.varies:
         return geometry_table(setting.geometry)
     return geometry_table(kind.drawn(setting.files, realization, system.ensemble.seed), realization)

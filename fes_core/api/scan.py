@@ -10,13 +10,13 @@ import pandas as pd
 
 from fes_core.api.prepared import Prepared, Values
 from fes_core.api.tables import columns_of, frame, origin_of
+from fes_core.digests import digest_of
 from fes_core.errors import InputError, SolveError, located
-from fes_core.inputs.laws import in_common
-from fes_core.inputs.scan import key_labels, point_name, scan_points
-from fes_core.inputs.study import StudyConfig
-from fes_core.inputs.system import SystemConfig
-from fes_core.inputs.written import plain
-from fes_core.pipeline.job import digest_of
+from fes_core.inputs.figure_parameters import in_common
+from fes_core.inputs.schema.scan import key_labels, point_name, scan_points
+from fes_core.inputs.schema.study import StudyConfig
+from fes_core.inputs.schema.system import SystemConfig
+from fes_core.inputs.schema.written import plain
 from fes_core.pipeline.stages.scan import joined
 from fes_core.readers.text import suggest
 

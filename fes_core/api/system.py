@@ -15,9 +15,9 @@ from fes_core.api.scan import Scan
 from fes_core.arrays import Array, stack_rows
 from fes_core.dynamics.relaxation import narrowed
 from fes_core.errors import InputError, located
-from fes_core.inputs.checking import argument
-from fes_core.inputs.section import Index
-from fes_core.inputs.system import SystemConfig
+from fes_core.inputs.schema.checking import argument
+from fes_core.inputs.schema.section import Index
+from fes_core.inputs.schema.system import SystemConfig
 from fes_core.pipeline.stages.conductivity import Conductivity
 from fes_core.pipeline.stages.electrodes import Electrodes
 from fes_core.pipeline.stages.formulations import Formulations

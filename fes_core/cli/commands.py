@@ -47,8 +47,8 @@ def _check(arguments: argparse.Namespace) -> int:
 
 
 def _init(arguments: argparse.Namespace) -> int:
-    from fes_core.inputs.editor_schema import json_schema
-    from fes_core.inputs.study import Config
+    from fes_core.inputs.schema.editor_schema import json_schema
+    from fes_core.inputs.schema.study import Config
     from fes_core.pipeline.planning.config import study_class
 
     examples = WORKFLOW / "config" / "examples"

@@ -8,7 +8,7 @@ import numpy as np
 from fes_core.arrays import Array
 from fes_core.dynamics.bonds import Bonds
 from fes_core.dynamics.kinetics import Kinetics
-from fes_core.solve.minimize import descend
+from fes_core.solve.newton import descend
 
 _RESOLVED = 1e-20  # of the fastest rate; down to here, rounding is below 1e-5
 _AT_REST = 1e-5

@@ -18,7 +18,7 @@ from fes_core.dynamics.network import Flow
 from fes_core.dynamics.rates import log_overlap
 from fes_core.model.constants import UNIT_BALL
 from fes_core.model.geometry import Geometry, Lattice, volume
-from fes_core.observables.doubter import Doubter
+from fes_core.observables.diagnostics import Diagnostics
 from fes_core.solve.equilibrium import Equilibrium
 
 CUT_OFF = 0.02  # the part of the conductivity from which a given range is doubted
@@ -56,7 +56,7 @@ class Hops:
             self._found[reach] = find_bonds(self._geometry, self._length, reach, self._rate)
         return self._found[reach]
 
-    def reached(self, state: Equilibrium, sample: int, doubter: Doubter) -> Reached:
+    def reached(self, state: Equilibrium, sample: int, diagnostics: Diagnostics) -> Reached:
         """The flow through a periodic sample, at the range that was given or one that is enough."""
         reach = self._range or float(f"{1.8 * self._spacing:.12g}")
         first = Reached(reach, flow_of(state, sample, self.bonds(reach)))
@@ -66,10 +66,12 @@ class Hops:
                 refuse(state, sample, "the hops that count make too many bonds; give hopping.range")
             first = last or first
         elif first.flow.log_power > -math.inf and state.gas.temperature not in self._doubted:
-            self._doubt(state, sample, first, doubter)
+            self._doubt(state, sample, first, diagnostics)
         return first._replace(flow=checked_flow(state, sample, first.flow))
 
-    def _doubt(self, state: Equilibrium, sample: int, given: Reached, doubter: Doubter) -> None:
+    def _doubt(
+        self, state: Equilibrium, sample: int, given: Reached, diagnostics: Diagnostics
+    ) -> None:
         most = max(3 * len(self.bonds(given.range).source), _MOST_BONDS // 10)
         for reach, flow in filter(None, self._longer(state, sample, given, CUT_OFF / 2, most)):
             ratio = math.exp(min(flow.log_power - given.flow.log_power, 700))
@@ -78,7 +80,7 @@ class Hops:
                 text = (
                     f"longer hops count: a range of {reach:.3g} already multiplies a conductivity"
                 )
-                doubter.add(
+                diagnostics.add(
                     "range", ratio, f"{text} by {ratio:.3g}; raise hopping.range, or omit it"
                 )
                 return
@@ -138,10 +140,10 @@ def as_periodic(geometry: Geometry) -> Geometry:
     return replace(geometry, box=np.diag(extent + margin), periodic=True)
 
 
-def conductivity(state: Equilibrium, hops: Hops, doubter: Doubter) -> Columns:
+def conductivity(state: Equilibrium, hops: Hops, diagnostics: Diagnostics) -> Columns:
     """The mobility is σ over the density of all N."""
-    doubter.look_at_current()
-    found = [hops.reached(state, sample, doubter) for sample in range(len(state.unique))]
+    diagnostics.check_current()
+    found = [hops.reached(state, sample, diagnostics) for sample in range(len(state.unique))]
     power = np.array([math.exp(flow.log_power) for _, flow in found])
     return {
         "conductivity": power / hops.volume,

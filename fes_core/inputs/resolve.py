@@ -7,24 +7,29 @@ from pathlib import Path
 
 from fes_core.arrays import DENSE_CELLS
 from fes_core.errors import InputError, located
-from fes_core.inputs.cells import Fields
-from fes_core.inputs.devices import (
+from fes_core.inputs.cell_fields import Fields
+from fes_core.inputs.checks.devices import (
     check_neutrality,
     checked_regions,
     resolved_bands,
     with_electrodes,
 )
+from fes_core.inputs.checks.filling import describe_filling, lowest_level
+from fes_core.inputs.checks.plausibility import (
+    has_density,
+    meant,
+    plausibility_notes,
+    refuse_bare_densities,
+)
 from fes_core.inputs.estimates import FieldCost, SolveCost, check_memory, solve_cost, solver_bytes
-from fes_core.inputs.filling import describe_filling, lowest_level
 from fes_core.inputs.kinds.bands import ParabolicBand
-from fes_core.inputs.kinds.interactions import NoInteraction
-from fes_core.inputs.kinds.table_band import TableBand
+from fes_core.inputs.kinds.interactions import NoInteractionKind
+from fes_core.inputs.kinds.table_band import TableBandKind
 from fes_core.inputs.kinds.tabular import Setting
-from fes_core.inputs.medium import Filling, Hopping, Medium, Model, truncation_notes
-from fes_core.inputs.section import Json
-from fes_core.inputs.slips import has_density, likely_slips, meant, refuse_bare_densities
-from fes_core.inputs.system import Ensemble, SystemConfig
-from fes_core.inputs.units import UnitSystem
+from fes_core.inputs.model_spec import FillingConfig, Hopping, Model, ModelSpec, truncation_notes
+from fes_core.inputs.schema.section import Json
+from fes_core.inputs.schema.system import Ensemble, SystemConfig
+from fes_core.inputs.schema.units import UnitSystem
 from fes_core.readers.user_files import UserFiles
 
 
@@ -32,7 +37,7 @@ from fes_core.readers.user_files import UserFiles
 class ResolvedSystem:
     """With every default, in the study's units, and with files named by their content."""
 
-    medium: Medium
+    spec: ModelSpec
     fields: Fields
     ensemble: Ensemble
     hopping: Hopping | None
@@ -55,7 +60,7 @@ class ResolvedSystem:
     @property
     def seconds_for_own_v(self) -> float:
         """For each realization, if each has its own sites."""
-        return self.medium.geometry.varies * (3e-3 + 2e-7 * self.cells**2)
+        return self.spec.geometry.varies * (3e-3 + 2e-7 * self.cells**2)
 
 
 def resolve_system(
@@ -70,12 +75,12 @@ def resolve_system(
     check_memory(solver_bytes(cells), memory_limit_gb, f"{cells:,} cells")
     setting = setting._replace(geometry=geometry.build(files), space=geometry.space)
     setting = setting._replace(regions=checked_regions(config, setting))
-    medium, fields = _resolved(replace(config, geometry=geometry), setting)
+    spec, fields = _resolved(replace(config, geometry=geometry), setting)
 
-    storage = medium.interaction.cost(setting)
+    storage = spec.interaction.cost(setting)
     memory = solver_bytes(cells, storage)
     check_memory(memory, memory_limit_gb, f"{cells:,} cells with this interaction")
-    notes = medium.interaction.notes(setting, bool(fields.background))
+    notes = spec.interaction.notes(setting, bool(fields.background))
     notes += truncation_notes(storage.truncation_error)
     correlated = [(name, term) for name, term in fields.random_terms() if term.correlation_length]
     field_cost = FieldCost()
@@ -86,26 +91,26 @@ def resolve_system(
     # A trial build finds what is wrong in the files. It leaves out what is slow to make.
     quick = storage.method in ("fft", "none", "poisson") or cells <= DENSE_CELLS
     has_v = quick or storage.method == "matrix"
-    trial = medium if has_v else replace(medium, interaction=NoInteraction())
+    trial = spec if has_v else replace(spec, interaction=NoInteractionKind())
     model = trial.build(setting)
     first = model.samples(fields.table(setting, range(1), correlated=False))
     units = setting.units.described() if setting.units else {}
     if units:
-        refuse_bare_densities(config, medium, fields, first, units)
+        refuse_bare_densities(config, spec, fields, first, units)
     particles, readings, depth = None, [], 0.0
     # Without its correlations this is not realization 0, and must not be refused for it.
     exact = all(name == "potential" for name, _ in correlated)
     with located("filling") if exact else suppress(InputError):
         particles = first.particles()
         line, doubts = describe_filling(first, units, setting.space)
-        doubts += likely_slips(config, medium, first) if units else []
+        doubts += plausibility_notes(config, spec, first) if units else []
         which = "in realization 0, " if exact else "in a typical realization, "
         readings, notes = [which * fields.is_random + line], notes + doubts
-    knows_field = (has_v or first.fixed_charge(first.band) is None) and not medium.bands
-    if medium.filling.chemical_potential is not None and first.dos.any() and knows_field:
-        depth = lowest_level(first) - medium.filling.chemical_potential
+    knows_field = (has_v or first.fixed_charge(first.band) is None) and not spec.bands
+    if spec.filling.chemical_potential is not None and first.dos.any() and knows_field:
+        depth = lowest_level(first) - spec.filling.chemical_potential
     return ResolvedSystem(
-        medium,
+        spec,
         fields,
         config.ensemble,
         config.hopping,
@@ -115,7 +120,7 @@ def resolve_system(
         memory_limit_gb,
         memory,
         field_cost,
-        solve_cost(storage, first, quick, medium.band.cost().batch),
+        solve_cost(storage, first, quick, spec.band.cost().batch),
         float(first.dos.sum() if particles is None else particles[0]),
         list(dict.fromkeys(files.notes[noted:] + notes)),
         list(dict.fromkeys(files.readings[read:] + readings)),
@@ -123,7 +128,7 @@ def resolve_system(
     )
 
 
-def _resolved(config: SystemConfig, setting: Setting) -> tuple[Medium, Fields]:
+def _resolved(config: SystemConfig, setting: Setting) -> tuple[ModelSpec, Fields]:
     band, bands, filling = config.band.alone(), config.bands or (), config.filling
     fields = Fields(dos=config.dos, potential=config.potential, background=config.background)
     if setting.units:
@@ -147,20 +152,22 @@ def _resolved(config: SystemConfig, setting: Setting) -> tuple[Medium, Fields]:
     band = band.resolved(setting)
     interaction = with_electrodes(config).resolved(setting, band)
     if config.electrodes:
-        filling = Filling(chemical_potential=0.0)
+        filling = FillingConfig(chemical_potential=0.0)
     elif "filling" not in config.written:
         energy = (
             None if bands else band.default_fermi_energy(setting.files, bool(fields.background))
         )
-        filling = Filling(neutral=0.0) if energy is None else Filling(fermi_energy=energy)
-    if isinstance(band, TableBand) and fields.background and filling.fermi_energy is None:
+        filling = (
+            FillingConfig(neutral=0.0) if energy is None else FillingConfig(fermi_energy=energy)
+        )
+    if isinstance(band, TableBandKind) and fields.background and filling.fermi_energy is None:
         cells = fields.table(setting, range(1), correlated=False)
         band = band.with_neutral_sea(
             setting.files, cells["background"].sum() / (cells["dos"].sum() or 1)
         )
-    medium = Medium(geometry=config.geometry, interaction=interaction, band=band, filling=filling)
+    spec = ModelSpec(geometry=config.geometry, interaction=interaction, band=band, filling=filling)
     statistics = config.statistics
     statistics = statistics if isinstance(statistics, str) else statistics.resolved()
-    medium = replace(medium, bands=bands or None, statistics=statistics)
-    check_neutrality(medium, fields)
-    return replace(medium, meant=meant(config, medium, fields, setting)), fields
+    spec = replace(spec, bands=bands or None, statistics=statistics)
+    check_neutrality(spec, fields)
+    return replace(spec, meant=meant(config, spec, fields, setting)), fields

@@ -10,7 +10,7 @@ from fes_core.model.bands.band import Band
 from fes_core.model.bands.several import ELECTRONS, HOLES, SeveralBands
 from fes_core.model.bands.statistics import BOSE, FERMI, Statistics
 from fes_core.model.interactions.interaction import Interaction
-from fes_core.model.memory import Memory
+from fes_core.model.solution_cache import SolutionCache
 
 
 @dataclass(frozen=True)
@@ -40,12 +40,12 @@ class Samples:
     realizations: Array
     background: Array | None = None
     # Its states go by the realizations' numbers, so `replace` must not hand it on.
-    memory: Memory | None = field(default=None, init=False)
+    cache: SolutionCache | None = field(default=None, init=False)
 
-    def remembered_in(self, memory: Memory | None) -> "Samples":
+    def with_cache(self, cache: SolutionCache | None) -> "Samples":
         """`memory` must serve only this system, with these realizations."""
         samples = replace(self)
-        object.__setattr__(samples, "memory", memory)
+        object.__setattr__(samples, "cache", cache)
         return samples
 
     def take(self, samples: Array) -> "Samples":
@@ -56,7 +56,7 @@ class Samples:
             potential=pick(self.potential, samples),
             realizations=self.realizations[samples],
             background=None if self.background is None else pick(self.background, samples),
-        ).remembered_in(self.memory)
+        ).with_cache(self.cache)
 
     @property
     def _fermi_energy(self) -> float | None:

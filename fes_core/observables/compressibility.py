@@ -4,7 +4,7 @@ import numpy as np
 
 from fes_core.arrays import Array, dot, total
 from fes_core.solve.equilibrium import Equilibrium
-from fes_core.solve.hessian import Hessian
+from fes_core.solve.linear.hessian import Hessian
 
 
 def compressibility(state: Equilibrium) -> Array:

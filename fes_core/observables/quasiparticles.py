@@ -17,7 +17,7 @@ from fes_core.arrays import Array, batch_width
 from fes_core.observables.occupied_levels import NoSpectrum, OccupiedLevels
 from fes_core.solve.convexity import is_convex
 from fes_core.solve.equilibrium import Equilibrium
-from fes_core.solve.minimize import newton, solve_convex
+from fes_core.solve.newton import newton, solve_convex
 from fes_core.solve.problem import Point, Problem
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from fes_core.arrays import Array, Columns, stack_rows
 from fes_core.model.bands.statistics import BOSE, FERMI
 from fes_core.model.samples import Samples
-from fes_core.observables.doubter import Doubter
+from fes_core.observables.diagnostics import Diagnostics
 from fes_core.observables.occupied_levels import NoSpectrum, OccupiedLevels, occupied_levels
 from fes_core.observables.quasiparticles import solve_branch
 from fes_core.solve.convexity import is_resolved
@@ -24,7 +24,10 @@ _QUANTITIES = ("density", *(f"{q}_{name}" for q in ("population", "dos") for nam
 
 
 def spectra(
-    samples: Samples, grids: Mapping[float, Sequence[float]], cells: CellChoice, doubter: Doubter
+    samples: Samples,
+    grids: Mapping[float, Sequence[float]],
+    cells: CellChoice,
+    diagnostics: Diagnostics,
 ) -> tuple[Columns, list[tuple[int, float, str]]]:
     """One row for each realization, temperature, cell and energy; and each state's reservation.
 
@@ -34,7 +37,7 @@ def spectra(
     for index, realization in enumerate(samples.realizations):
         for temperature, energies in sorted(grids.items()):
             state = equilibrium(samples.take(np.array([index])), temperature)
-            doubter.look_at(state)
+            diagnostics.check(state)
             state = state.with_whole_sea()
             grid = np.unique(energies) if energies else default_energies(state)
             part, note = _spectrum(state, grid.astype(float), cells)

@@ -7,7 +7,7 @@ from fes_core.model.bands.band import Band, Thermal
 from fes_core.model.samples import Samples
 from fes_core.observables.profiles import by_kind
 from fes_core.solve.equilibrium import Equilibrium
-from fes_core.solve.hessian import Hessian
+from fes_core.solve.linear.hessian import Hessian
 
 
 def reservations(table: Columns) -> list[str]:

@@ -23,6 +23,6 @@ if "fes_core" not in sys.modules:
     sys.modules["fes_core"] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(sys.modules["fes_core"])
 
-from fes_core.pipeline.execute import execute_order  # noqa: E402
+from fes_core.pipeline.jobs.execute import execute_order  # noqa: E402
 
 os._exit(0 if execute_order(Path(sys.argv[1]), parent) else 1)

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, ClassVar, Self
 
 from fes_core.dynamics.reach import Hops
 from fes_core.errors import InputError, located
-from fes_core.inputs.medium import Hopping
-from fes_core.inputs.section import Json
+from fes_core.inputs.model_spec import Hopping
+from fes_core.inputs.schema.section import Json
 from fes_core.model.constants import UNIT_BALL
 from fes_core.model.geometry import Geometry
 from fes_core.pipeline.result import Cost, Result
@@ -29,7 +29,7 @@ class OfHops(Result):
         from fes_core.inputs.estimates import check_memory
 
         with located(self.name):
-            if system.medium.statistics != "fermi":
+            if system.spec.statistics != "fermi":
                 raise InputError(
                     "the hopping rates are for fermions; remove this key for any other statistics"
                 )
@@ -66,11 +66,11 @@ class OfHops(Result):
                 f"over the limit of {MOST_NEIGHBOURS:,}; give a shorter one"
             )
         bonds, dense = round(cells * neighbours / 2), 80 * cells**2 * bool(self.most_cells)
-        fluxes = bonds * system.medium.band.cost().flux
+        fluxes = bonds * system.spec.band.cost().flux
         return Cost(bonds, fluxes, 500 * bonds + dense)
 
     def shown(self, system: "ResolvedSystem") -> Json:
-        from fes_core.inputs.laws import transport_parameters
+        from fes_core.inputs.figure_parameters import transport_parameters
 
         return transport_parameters(system)
 

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self
 
 from fes_core.arrays import Columns, stack_rows
 from fes_core.errors import InputError
-from fes_core.inputs.medium import Medium, truncation_notes
-from fes_core.inputs.ranges import PositiveNumbers, expand
-from fes_core.inputs.section import Count, Json, Section, key
-from fes_core.inputs.units import TEMPERATURE
+from fes_core.inputs.model_spec import ModelSpec, truncation_notes
+from fes_core.inputs.schema.ranges import PositiveNumbers, expand
+from fes_core.inputs.schema.section import Count, Json, Section, key
+from fes_core.inputs.schema.units import TEMPERATURE
 from fes_core.observables.averages import Averaging
-from fes_core.pipeline.reading import setting_of, windows
-from fes_core.pipeline.task import Task
+from fes_core.pipeline.jobs.reading import setting_of, windows
+from fes_core.pipeline.jobs.task import Task
 from fes_core.pipeline.work import Work, shared_model
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ class Result(Section):
 
     def resolved(self, system: "ResolvedSystem") -> Self:
         """Refuse a system that it cannot treat, and take from it what a job would not know."""
-        if self.needs_one_band and system.medium.bands:
+        if self.needs_one_band and system.spec.bands:
             raise InputError(
                 f"{self.name or 'this'}: it is defined for one kind of particle, in one band; "
                 "remove it, or use 'band' in place of 'bands'"
@@ -87,23 +87,23 @@ class Result(Section):
     @classmethod
     def run(cls, task: Task) -> Iterator[Columns]:
         setting, asked = setting_of(task), task.parameters
-        medium = Medium.from_json(asked)
-        model = shared_model(medium, setting)
+        spec = ModelSpec.from_json(asked)
+        model = shared_model(spec, setting)
         cells = map(stack_rows, windows(task, "cells", setting.geometry.count))
-        work = Work(medium, setting, model, cells, task.notes, task.doubts)
+        work = Work(spec, setting, model, cells, task.notes, task.doubts)
         work.note(truncation_notes(model.interaction.truncation_error))
         keys = {key: x for key, x in asked.items() if key not in _EXTENT}
         return cls.from_json(keys).all_rows(work)
 
 
-class Temperate(Result):
+class TemperatureSweep(Result):
     temperatures: PositiveNumbers = key(
         "Numbers and ranges of k_B T. With `units`, each needs its unit, as in 300 K.",
         of=TEMPERATURE,
     )
 
     @property
-    def rising(self) -> list[float]:
+    def sorted_temperatures(self) -> list[float]:
         return expand(self.temperatures)
 
     def parts(self, cells: int) -> list[Part]:
@@ -129,11 +129,11 @@ class OfFirstRealizations(Result):
         return self.realizations
 
 
-class InCells(OfFirstRealizations, Temperate):
+class InCells(OfFirstRealizations, TemperatureSweep):
     average: bool = key("Also the mean over the whole ensemble, with standard errors.", False)
 
     def resolved(self, system: "ResolvedSystem") -> Self:
-        if self.average and system.medium.geometry.varies and not self.sums_cells():
+        if self.average and system.spec.geometry.varies and not self.sums_cells():
             raise InputError(
                 f"{self.name}.average: with geometry.resample a cell is another site in each "
                 "realization, so it has no mean; remove one of them"

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, ClassVar, Self
 
 from fes_core.errors import InputError
 from fes_core.inputs.kinds.bands import SingleLevelBand
-from fes_core.inputs.section import Count, Several, key
-from fes_core.pipeline.result import Part, Result, Temperate
+from fes_core.inputs.schema.section import Count, Several, key
+from fes_core.pipeline.result import Part, Result, TemperatureSweep
 
 if TYPE_CHECKING:
     from fes_core.inputs.resolve import ResolvedSystem
@@ -28,18 +28,18 @@ class OfParticles(Result):
 
     def resolved(self, system: "ResolvedSystem") -> Self:
         asked = super().resolved(system)
-        if system.medium.statistics != "fermi":
+        if system.spec.statistics != "fermi":
             raise InputError(
                 f"{self.name}: only fermions can be simulated; remove this key, or 'statistics'"
             )
         if system.setting.space.endless or system.cells > self.most_cells:
             raise InputError(f"{self.name}: use a finite system of at most {self.most_cells} cells")
-        if self.needs_sites() and not isinstance(system.medium.band, SingleLevelBand):
+        if self.needs_sites() and not isinstance(system.spec.band, SingleLevelBand):
             raise InputError(f"{self.name}: only the band single_level can be simulated; use it")
         return replace(asked, seed=system.ensemble.seed)
 
 
-class Simulation(OfParticles, Temperate):
+class Simulation(OfParticles, TemperatureSweep):
     """A run for each realization, temperature and scale."""
 
     scales: Several[Count] = key("Values of M, the number of sites for each state.", (1,))
@@ -49,7 +49,7 @@ class Simulation(OfParticles, Temperate):
         return ensemble if self.average else 1
 
     def runs(self) -> Iterator[tuple[float, int]]:
-        return itertools.product(self.rising, sorted(set(self.scales)))
+        return itertools.product(self.sorted_temperatures, sorted(set(self.scales)))
 
     def parts(self, cells: int) -> list[Part]:
         return [Part(self.alone(*run), run[:1]) for run in self.runs()]
@@ -59,5 +59,5 @@ class Simulation(OfParticles, Temperate):
 
     def replicas(self, system: "ResolvedSystem") -> float:
         """For estimates. Where mean field is glassy, the particles may need a ladder."""
-        glassy = self.rising[0] < 0.2 * system.solve_cost.glassy_below
+        glassy = self.sorted_temperatures[0] < 0.2 * system.solve_cost.glassy_below
         return 1 + glassy * min(math.sqrt(max(self.scales) * system.particles) / 2, 40)

@@ -5,10 +5,10 @@ import re
 from collections import Counter, defaultdict
 from typing import TYPE_CHECKING, Any
 
-from fes_core.inputs.ranges import expand
+from fes_core.inputs.schema.ranges import expand
+from fes_core.pipeline.jobs.heartbeat import duration
 from fes_core.pipeline.planning.steps import steps_of
 from fes_core.pipeline.provenance.record import Record, doubts_in, jobs_in_order
-from fes_core.pipeline.watch import duration
 
 if TYPE_CHECKING:
     from fes_core.pipeline.planning.plan import Plan

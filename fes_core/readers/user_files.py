@@ -76,11 +76,11 @@ class UserFiles:
         optional: Sequence[str] = (),
         decimal: str | None = None,
     ) -> Data:
-        from fes_core.readers.number_table import table_reading
+        from fes_core.readers.tables.number_table import table_reading
 
         return self.read(file, table_reading, tuple(required), tuple(optional), decimal)
 
     def matrix(self, file: File, decimal: str | None = None) -> Data:
-        from fes_core.readers.matrix import matrix_reading
+        from fes_core.readers.tables.matrix import matrix_reading
 
         return self.read(file, matrix_reading, decimal)

@@ -8,7 +8,7 @@ import numpy as np
 from fes_core.arrays import Array, total
 from fes_core.model.interactions.interaction import Interaction
 from fes_core.solve.gas import Response
-from fes_core.solve.hessian import Hessian
+from fes_core.solve.linear.hessian import Hessian
 from fes_core.solve.problem import Point, Problem
 
 _EXACT_CELLS = 128

@@ -19,10 +19,10 @@ from fes_core.solve.collapse import collapses, costs_nothing
 from fes_core.solve.convexity import is_convex, is_resolved
 from fes_core.solve.gaps import balanced
 from fes_core.solve.gas import Gas, make_gas
+from fes_core.solve.guesses.predictor import Predictor
+from fes_core.solve.guesses.recall import Recall
 from fes_core.solve.minima import minimum
 from fes_core.solve.problem import Point, Problem
-from fes_core.solve.recall import Recall
-from fes_core.solve.trail import Trail
 
 _UNFIXED = (
     "μ lies where the band has too few states for this particle number to fix it to 1e-8 T; "
@@ -129,7 +129,7 @@ def sweep(samples: Samples, temperatures: Sequence[float]) -> Iterator[Equilibri
     particles, (origin, potential) = samples.particles(band), _levels(samples, band)
     target = samples.filling.value - origin if particles is None else particles
     charges = samples.fixed_charge(band)
-    coordinates, numbers, recall = Trail(), Trail(), Recall(samples)
+    coordinates, numbers, recall = Predictor(), Predictor(), Recall(samples)
     for temperature in temperatures:
         gas = make_gas(band, samples.statistics, samples.dos, temperature)
         problem = Problem(

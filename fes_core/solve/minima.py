@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from fes_core.arrays import Array, pick
-from fes_core.solve.cooling import cooled, relaxed
 from fes_core.solve.gas import BoseGas, Gas
-from fes_core.solve.minimize import descend, finished, newton, solve_convex
+from fes_core.solve.guesses.cold_start import cold_start
+from fes_core.solve.guesses.cooling import cooled, relaxed
+from fes_core.solve.newton import descend, finished, newton, solve_convex
 from fes_core.solve.problem import Point, Problem
-from fes_core.solve.starts import cold_start
 
 _SCATTERED_CELLS, _SCATTERED_STARTS = 64, 6
 

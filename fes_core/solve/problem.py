@@ -10,7 +10,7 @@ from fes_core.arrays import Array, dot, pick, total
 from fes_core.model.bands.band import BoundedBand
 from fes_core.model.interactions.interaction import Interaction
 from fes_core.solve.gas import Levels, Response
-from fes_core.solve.hessian import Hessian
+from fes_core.solve.linear.hessian import Hessian
 from fes_core.solve.roots import rising_root
 
 TOLERANCE = 1e-13  # the residual that the solver aims for ...

@@ -14,7 +14,7 @@ from running import ring, run_directly, write_config
 from systems import ROOT, lattice
 
 import fes_core as fes
-from fes_core.inputs.system import SystemConfig
+from fes_core.inputs.schema.system import SystemConfig
 
 
 def words(figure):
@@ -68,6 +68,7 @@ def test_a_warning_points_at_the_users_line():
     assert [warning.filename for warning in caught] == [__file__]
 
 
+@pytest.mark.notes("the minimum image cuts off")
 def test_profiles_join_their_positions_and_rise_in_temperature():
     system = lattice([2, 3])
     joined = system.profiles([2, 1]).merge(system.geometry())

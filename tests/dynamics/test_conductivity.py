@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import constants
 from scipy.special import expit
 from systems import BUMPY_BAND, SINGLE_LEVEL, UNITS, constant, power, values
+from tolerances import approx
 
 import fes_core as fes
 from fes_core.dynamics import network
@@ -41,9 +42,7 @@ def exact_log_power(bonds, log_conductance):
 def test_any_span_of_conductances(shape, decades):
     bonds, rng = find_bonds(Lattice(shape), 1, 1), np.random.default_rng(decades)
     logs = decades * np.log(10) * rng.uniform(-0.5, 0.5, len(bonds.step))
-    assert steady_flow(bonds, logs).log_power == pytest.approx(
-        exact_log_power(bonds, logs), abs=1e-8
-    )
+    assert steady_flow(bonds, logs).log_power == approx(exact_log_power(bonds, logs), abs=1e-8)
 
 
 @pytest.mark.parametrize("decades", [2, 10, 30, 60, 150])
@@ -59,7 +58,7 @@ def test_multigrid_obeys_the_duality_of_a_square_lattice(decades):
     direct = steady_flow(bonds, np.append(across, along))
     turned = -np.roll(across, -1, 0).T, -np.roll(along, -1, 1).T
     dual = steady_flow(bonds, np.append(*turned))
-    assert direct.log_power + dual.log_power == pytest.approx(4 * np.log(side), abs=1e-8)
+    assert direct.log_power + dual.log_power == approx(4 * np.log(side), abs=1e-8)
 
 
 def test_a_result_that_is_not_certain_is_refused(monkeypatch):
@@ -73,7 +72,7 @@ def test_lognormal_bonds_give_their_geometric_mean():
     bonds = find_bonds(Lattice((200, 200)), 1, 1)
     logs = np.random.default_rng(0).normal(0, 1.5, len(bonds.step))
     found = np.exp(steady_flow(bonds, logs).log_power) / bonds.volume
-    assert found == pytest.approx(1, abs=0.03)  # the arithmetic mean is 3.1
+    assert found == approx(1, abs=0.03)  # the arithmetic mean is 3.1
 
 
 @pytest.mark.parametrize("shape", [[7], [1], [4, 3], [3, 1, 2]])
@@ -115,7 +114,7 @@ def test_a_triangular_lattice_in_its_oblique_cell():
     box = np.array([[1, 0], [0.5, np.sqrt(0.75)]])
     bonds = find_bonds(Points(np.indices((3, 3)).reshape(2, -1).T @ box, 3 * box, True), 1, 1)
     power = np.exp(steady_flow(bonds, 0 * bonds.step).log_power)
-    assert power / bonds.volume == pytest.approx(np.sqrt(3), rel=1e-9)
+    assert power / bonds.volume == approx(np.sqrt(3), rel=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -135,7 +134,7 @@ def test_a_sample_that_does_not_percolate(keys):
 def test_a_conductivity_below_the_least_double_is_not_called_zero():
     insulator = hopper([4], band=GAPPED, filling={"fermi_energy": 1.7})
     logarithms = np.log(insulator.conductivity([1e-3, 1.01e-3])["conductivity"])
-    assert np.diff(logarithms) == pytest.approx(0.5 / 1e-3 - 0.5 / 1.01e-3, rel=0.01)
+    assert np.diff(logarithms) == approx(0.5 / 1e-3 - 0.5 / 1.01e-3, rel=0.01)
     with pytest.raises(fes.SolveError, match="too small to hold"):
         insulator.conductivity(5e-4)
 
@@ -163,7 +162,5 @@ def test_si_units_obey_einsteins_relation(units, dimension):
     )
     row = system.conductivity("300 K").iloc[0]
     mobility = 0.75 * constants.e * 1e12 * np.exp(-4) * 2e-9**2 / (constants.k * 300)
-    assert row["mobility"] == pytest.approx(mobility, 1e-9, 0) and row["kelvin"] == 300
-    assert row["conductivity"] == pytest.approx(
-        constants.e * 0.25 / 2e-9**dimension * mobility, 1e-9, 0
-    )
+    assert row["mobility"] == approx(mobility, 1e-9, 0) and row["kelvin"] == 300
+    assert row["conductivity"] == approx(constants.e * 0.25 / 2e-9**dimension * mobility, 1e-9, 0)

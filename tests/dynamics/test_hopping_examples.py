@@ -1,9 +1,9 @@
 """One number of each hopping example is known. hopping_validity.yaml is itself such a check."""
 
 import numpy as np
-import pytest
 from numpy.testing import assert_allclose
 from test_known_numbers import example
+from tolerances import approx
 
 import fes_core as fes
 from fes_core.figures.conductivity import pasveer_mobility
@@ -16,9 +16,9 @@ def test_a_long_cold_ring_has_the_harmonic_mean_of_its_bonds():
         example("hopping_ring", "ring", dos={"width": width}, **keys).conductivity(0.01, True)
         for width in (0, 2)
     )
-    assert even["conductivity_mean"][0] == pytest.approx(np.pi**2 / 3 * 4 * 0.01 / np.e**2)
+    assert even["conductivity_mean"][0] == approx(np.pi**2 / 3 * 4 * 0.01 / np.e**2)
     ratio = rough["conductivity_mean"][0] / even["conductivity_mean"][0]
-    assert ratio == pytest.approx(np.log(3) ** -2, abs=0.015)
+    assert ratio == approx(np.log(3) ** -2, abs=0.015)
 
 
 def test_the_polymer_has_pasveers_mobility_and_its_figure_shows_his():
@@ -33,4 +33,4 @@ def test_the_hot_glass_conducts_as_a_half_filled_lattice():
     offsets = np.indices((41, 41)).reshape(2, -1) - 20
     diffusion = 0.5 * offsets[0] ** 2 @ np.exp(-2 * np.hypot(*offsets))
     table = example("hopping_glass", "efros", ensemble={"realizations": 1}).conductivity(1e4)
-    assert table["conductivity"][0] == pytest.approx(0.25 * diffusion / 1e4, rel=2e-3)
+    assert table["conductivity"][0] == approx(0.25 * diffusion / 1e4, rel=2e-3)

@@ -1,11 +1,11 @@
 """The hopping stages in a config: their tables, reruns, figures and refusals."""
 
-import pandas as pd
 import pytest
 from hoppers import NEAREST, SOFT, glass_keys, lattice_keys, rough
 from numpy.testing import assert_allclose
 from running import rules_run, run_directly, snakemake, write_config
 from systems import SINGLE_LEVEL, UNITS, constant, cut_off
+from tolerances import assert_frame_equal
 
 import fes_core as fes
 from fes_core.pipeline.planning.plan import load_plan
@@ -49,7 +49,7 @@ def test_the_workflow_gives_what_python_does(tmp_path, monkeypatch):
         expected[name] = getattr(system, name)(**asked["relaxation"])
     for name, table in expected.items():
         stored = fes.read_table(results / f"{name}.parquet")
-        pd.testing.assert_frame_equal(stored, table, rtol=1e-7, atol=0)
+        assert_frame_equal(stored, table, rtol=1e-7, atol=0)
         assert cut_off(fes.plot(table)) == []
     assert all((results / "figures" / f"{name}.png").exists() for name in asked)
     summed = [{"kind": "values", "values": [[0, 0.05], [-0.02, 0], [0.05, -0.02]]}, rough(0.3)]

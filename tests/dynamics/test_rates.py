@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from scipy.integrate import quad
 from scipy.special import expit
 from systems import BUMPY_BAND, power
+from tolerances import approx
 
 from fes_core import SolveError
 from fes_core.dynamics.bonds import find_bonds
@@ -103,18 +104,18 @@ def defined_flux(section, temperature, one, other, rise):
 )
 def test_fluxes_are_the_double_integral(section, state):
     band = BandKind.from_json(section).build(UserFiles())
-    assert flux(band, *state) == pytest.approx(defined_flux(section, *state), rel=1e-9, abs=0)
+    assert flux(band, *state) == approx(defined_flux(section, *state), rel=1e-9, abs=0)
 
 
 @pytest.mark.parametrize("temperature", [1e-2, 1e-5])
 def test_a_degenerate_flat_band(temperature):
-    assert flux(FLAT, temperature, 1, 1, 0) == pytest.approx(np.pi**2 / 3 * temperature**2, 1e-9, 0)
+    assert flux(FLAT, temperature, 1, 1, 0) == approx(np.pi**2 / 3 * temperature**2, 1e-9, 0)
 
 
 def test_a_flux_far_below_the_least_double_keeps_its_logarithm():
     """Both cells are dilute, and Φ = T² e^{−2000} (2 + 1000) for bottoms 1000 T apart."""
     (found,) = log_overlap(FLAT, 1.0, *np.array([[-1000.0], [-2000.0], [1000.0]]))
-    assert found == pytest.approx(np.log(1002) - 2000, abs=1e-9)
+    assert found == approx(np.log(1002) - 2000, abs=1e-9)
     with pytest.raises(SolveError, match="raise T"):
         flux(FLAT, 1e-9, 1, -1, 2)
 
@@ -126,5 +127,5 @@ def test_one_level_is_the_limit_of_a_narrow_band():
     )
     for one, other, rise in np.random.default_rng(0).normal(size=(10, 3)):
         expected = expit(one / 0.3) * expit(-other / 0.3) * min(1, np.exp(-rise / 0.3))
-        assert flux(level, 0.3, one, other, rise) == pytest.approx(expected, rel=1e-12)
-        assert flux(narrow, 0.3, one, other, rise) == pytest.approx(expected, rel=1e-6)
+        assert flux(level, 0.3, one, other, rise) == approx(expected, rel=1e-12)
+        assert flux(narrow, 0.3, one, other, rise) == approx(expected, rel=1e-6)

@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
 from scipy.special import expit
 from systems import BUMPY_BAND, DISORDER, SINGLE_LEVEL, UNITS, constant, power, values
+from tolerances import approx
 
 import fes_core as fes
 from fes_core.dynamics import integration
@@ -176,7 +177,7 @@ def test_an_undoped_semiconductor_in_seconds():
     totals, particles, _ = run(system, "300 K", start, times)
     assert_allclose(totals["time"], [1e-15, 2e-11, 4e-11, 1e-6])
     away = np.diff(particles)[:, 0]
-    assert np.log(away[1] / away[2]) == pytest.approx(rate * 2e-11, rel=1e-3)
+    assert np.log(away[1] / away[2]) == approx(rate * 2e-11, rel=1e-3)
 
 
 def test_a_slow_leak_across_a_gap_takes_few_steps(monkeypatch):

@@ -2,8 +2,8 @@
 
 import contextlib
 
-from fes_core.figures.standard import drawn, themed
-from fes_core.pipeline.execute import execute
+from fes_core.figures.render import draw_figure, themed
+from fes_core.pipeline.jobs.execute import execute
 from fes_core.pipeline.planning.plan import load_plan
 from fes_core.pipeline.storage.table_files import read_columns
 
@@ -21,7 +21,7 @@ class Planned:
         job = self.plan.jobs[f"{study}/figures/{name}.png".lstrip("/")].job
         tables = {x.role: read_columns(self.folder / x.path) for x in job.inputs}
         with themed():
-            return drawn(job.modules[1], tables, job.parameters)
+            return draw_figure(job.modules[1], tables, job.parameters)
 
 
 def curves(ax):

@@ -8,6 +8,7 @@ from planned import curves
 from running import run_directly, write_config
 from scipy import constants
 from systems import cut_off
+from tolerances import approx
 
 import fes_core as fes
 
@@ -58,10 +59,10 @@ def test_a_band_diagram_has_physical_units_and_signs(results):
     figure = fes.plot(results / "one/profiles.parquet")
     edges, carriers, charge = figure.axes
     assert list(np.flatnonzero(np.isnan(lines(edges)["n"]))) == [0, 1, 2]
-    assert lines(edges)["metal's Fermi level"][0] == pytest.approx(-0.2)
+    assert lines(edges)["metal's Fermi level"][0] == approx(-0.2)
     assert carriers.get_yscale() == "log" and "cm⁻³" in carriers.get_ylabel()
-    assert lines(carriers)["p"][-1] == pytest.approx(1e18, rel=1e-3)
-    assert charge.lines[0].get_ydata()[6] == pytest.approx(-1e18, rel=1e-3)  # bare acceptors
+    assert lines(carriers)["p"][-1] == approx(1e18, rel=1e-3)
+    assert charge.lines[0].get_ydata()[6] == approx(-1e18, rel=1e-3)  # bare acceptors
     spans = {x.get_label().strip(): (x.get_x(), x.get_width()) for x in edges.patches}
     assert spans == {"gate": (-1, 2), "oxide": (1, 4), "silicon": (5, 74)}
     assert cut_off(figure) == []
@@ -88,8 +89,8 @@ def test_a_c_v_curve_is_per_area_and_shows_the_spread_among_devices(results):
     values = rows["capacitance"] * 1e6 / 2e-7**2
     assert spread.get_xlabel() == "gate voltage (V)"
     assert 0.7 * OXIDE < lines(capacitance)["300"][0] < OXIDE
-    assert lines(capacitance)["300"][1] == pytest.approx(values.mean())
-    assert lines(spread)["300"][1] == pytest.approx(100 * values.std() / values.mean())
+    assert lines(capacitance)["300"][1] == approx(values.mean())
+    assert lines(spread)["300"][1] == approx(100 * values.std() / values.mean())
 
 
 def test_a_scan_of_the_size_is_not_divided_by_the_first_points(results):
@@ -115,5 +116,5 @@ def test_totals_with_bands_are_drawn_per_volume():
     system = fes.System(**mos())
     totals = system.thermodynamics("300 K")
     drawn = {ax.get_ylabel(): ax.lines[0].get_ydata()[0] for ax in fes.plot(totals).axes}
-    assert drawn["$S/k_B$ (cm⁻³)"] == pytest.approx(totals["entropy"][0] / 320e-21)
-    assert drawn["p in\nthe sample (cm⁻³)"] == pytest.approx(totals["carriers_p"][0] / 320e-21)
+    assert drawn["$S/k_B$ (cm⁻³)"] == approx(totals["entropy"][0] / 320e-21)
+    assert drawn["p in\nthe sample (cm⁻³)"] == approx(totals["carriers_p"][0] / 320e-21)

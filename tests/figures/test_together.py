@@ -12,6 +12,7 @@ from numpy.testing import assert_allclose
 from planned import Planned, curves, legend
 from running import ring, run, write_config
 from systems import ROOT, UNITS, cut_off, lattice
+from tolerances import assert_frame_equal
 
 import fes_core as fes
 from fes_core.pipeline.stages.scan import joined
@@ -46,7 +47,7 @@ def drawn(*arguments, **keys):
 
 def test_a_scan_has_the_workflows_numbers(planned, scan):
     stored = fes.read_table(planned.folder / "swept/scan.parquet")
-    pd.testing.assert_frame_equal(scan.ensemble(1), stored, check_exact=True)
+    assert_frame_equal(scan.ensemble(1), stored)
     point = planned.folder / "swept/points/dos.width=4_geometry.spacing=2/profiles.parquet"
     profiles = scan.profiles(1)
     assert list(profiles)[:2] == list(SCAN)
@@ -185,7 +186,7 @@ def test_the_distribution_of_each_total_that_varies(planned):
 def test_a_figure_without_seaborn_does_not_load_it(planned):
     job = planned.plan.jobs["many/figures/thermodynamics.png"].job
     code = (
-        "import sys, json, pathlib; from fes_core.pipeline.execute import *;"
+        "import sys, json, pathlib; from fes_core.pipeline.jobs.execute import *;"
         "execute(Job.from_json(json.loads(sys.argv[1])), Path(sys.argv[2]), UserFiles());"
         "import fes_core.figures.profiles, fes_core.pipeline.planning.config as config;"
         "config.study_class(); print(*sys.modules)"

@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from planned import curves
 from systems import SINGLE_LEVEL, UNITS, lattice, values
+from tolerances import approx
 
 import fes_core as fes
 from fes_core.figures.labels import key_axis
@@ -36,8 +37,8 @@ def test_a_junction_has_densities_and_the_charge_of_its_bare_donors():
     electrons, charge = (
         curves(panels(figure)[x])[0][1] for x in ("electrons (cm⁻³)", "charge ($e$ cm⁻³)")
     )
-    assert electrons[20] == pytest.approx(1e18, rel=1e-3)
-    assert charge[39] == pytest.approx(1e18 - electrons[39]) and charge[39] > 0
+    assert electrons[20] == approx(1e18, rel=1e-3)
+    assert charge[39] == approx(1e18 - electrons[39]) and charge[39] > 0
     assert "band bending" in figure.axes[-1].get_ylabel()
     assert figure.get_suptitle() == "neutral overall"
 
@@ -76,7 +77,7 @@ def test_atoms_have_nanokelvins_and_micrometres_and_no_bands():
     assert last.get_ylabel().startswith("local energy") and not figure.get_suptitle()
     line = panels(figure)["particles (cm⁻³)"].lines[0]
     assert line.get_label() == "$T$ = 120 nK"
-    assert line.get_ydata().mean() == pytest.approx(2 / 8e-12)
+    assert line.get_ydata().mean() == approx(2 / 8e-12)
 
 
 @pytest.mark.parametrize(
@@ -103,7 +104,7 @@ def test_prefixes(value, unit, text):
 )
 def test_scanned_keys(key, unit, factor, label):
     shown = {"keys": [key], "key_labels": {key: key + unit}, "units": UNITS | {"metre": 1e-9}}
-    assert key_axis(key, shown) == (pytest.approx(factor), label)
+    assert key_axis(key, shown) == (approx(factor), label)
 
 
 def test_the_efros_shklovskii_law_is_per_area_like_the_levels():
@@ -115,7 +116,7 @@ def test_the_efros_shklovskii_law_is_per_area_like_the_levels():
     )
     (ax,) = fes.plot(glass.level_density("900 K", [-0.5, 0.5])).axes
     assert ax.get_ylabel() == "density of levels (eV⁻¹ cm⁻²)"
-    assert curves(ax)[0][1] == pytest.approx(1 / 25e-14)
+    assert curves(ax)[0][1] == approx(1 / 25e-14)
     (ax,) = fes.plot(glass.level_density("900 K", [-0.5, -0.1, 0.1, 0.5])).axes
     energy, law = curves(ax)[-1]
     assert_allclose(law, 1e14 * 2 * abs(energy) / (np.pi * 0.1**2))

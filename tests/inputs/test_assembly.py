@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from systems import DISORDER, SINGLE_LEVEL, TOTALS, constant, lattice, state, values
+from tolerances import approx
 
 import fes_core as fes
 from fes_core.model.disorder import draw_variates
@@ -36,7 +37,7 @@ def test_a_random_background_is_independent_and_sets_the_filling():
     table = system.cells()
     correlations = np.corrcoef(table[["background", "dos", "potential"]].T)
     assert abs(correlations[0, 1:]).max() < 0.06
-    assert state(system, 1)["particles"] == pytest.approx(table["background"].sum())
+    assert state(system, 1)["particles"] == approx(table["background"].sum())
 
 
 def test_values_may_have_the_lattices_shape_but_no_other():

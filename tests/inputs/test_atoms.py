@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import constants
 from systems import state
+from tolerances import approx
 
 import fes_core as fes
 
@@ -40,7 +41,7 @@ def rubidium(**keys):
     ],
 )
 def test_a_uniform_condensate_has_mu_equal_to_g_n(keys):
-    assert state(rubidium(**keys), "1 nK")["chemical_potential"] == pytest.approx(100 * STRENGTH)
+    assert state(rubidium(**keys), "1 nK")["chemical_potential"] == approx(100 * STRENGTH)
 
 
 @pytest.mark.parametrize(
@@ -55,11 +56,11 @@ def test_a_uniform_condensate_has_mu_equal_to_g_n(keys):
 def test_the_trap_and_mu_in_each_unit_of_energy(unit, joules):
     units = {"energy": unit, "length": "bohr"}
     mu = state(rubidium(units=units), f"{NANOKELVIN / joules} {unit}")["chemical_potential"]
-    assert mu * joules / NANOKELVIN == pytest.approx(100 * STRENGTH)
+    assert mu * joules / NANOKELVIN == approx(100 * STRENGTH)
     for frequency, hertz in (("0.1 kHz", 100), ([100, "50 Hz", 0], np.array([100, 50, 0]))):
         trap = rubidium(units=units, potential={"kind": "harmonic", "frequency": frequency})
         corner = 0.5 * MASS * np.sum((2 * np.pi * hertz * np.array([2e-6, 1e-6, 1e-6])) ** 2)
-        assert trap.cells()["potential"][0] * joules / corner == pytest.approx(1)
+        assert trap.cells()["potential"][0] * joules / corner == approx(1)
 
 
 def test_a_curvature_for_each_axis():
@@ -72,12 +73,12 @@ def test_contact_in_a_sheet_is_an_onsite_energy():
     contact = rubidium(interaction={"kind": "contact", "strength": "6 nK um^2"}, **keys)
     onsite = rubidium(interaction={"kind": "screened", "kappa": 0, "onsite": 1.5}, **keys)
     with pytest.warns(fes.FesWarning, match="no exchange, so contact acts between all"):
-        assert state(contact, "9 nK")["energy"] == pytest.approx(state(onsite, "9 nK")["energy"])
+        assert state(contact, "9 nK")["energy"] == approx(state(onsite, "9 nK")["energy"])
 
 
 def test_a_thermal_cloud_gets_a_note():
     with pytest.warns(fes.FesWarning, match="no exchange, so the thermal cloud, up to 13%"):
-        assert state(rubidium(), "100 nK")["condensate"] / 9600 == pytest.approx(0.87, abs=0.005)
+        assert state(rubidium(), "100 nK")["condensate"] / 9600 == approx(0.87, abs=0.005)
 
 
 @pytest.mark.parametrize(

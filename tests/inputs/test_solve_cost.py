@@ -4,6 +4,7 @@ import math
 
 import pytest
 from systems import SINGLE_LEVEL, constant, lattice
+from tolerances import approx
 
 
 def cost(**keys):
@@ -14,7 +15,7 @@ def test_a_clean_glass_is_dear_below_its_mean_field_transition():
     found = cost(
         interaction={"kind": "coulomb", "kappa": 1}, band=SINGLE_LEVEL, background=constant(0.5)
     )
-    assert found.glassy_below == pytest.approx(1.615542627 / 4)
+    assert found.glassy_below == approx(1.615542627 / 4)
     assert found.seconds([0.3], 100) > 5 * found.seconds([0.5], 100)
 
 

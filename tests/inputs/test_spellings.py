@@ -4,9 +4,10 @@ import pint
 import pytest
 from scipy import constants as c
 from systems import UNITS, constant, state
+from tolerances import approx
 
 import fes_core as fes
-from fes_core.inputs.units import AMOUNT, ENERGY, LENGTH, Dimension, UnitSystem
+from fes_core.inputs.schema.units import AMOUNT, ENERGY, LENGTH, Dimension, UnitSystem
 
 HARTREE, BOHR = c.value("Hartree energy in eV"), 1e9 * c.value("Bohr radius")
 STUDY = UnitSystem("eV", "nm")
@@ -38,17 +39,17 @@ ENERGIES = dict.fromkeys(["Ha", "Hartree", "au", "a.u."], HARTREE) | {
     ],
 )
 def test_spellings(unit, dimension, value):
-    assert STUDY.convert(1, unit, dimension) == pytest.approx(value, rel=1e-8, abs=0)
+    assert STUDY.convert(1, unit, dimension) == approx(value, rel=1e-8, abs=0)
 
 
 @pytest.mark.parametrize("energy", ["Ha", "au", "nK", "Hz", "cm^-1", "kJ/mol"])
 def test_each_energy_can_be_a_study_s_own(energy):
     units = UnitSystem.of({"units": {"energy": energy, "length": "au"}})
-    assert units.convert(ENERGIES[energy], "eV", ENERGY) == pytest.approx(1)
-    assert units.coulomb(1) * ENERGIES[energy] == pytest.approx(HARTREE)
-    assert units.described()["joule"] / c.e / ENERGIES[energy] == pytest.approx(1)
+    assert units.convert(ENERGIES[energy], "eV", ENERGY) == approx(1)
+    assert units.coulomb(1) * ENERGIES[energy] == approx(HARTREE)
+    assert units.described()["joule"] / c.e / ENERGIES[energy] == approx(1)
     for dimension, per_length in ((ENERGY, 0), (FORCE, 0), (STATES, 3)):
-        assert units.convert(1, units.written(dimension, per_length), dimension) == pytest.approx(1)
+        assert units.convert(1, units.written(dimension, per_length), dimension) == approx(1)
 
 
 @pytest.mark.parametrize(
@@ -83,4 +84,4 @@ def test_a_fractional_power_in_any_format(form):
         dos=constant(1 * registry.eV**-1.3 if form else "1 eV^-1.3"),
         filling={"fermi_energy": "2 eV"},
     )
-    assert state(system, "300 K")["particles"] == pytest.approx(2**1.3 / 1.3)
+    assert state(system, "300 K")["particles"] == approx(2**1.3 / 1.3)

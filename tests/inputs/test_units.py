@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from running import run, run_directly, write_config
 from scipy import constants
 from systems import TOTALS, UNITS, constant, state
+from tolerances import approx
 
 import fes_core as fes
 
@@ -59,7 +60,7 @@ def test_every_kind_of_number_may_carry_its_own_unit():
     found = system(*written, units=UNITS).thermodynamics(["26.85 degC", "2 meV"])
     plain = system(2, 3e-3, 1, 8, 5e-3, 1e-2, 1e-3, 100 * BOLTZMANN)
     assert_allclose(found[TOTALS], plain.thermodynamics([2e-3, 300 * BOLTZMANN])[TOTALS], 1e-11)
-    assert list(found["kelvin"]) == [pytest.approx(2e-3 / BOLTZMANN), 300]
+    assert list(found["kelvin"]) == [approx(2e-3 / BOLTZMANN), 300]
 
 
 @pytest.mark.parametrize(
@@ -72,7 +73,7 @@ def test_a_parabolic_band_has_the_thermal_wavelength(units, dimension):
     found = state(fes.System(**GAS | keys), "300 K")
     wavelength = 1e9 * constants.h / np.sqrt(2 * np.pi * 1.08 * constants.m_e * constants.k * 300)
     exact = np.log(1e-12 * wavelength**dimension / 2)
-    assert found["chemical_potential"] / found["temperature"] == pytest.approx(exact, rel=1e-9)
+    assert found["chemical_potential"] / found["temperature"] == approx(exact, rel=1e-9)
 
 
 def test_pint_quantities_keep_their_units():
@@ -80,7 +81,7 @@ def test_pint_quantities_keep_their_units():
     system = fes.System(**GAS | {"background": constant(1e17 / registry.cm**3)})
     found = system.thermodynamics(np.array([77, 300]) * registry.kelvin)
     assert found.equals(fes.System(**GAS).thermodynamics(["77 K", "300 K"]))
-    assert found["particles"][0] == pytest.approx(1e-4 * 8 * 12)
+    assert found["particles"][0] == approx(1e-4 * 8 * 12)
 
 
 @pytest.mark.parametrize(
@@ -135,8 +136,8 @@ def test_the_units_that_a_file_states_are_converted(tmp_path, monkeypatch):
         potential={"kind": "file", "file": "u.csv"},
     )
     found = state(system, "10 K")
-    assert found["particles"] == pytest.approx(6)
-    assert found["chemical_potential"] == pytest.approx(500 + 250 + 3 / 0.5)
+    assert found["particles"] == approx(6)
+    assert found["chemical_potential"] == approx(500 + 250 + 3 / 0.5)
 
 
 def test_a_scanned_density_follows_a_scanned_spacing(tmp_path):

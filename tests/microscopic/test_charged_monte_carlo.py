@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 import pytest
 from systems import SINGLE_LEVEL, constant, lattice, values
+from tolerances import approx
 
 import fes_core as fes
 from fes_core.model.geometry import Points
@@ -53,4 +54,4 @@ def test_a_charged_system_tends_to_fes(keys):
     system = lattice([4, 2], constant(1), interaction=coulomb, background=step, **keys)
     table = system.monte_carlo(0.5, [10, 40], 5000)
     coarse, fine = table["energy"] - table["energy_fes"]
-    assert fine == pytest.approx(coarse / 4, abs=0.003) and abs(fine) < 0.03
+    assert fine == approx(coarse / 4, abs=0.003) and abs(fine) < 0.03

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from scipy.optimize import brentq
 from scipy.special import expit, softmax
 from systems import cells
+from tolerances import approx
 
 import fes_core as fes
 from fes_core.microscopic.monte_carlo.sampling import Chains
@@ -58,9 +59,9 @@ def test_means_over_realizations_that_have_their_own_sites():
     energies, variances = np.array([exact(system, k, 0.2)[:2] for k in range(3)]).T / 7
     noise = 4 * system.monte_carlo(0.2)["energy_error"][0]
     assert abs(mean["energy_mean"] - energies.mean()) < noise < 0.003
-    assert mean["energy_sem"] == pytest.approx(energies.std(ddof=1) / 3**0.5, abs=noise)
-    assert mean["heat_capacity_mean"] == pytest.approx(variances.mean() / 0.04, rel=0.02)
-    assert mean["energy_fes_mean"] == pytest.approx(system.ensemble(0.2)["energy_mean"][0])
+    assert mean["energy_sem"] == approx(energies.std(ddof=1) / 3**0.5, abs=noise)
+    assert mean["heat_capacity_mean"] == approx(variances.mean() / 0.04, rel=0.02)
+    assert mean["energy_fes_mean"] == approx(system.ensemble(0.2)["energy_mean"][0])
     assert mean["equilibrated"] and mean["equilibrated_realizations"] == mean["realizations"] == 3
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from glasses import EFROS, SCATTERED, glass
 from matplotlib.figure import Figure
-from pandas.testing import assert_frame_equal
 from running import run_directly, write_config
 from systems import values
+from tolerances import approx, assert_frame_equal
 
 import fes_core as fes
 from fes_core.pipeline.planning.plan import load_plan
@@ -35,9 +35,7 @@ def test_realization_0_keeps_its_sites_and_the_others_have_their_own():
     points = {"kind": "points", "x": sites["x"], "y": sites["y"], "box": [4, 4]}
     potential = values(own.cells().query("realization == 2")["potential"])
     alone = glass(points | {"boundary": "periodic"}, potential=potential)
-    assert own.thermodynamics(0.5)["energy"][2] == pytest.approx(
-        alone.thermodynamics(0.5)["energy"][0]
-    )
+    assert own.thermodynamics(0.5)["energy"][2] == approx(alone.thermodynamics(0.5)["energy"][0])
     with pytest.raises(fes.InputError, match="a cell is another site in each realization"):
         own.profiles(0.5, average=True)
 
@@ -60,7 +58,7 @@ def test_the_workflow_gives_the_tables_of_python_whatever_its_blocks(block_secon
         "mean_kinetic_monte_carlo": system.mean_kinetic_monte_carlo(0.5, sweeps=2000),
     }
     for name, table in expected.items():
-        assert_frame_equal(fes.read_table(folder / f"{name}.parquet"), table, check_exact=True)
+        assert_frame_equal(fes.read_table(folder / f"{name}.parquet"), table)
     assert len(list(folder.glob("blocks/ground_state-*"))) == (2 if block_seconds < 1 else 1)
     stored = fes.read_table(folder / "geometry.parquet").query("realization == 2")
     assert stored["x"].tolist() == system.geometry(2)["x"].tolist()
@@ -93,5 +91,5 @@ def test_their_tables_are_scanned_and_drawn_together():
     tables = {f"W = {x:g}": rows.iloc[:, 1:] for x, rows in lowest.groupby("potential.width")}
     fes.plot(tables, "energy", ax=ax)
     drawn = [y for line in ax.lines for y in line.get_ydata()]
-    assert drawn == pytest.approx([rows["energy"].mean() for rows in tables.values()])
+    assert drawn == approx([rows["energy"].mean() for rows in tables.values()])
     assert [label.get_text() for label in ax.get_xticklabels()] == list(tables)

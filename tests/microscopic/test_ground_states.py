@@ -9,6 +9,7 @@ import pytest
 from glasses import SCATTERED, SQUARE, every_state, glass, hamiltonian
 from numpy.testing import assert_allclose
 from systems import SINGLE_LEVEL, UNITS, cells, power, values
+from tolerances import approx
 
 import fes_core as fes
 from fes_core.figures.coulomb_gap import fitted_gap
@@ -29,7 +30,7 @@ def test_all_eleven_layouts_of_dangling_bonds():
             filling={"chemical_potential": 0.32},
         )
         row = system.ground_state().iloc[0]
-        assert row["energy"] - 0.32 * row["particles"] == pytest.approx(layout["least"], abs=1e-9)
+        assert row["energy"] - 0.32 * row["particles"] == approx(layout["least"], abs=1e-9)
         assert "".join(map(str, system.ground_state_profiles()["particles"])) == layout["state"]
         assert 5 <= row["found"] <= row["searches"]
 
@@ -43,7 +44,7 @@ def test_small_periodic_glasses_match_enumeration(geometry, mu):
         potential, matrix = hamiltonian(system, realization)
         states, energies = every_state(potential, matrix, None if mu else len(potential) // 2)
         best = np.argmin(energies - (mu or 0) * states.sum(axis=1))
-        assert totals["energy"][realization] == pytest.approx(energies[best], abs=1e-10)
+        assert totals["energy"][realization] == approx(energies[best], abs=1e-10)
         assert found["particles"].tolist() == states[best].tolist()
         assert_allclose(found["level"], potential + matrix @ (states[best] - 0.5), atol=1e-10)
 
@@ -59,7 +60,7 @@ def test_any_matrix_with_several_sites_or_none_in_a_cell():
         )
         keys = {"potential": values(potential), "filling": {"particles": 4}}
         found = cells(matrix, room, band=SINGLE_LEVEL, **keys).ground_state()
-        assert found["energy"][0] == pytest.approx(energies.min())
+        assert found["energy"][0] == approx(energies.min())
 
 
 def test_a_large_glass_is_stable_against_every_hop_and_says_that_it_may_not_be_lowest():
@@ -82,7 +83,7 @@ def test_the_exponent_of_a_gap_is_recovered(power):
     rows = {"realization": np.arange(100).repeat(4000), "level": 3 + levels.ravel()}
     law = {"factor": (power + 1) / 2, "power": power}
     gap = fitted_gap(rows | {"particles": levels.ravel() < 0}, law)
-    assert gap.exponent == pytest.approx(power, abs=0.05) and gap.error < 0.05
+    assert gap.exponent == approx(power, abs=0.05) and gap.error < 0.05
 
 
 def test_without_interaction_the_lowest_sites_fill():

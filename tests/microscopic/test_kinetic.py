@@ -7,6 +7,7 @@ import pytest
 from glasses import glass
 from scipy.signal import lfilter
 from systems import SINGLE_LEVEL, UNITS, constant, values
+from tolerances import approx
 
 import fes_core as fes
 from fes_core.microscopic.kinetic.diffusion import long_time_slope
@@ -51,7 +52,7 @@ def exact_conductivity(energies, coupling, particles, scale, temperature, reach)
 def test_free_particles_that_exclude_each_other():
     row = ring(10, filling={"particles": 3}).kinetic_monte_carlo(0.5, sweeps=50_000).iloc[0]
     exact = 0.3 * 0.7 * (10 / 9) / (0.5 * np.e)
-    assert row["conductivity_fes"] == pytest.approx(0.9 * exact) and row["equilibrated"]
+    assert row["conductivity_fes"] == approx(0.9 * exact) and row["equilibrated"]
     assert abs(row["conductivity"] - exact) < 3.5 * row["conductivity_error"] < 0.06 * exact
 
 
@@ -146,4 +147,4 @@ def test_edges():
     with pytest.raises(fes.InputError, match="scales: 1 leaves no particle; raise it"):
         ring(3, filling={"particles": 0.2}).kinetic_monte_carlo(1)
     row = ring(2, filling={"particles": 1}, units=UNITS).kinetic_monte_carlo("1 eV", sweeps=9000)
-    assert row["conductivity"][0] == pytest.approx(2 * row["conductivity_fes"][0], 0.1, 0)
+    assert row["conductivity"][0] == approx(2 * row["conductivity_fes"][0], 0.1, 0)

@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.signal import lfilter
 from systems import TYPE2, cells, power, state, values
+from tolerances import approx
 
 import fes_core as fes
 from fes_core.figures.validity import fit_law
@@ -78,7 +79,7 @@ def test_the_model_approaches_fes_as_one_over_the_scale():
 def test_errors_allow_for_autocorrelation():
     noise = np.random.default_rng(0).standard_normal((4, 20_000))
     found = estimate(lfilter([1], [1, -0.9], noise))
-    assert found.error == pytest.approx(10 / noise.size**0.5, rel=0.15)
+    assert found.error == approx(10 / noise.size**0.5, rel=0.15)
     assert found.settled
 
 
@@ -100,5 +101,5 @@ def test_bosons_are_refused():
 def test_the_fitted_law():
     scale = np.array([2, 8, 32])
     law = fit_law(scale, -12.4 / scale, np.full(3, 1e-3))
-    assert (law.coefficient, law.valid_from) == (pytest.approx(-12.4), 13)
+    assert (law.coefficient, law.valid_from) == (approx(-12.4), 13)
     assert fit_law(scale, np.array([0.1, 0.02, 3]), np.array([0.01, 0.01, 0.5])).valid_from > 32

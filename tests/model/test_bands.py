@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from systems import BUMPY_BAND, TYPE1, cells, power, state, totals
+from tolerances import approx
 
 import fes_core as fes
 from fes_core.model.bands.flat import FlatBand
@@ -102,7 +103,7 @@ def test_a_narrow_band_keeps_the_digits_of_its_tiny_heat_capacity():
     with pytest.warns(fes.FesWarning, match="all but empty"):
         found = state(cells(None, [1], band=box, filling={"particles": 1e-14}), 1e4)
     # Classical particles on [0, 1]: C/N = 1 − (x/sinh x)² with x = 1/2T.
-    assert found["heat_capacity"] / 1e-14 == pytest.approx(1e-8 / 12 - 1e-16 / 240, rel=1e-9, abs=0)
+    assert found["heat_capacity"] / 1e-14 == approx(1e-8 / 12 - 1e-16 / 240, rel=1e-9, abs=0)
 
 
 def test_a_band_that_starts_higher_is_a_potential():

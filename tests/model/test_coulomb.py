@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import constants, special
 from systems import SINGLE_LEVEL, UNITS, constant, lattice, state, values
+from tolerances import approx
 
 import fes_core as fes
 from fes_core.model.geometry import Lattice, Points
@@ -81,7 +82,7 @@ def permittivity(shape, spacing, mode, temperature, **keys):
 def test_debye_screening_in_a_cube_of_silicon(mode):
     keys = SILICON | {"background": constant("1e17 cm^-3")}
     found, q = permittivity([16] * 3, 10, mode, "300 K", **keys)
-    assert found == pytest.approx(1 + 4 * np.pi * KAPPA * 1e-4 / (ROOM * q**2), rel=0.01)
+    assert found == approx(1 + 4 * np.pi * KAPPA * 1e-4 / (ROOM * q**2), rel=0.01)
 
 
 @pytest.mark.parametrize("mode", [1, 2])
@@ -90,10 +91,10 @@ def test_thomas_fermi_screening(mode):
     found, q = permittivity([64, 1, 1], 0.25, mode, "1 K", **keys)
     kinetic = constants.hbar**2 / (2 * 1.08 * constants.m_e * constants.e) * 1e18
     fermi_energy = kinetic * (3 * np.pi**2 * 0.1) ** (2 / 3)
-    assert found == pytest.approx(1 + 6 * np.pi * KAPPA * 0.1 / (fermi_energy * q**2), rel=0.01)
+    assert found == approx(1 + 6 * np.pi * KAPPA * 0.1 / (fermi_energy * q**2), rel=0.01)
     sheet = {"interaction": COULOMB, "dos": constant(0.3)}
     found, q = permittivity([32, 32], 0.5, mode, 0.01, **sheet)
-    assert found == pytest.approx(1 + 2 * np.pi * 0.3 / (0.25 * q), rel=0.01)
+    assert found == approx(1 + 2 * np.pi * 0.3 / (0.25 * q), rel=0.01)
 
 
 @pytest.mark.parametrize("cells, spacing", [(800, 1), (400, 2), (16000, "0.5 angstrom")])
@@ -108,9 +109,9 @@ def test_the_built_in_potential_of_a_diode(cells, spacing):
     # Joyce and Dixon's series for μ(n), with N_c = 2.8165e19 cm⁻³.
     n = np.array([1e18, 1e17]) / 2.8165e19
     levels = ROOM * (np.log(n) + n / 8**0.5 - 4.95009e-3 * n**2)
-    assert hartree[3 * cells // 4] - hartree[cells // 4] == pytest.approx(-np.diff(levels)[0], 1e-5)
+    assert hartree[3 * cells // 4] - hartree[cells // 4] == approx(-np.diff(levels)[0], 1e-5)
     near, far = excess[[5 * cells // 8 - cells // 40, 5 * cells // 8 + cells // 40]]
-    assert 40 / np.log(near / far) == pytest.approx(12.93, rel=0.01)
+    assert 40 / np.log(near / far) == approx(12.93, rel=0.01)
     assert abs(excess.sum()) < 1e-12 * profile["particles"].sum()
 
 
@@ -140,7 +141,7 @@ def test_a_background_is_a_potential_and_a_constant(seed):
 def test_the_clean_efros_model_freezes_into_a_checkerboard():
     keys = {"interaction": COULOMB, "band": SINGLE_LEVEL, "background": constant(0.5)}
     found = state(lattice([6, 6], constant(1), **keys), 0.02)
-    assert found["energy"] / 36 == pytest.approx(-MADELUNG[2] / 8, rel=1e-10)
+    assert found["energy"] / 36 == approx(-MADELUNG[2] / 8, rel=1e-10)
     assert abs(found["chemical_potential"]) < 1e-8 * 0.02
 
 

@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 from systems import lattice
+from tolerances import approx
 
 import fes_core as fes
 from fes_core.model.disorder import draw_variates
@@ -34,7 +35,7 @@ def test_laws_have_their_distributions():
 def test_one_seed_gives_the_same_variates_at_every_width():
     narrow, wide = (draw({"kind": "uniform", "mean": 2, "width": width}) for width in (1, 4))
     assert_allclose(4 * (narrow - 2), wide - 2, atol=1e-14)
-    assert not np.allclose(wide, draw({"kind": "uniform", "mean": 2, "width": 4}, seed=2))
+    assert wide != approx(draw({"kind": "uniform", "mean": 2, "width": 4}, seed=2))
 
 
 def test_the_stream_is_numpys_and_potentials_have_their_own():

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from systems import DISORDER, cells, constant, lattice, state, totals
+from tolerances import approx
 
 import fes_core as fes
 from fes_core.model.geometry import Lattice, Points
@@ -84,7 +85,7 @@ def test_sparse_points_keep_their_stated_truncation_error(monkeypatch):
 def test_one_close_pair_among_far_points_keeps_its_interaction():
     positions = np.append(100.0 * np.arange(3000), 1.0)[:, None]
     sparse = couple(Points(positions), Screened(1, 0, 1))
-    assert sparse.apply(np.ones((3001, 1)))[0, 0] == pytest.approx(1 + np.exp(-1))
+    assert sparse.apply(np.ones((3001, 1)))[0, 0] == approx(1 + np.exp(-1))
 
 
 def test_a_tabulated_kernel():
@@ -131,7 +132,7 @@ def test_the_bound_on_an_open_lattices_eigenvalues_holds(seed):
 def test_an_open_lattice_with_coulombs_law_is_shown_convex():
     """The infinite lattice's least eigenvalue is V(0) less Madelung's constant."""
     bound = couple(Lattice((30, 6, 6), False), Screened(cutoff=0.5)).lowest_eigenvalue(True)
-    assert bound == pytest.approx(2 - 1.747564595, abs=1e-3)
+    assert bound == approx(2 - 1.747564595, abs=1e-3)
     keys = {"interaction": {"kind": "screened", "cutoff": 0.5}, "boundary": "open"}
     assert state(lattice([30, 6, 6], constant(10), **keys), 0.1)["unique"]
 
@@ -194,5 +195,5 @@ def test_rough_newton_steps_leave_a_large_open_lattice_exact(unit, monkeypatch):
         return totals(system, unit)
 
     screened = solved()
-    monkeypatch.setattr("fes_core.solve.screening._FILLED", 2)
+    monkeypatch.setattr("fes_core.solve.linear.screening._FILLED", 2)
     assert_allclose(screened, solved(), 1e-12)

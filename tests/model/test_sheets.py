@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import constants
 from systems import UNITS, constant
+from tolerances import approx
 
 import fes_core as fes
 from fes_core.model.geometry import Points
@@ -40,8 +41,8 @@ def test_state_disorder_and_conductivity(cell, pbc, vacuum):
     thin, bulk = (glass(SITES, cell, repeats, potential=rough) for repeats in (pbc, True))
     assert_allclose(*(system.profiles("300 K")["particles"] for system in (thin, bulk)))
     ours, theirs = (system.conductivity("300 K").iloc[0] for system in (thin, bulk))
-    assert ours["conductivity"] / theirs["conductivity"] == pytest.approx(vacuum, rel=1e-6, abs=0)
-    assert ours["mobility"] / theirs["mobility"] == pytest.approx(1)
+    assert ours["conductivity"] / theirs["conductivity"] == approx(vacuum, rel=1e-6, abs=0)
+    assert ours["mobility"] / theirs["mobility"] == approx(1)
 
 
 def test_a_wire_along_z_conducts_along_itself():
@@ -50,7 +51,7 @@ def test_a_wire_along_z_conducts_along_itself():
     steps = np.r_[ladder + 0.4, ladder[1:], 3.2, -3.2]
     rates = np.exp(-4 * np.hypot(steps, 0.3 * (np.arange(len(steps)) < 8)))
     exact = constants.e**2 / (constants.k * 300) / 4 * (rates * steps**2).sum() / 0.8 * 1e-9
-    assert wire.conductivity("300 K")["conductivity"][0] / exact == pytest.approx(1)
+    assert wire.conductivity("300 K")["conductivity"][0] / exact == approx(1)
 
 
 def test_densities_are_per_area_and_the_centre_is_in_the_sheet():

@@ -16,6 +16,7 @@ from systems import (
     state,
     values,
 )
+from tolerances import approx
 
 import fes_core as fes
 from fes_core.observables.averages import Averaging
@@ -38,7 +39,7 @@ def test_compressibility_is_the_slope_of_n(name):
     systems = [SYSTEMS[name](filling={"particles": 3 + step}) for step in (-1e-4, 0, 1e-4)]
     low, high = (state(system, 0.3)["chemical_potential"] for system in systems[::2])
     found = systems[1].compressibility(0.3)["compressibility"][0]
-    assert found == pytest.approx(2e-4 / (high - low), rel=1e-6)
+    assert found == approx(2e-4 / (high - low), rel=1e-6)
 
 
 @pytest.mark.parametrize("density", [0, 1e-4, -5e-3])

@@ -7,6 +7,7 @@ import pytest
 from matplotlib.text import Text
 from running import BIN, run, write_config
 from systems import SINGLE_LEVEL, UNITS, constant, cut_off, power
+from tolerances import approx
 
 import fes_core as fes
 from fes_core.cli import main
@@ -48,7 +49,7 @@ def test_cells_wider_than_the_screening_length():
     def dipole(spacing):
         return abs(fes.System(**diode(spacing)).profiles("300 K")["excess"]).sum() / spacing**2
 
-    assert dipole(4) == pytest.approx(dipole(0.5), 0.05)
+    assert dipole(4) == approx(dipole(0.5), 0.05)
     assert doubted("lower geometry.spacing", dipole, 8) < 0.9 * dipole(0.5)
     even = fes.System(**diode(50, background=constant("1e18 cm^-3")))
     assert not even.profiles("300 K")["hartree"].abs().max() > 1e-12
@@ -83,7 +84,7 @@ def test_a_stack_with_no_neutral_bulk():
     def of(cells):
         return capacitance(plates(3, cells))
 
-    assert of(55) == pytest.approx(of(200), 0.01, abs=0)
+    assert of(55) == approx(of(200), 0.01, abs=0)
     assert doubted("lengthen the geometry", of, 38) < 0.9 * of(200)
 
 
@@ -99,7 +100,7 @@ def test_a_cloud_at_the_walls(shape):
         )
         return system.ensemble(2)["heat_capacity_mean"][0]
 
-    assert heat_capacity(77) == pytest.approx(1, abs=0.01)  # equipartition
+    assert heat_capacity(77) == approx(1, abs=0.01)  # equipartition
     assert doubted("enlarge the geometry", heat_capacity, 71) < 0.99
 
 
@@ -159,7 +160,7 @@ def test_the_default_range_gives_one_per_cent_and_a_given_one_is_doubted_past_tw
     chosen = row(None)
     whole = row(chosen["range"] + 3 * length + 1)["conductivity"]
     assert 0.99 * whole < chosen["conductivity"] < (1 + 1e-7) * whole
-    assert row(chosen["range"])["conductivity"] == pytest.approx(chosen["conductivity"], 1e-7)
+    assert row(chosen["range"])["conductivity"] == approx(chosen["conductivity"], 1e-7)
     for reach in chosen["range"] * np.array([0.5, 0.65, 0.8]):
         part = quietly(row, reach)["conductivity"] / whole
         if 0 < part < 0.96:
@@ -253,7 +254,7 @@ def test_a_background_can_fill_a_system_below_its_levels():
     keys = {"geometry": lattice(4, boundary="open"), "background": constant(2)}
     keys |= {"interaction": {"kind": "coulomb", "onsite": 4}}
     filled = fes.System(**keys, filling={"chemical_potential": -1})
-    assert filled.thermodynamics(0.02)["particles"][0] == pytest.approx(6.3193, 1e-4)
+    assert filled.thermodynamics(0.02)["particles"][0] == approx(6.3193, 1e-4)
     empty = fes.System(**keys, filling={"chemical_potential": -14})
     assert doubted("all but empty", empty.thermodynamics, 0.02)["particles"][0] < 1e-6
 
@@ -270,12 +271,12 @@ def test_a_charged_valence_band_and_its_neutral_twins(tmp_path):
         system = fes.System(**sheet | {"filling": {"chemical_potential": 0.2}} | keys, band=band)
         return system.profiles("1 K")["excess"][0]
 
-    assert doubted("band.neutral", charge, cone) == pytest.approx(0.75 + 0.03, 1e-6)
+    assert doubted("band.neutral", charge, cone) == approx(0.75 + 0.03, 1e-6)
     for band in (cone | {"neutral": "0 meV"}, stated):
-        assert charge(band) == pytest.approx(0.03, 1e-5)
-        assert charge(band, filling={"particles": 0.8}) == pytest.approx(0.05)
-    assert charge(stated, background=constant(0.75)) == pytest.approx(0.03, 1e-5)
-    assert charge(cone | {"neutral": 0}, filling=None) == pytest.approx(0, abs=1e-12)
+        assert charge(band) == approx(0.03, 1e-5)
+        assert charge(band, filling={"particles": 0.8}) == approx(0.05)
+    assert charge(stated, background=constant(0.75)) == approx(0.03, 1e-5)
+    assert charge(cone | {"neutral": 0}, filling=None) == approx(0, abs=1e-12)
 
 
 @pytest.mark.parametrize("unit", ["nm", "Å", "bohr", "pm"])
@@ -291,7 +292,7 @@ def test_rounding_decides_nothing(unit):
             potential={"kind": "linear", "gradient": "1 eV/nm"},
         ).cells()
         assert list(np.roll(cells["background"], start)) == [0, 0, 0, 1, 1, 1]
-        assert list(np.roll(cells["potential"], start)) == pytest.approx(0.565 * np.arange(-3, 3))
+        assert list(np.roll(cells["potential"], start)) == approx(0.565 * np.arange(-3, 3))
     smooth = {"kind": "gaussian", "mean": 0, "sigma": 0.1}
     grid = lattice(4, 4, boundary="open")
     found = fes.System(
@@ -302,7 +303,7 @@ def test_rounding_decides_nothing(unit):
     exact = fes.System(
         geometry=grid, interaction=NONE, potential=smooth | {"correlation_length": 3}
     )
-    assert found.cells()["potential"].to_numpy() == pytest.approx(exact.cells()["potential"], 1e-6)
+    assert found.cells()["potential"].to_numpy() == approx(exact.cells()["potential"], 1e-6)
 
 
 def test_a_level_on_the_edge_of_a_bin_is_in_the_bin_above():

@@ -18,6 +18,7 @@ from systems import (
     state,
     values,
 )
+from tolerances import approx
 
 import fes_core as fes
 
@@ -41,9 +42,7 @@ def test_type_2_solves_the_papers_cubic():
     n0, n1 = by_cell(found, "population_fermi")
     assert_allclose(g * n1**3 + (1 - g - g**2) * n1**2 - 2 * n1 + 1, 0, atol=1e-11)
     assert_allclose(n0, 1 - (g * n1 / (1 - n1)) ** 2, atol=1e-10)
-    assert system.spectra(0.04, 0)["population_fermi"][0] == pytest.approx(
-        (5**0.5 - 1) / 2, rel=1e-9
-    )
+    assert system.spectra(0.04, 0)["population_fermi"][0] == approx((5**0.5 - 1) / 2, rel=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -65,9 +64,7 @@ def test_spectra_integrate_to_particles_and_energy(keys):
     found = system.spectra(0.4, roots**2)
     density = by_cell(found, "density") * 2 * roots
     assert_allclose(density @ weights, system.profiles(0.4)["particles"], 1e-8)
-    assert (density @ (weights * roots**2)).sum() == pytest.approx(
-        state(system, 0.4)["energy"], rel=1e-8
-    )
+    assert (density @ (weights * roots**2)).sum() == approx(state(system, 0.4)["energy"], rel=1e-8)
     for name in ("fermi", "bose", "wu"):
         assert_allclose(found[f"population_{name}"] * found[f"dos_{name}"], found["density"], 1e-11)
     assert_allclose(found["dos_fermi"] - found["dos_bose"], found["density"], 1e-9, 1e-13)
@@ -87,7 +84,7 @@ def test_sum_rules_across_band_edges(keys):
     energies = np.linspace(-0.5, 8, 8501)
     density = by_cell(system.spectra(0.4, energies), "density")
     assert_allclose(np.trapezoid(density, energies), system.profiles(0.4)["particles"], 3e-3)
-    assert np.trapezoid(density * energies, energies).sum() == pytest.approx(
+    assert np.trapezoid(density * energies, energies).sum() == approx(
         state(system, 0.4)["energy"], rel=3e-3
     )
 
@@ -134,7 +131,7 @@ def test_at_a_singular_band_bottom_only_the_interaction_limits_the_density():
 def test_negative_density_is_reported_and_not_clipped():
     with pytest.warns(fes.FesWarning, match="negative"):
         found = cells([[1, 1.5], [1.5, 3]], [10, 10]).spectra(1, [0, 25])
-    assert found["density"][2] == pytest.approx(-9.93e-4, abs=5e-7)
+    assert found["density"][2] == approx(-9.93e-4, abs=5e-7)
     assert list(found["status"]) == ["ok", "ok", "negative", "ok"]
 
 
@@ -176,7 +173,7 @@ def test_an_empty_cell_reports_the_limit_of_few_states(keys):
 @pytest.mark.parametrize("temperature", [0.01, 1, 100])
 def test_the_default_grid_holds_the_particles(temperature):
     found = cells(TYPE2, DOS).spectra(temperature, cells="sum")
-    assert np.trapezoid(found["density"], found["energy"]) == pytest.approx(1.5, rel=2e-3)
+    assert np.trapezoid(found["density"], found["energy"]) == approx(1.5, rel=2e-3)
 
 
 @pytest.mark.parametrize("statistics", ["fermi", "bose"])

@@ -6,8 +6,8 @@ import time
 import types
 
 import pytest
-from pandas.testing import assert_frame_equal
 from running import BIN, ring, rules_run, run, snakemake, write_config
+from tolerances import assert_frame_equal
 
 import fes_core as fes
 from fes_core.pipeline.planning.plan import load_plan

@@ -61,7 +61,7 @@ def test_figure_code_solves_nothing_even_without_snakemakes_notes(project):
 
 
 def test_solver_code_solves_again_but_keeps_the_disorder(project):
-    project.edit("solve/hessian.py")
+    project.edit("solve/linear/hessian.py")
     assert project.update() == {"solve": 2, "collect": 2, "average": 2, "figure": 1}
 
 

@@ -9,6 +9,7 @@ import pyarrow.parquet as pq
 import pytest
 from running import BIN, ring, run, run_directly, snakemake, write_config
 from systems import CASES, ROOT
+from tolerances import approx
 
 import fes_core as fes
 from fes_core.cli import main
@@ -173,6 +174,6 @@ def test_tables_of_format_1_open_and_rebuild(path, tmp_path, capsys):
     table = fes.read_table(path)
     assert table.shape == pq.read_table(path).shape
     if path.stem == "thermodynamics":
-        assert table["energy"][0] == pytest.approx(CASES["two cells, type 2"]["energy"], rel=1e-10)
+        assert table["energy"][0] == approx(CASES["two cells, type 2"]["energy"], rel=1e-10)
     if not path.stem.startswith("monte_carlo"):  # another processor may take another random walk
         assert rebuild(path, tmp_path, capsys)[0] == 0

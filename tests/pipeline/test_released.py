@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
-from pandas.testing import assert_frame_equal
 from running import BIN, run, run_directly
 from systems import ROOT
+from tolerances import approx, assert_frame_equal
 
 import fes_core as fes
 from fes_core.cli import main
@@ -57,7 +57,7 @@ def test_every_table_opens_whole(release, count):
     assert len(tables_of(release)) == count
     for path in (release / name for name in tables_of(release)):
         stored = pq.ParquetFile(path).read().to_pandas()
-        assert_frame_equal(fes.read_table(path), stored, check_exact=True)
+        assert_frame_equal(fes.read_table(path), stored)
 
 
 SENT = [(FIRST, "ring/figures/profiles.png"), (FIRST, "pair/scan.parquet")]
@@ -124,6 +124,4 @@ def test_a_run_over_the_old_folder_ends_with_the_right_tables(tmp_path):
         for name in ("thermodynamics", "ensemble")
     )
     mean = states.groupby("temperature")["chemical_potential"].mean()
-    assert len(states) == 12 and list(ensemble["chemical_potential_mean"]) == pytest.approx(
-        list(mean)
-    )
+    assert len(states) == 12 and list(ensemble["chemical_potential_mean"]) == approx(list(mean))

@@ -10,6 +10,7 @@ import pytest
 from numpy.testing import assert_allclose
 from running import copy_checkout, ring, rules_run, run, run_directly, snakemake, write_config
 from systems import ROOT
+from tolerances import approx
 
 import fes_core as fes
 from fes_core.inputs.resolve import resolve_system
@@ -93,7 +94,7 @@ core = {"kind": "soft_core", "kappa": "500 meV", "width": "10 Å"}
 keys = {"geometry": {"kind": "points", "x": [0, 2]}, "band": {"kind": "flat"}}
 pair = fes.System(units={}, interaction=core, **keys)
 print(pair.exclusion_matrix()[0, 1])"""
-    assert float(run(checkout, sys.executable, "-c", code)) == pytest.approx(0.5 * np.exp(-2))
+    assert float(run(checkout, sys.executable, "-c", code)) == approx(0.5 * np.exp(-2))
 
 
 def test_units_reach_public_tables_figures_and_the_library(tmp_path):

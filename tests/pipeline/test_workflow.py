@@ -96,7 +96,7 @@ def test_results_do_not_depend_on_blocks_or_names(tmp_path):
 
 
 def test_averages_stream_over_many_windows(tmp_path, monkeypatch):
-    monkeypatch.setattr("fes_core.pipeline.reading._WINDOW_ROWS", 14)
+    monkeypatch.setattr("fes_core.pipeline.jobs.reading._WINDOW_ROWS", 14)
     top = {"standard_figures": False, "block_seconds": 5e-5}
     results = run_directly(
         write_config(tmp_path, top=top, a=ring(temperatures=[2, 1], ensemble={"realizations": 40}))

@@ -13,9 +13,10 @@ from saved_files import saved
 from scipy import constants
 from studies import SAMPLES, points, system, written
 from systems import UNITS
+from tolerances import approx
 
 import fes_core as fes
-from fes_core.readers.structures import read_structure
+from fes_core.readers.structures.positions import read_structure
 
 BOHR = 1e10 * constants.value("Bohr radius")
 PERIODIC = {"boundary": "periodic"}
@@ -58,7 +59,7 @@ def test_sites_and_bonds(tmp_path, name, formula, nearest):
     atoms, files = structure(tmp_path, (SAMPLES / name).read_text(), name)
     distances = atoms.get_all_distances(mic=True)[np.triu_indices(len(atoms), 1)]
     assert f"({formula})" in files.readings[0] and not files.notes
-    assert distances.min() == pytest.approx(nearest, abs=0.01)
+    assert distances.min() == approx(nearest, abs=0.01)
 
 
 def test_sites_keep_the_numbers_that_seeds_know(tmp_path):
@@ -153,7 +154,7 @@ def test_a_stated_unit_of_length_is_used(tmp_path):
     titles = {"in Bohr": BOHR, "units=a.u.": BOHR, "x y z (nm)": 10, "Pt in Au": 1, "5 nm": 1}
     for title, size in titles.items():
         file = written(tmp_path, f"2\n{title}\nH 0 0 0\nH 2 0 0\n")
-        assert points(file, None).geometry()["x"][1] == pytest.approx(2 * size)
+        assert points(file, None).geometry()["x"][1] == approx(2 * size)
     with pytest.warns(fes.FesWarning, match="unit in doubt, so lengths were taken in angstrom"):
         points(written(tmp_path, "1\nenergy in au\nH 0 0 0\n"), None)
 
@@ -189,9 +190,9 @@ def test_atoms_from_python_are_as_their_file(tmp_path, units):
     )
     atoms.positions += 1
     assert_allclose(ours.geometry(), theirs.geometry())
-    geometry = ours._system.medium.geometry
+    geometry = ours._system.spec.geometry
     assert geometry.from_json(json.loads(json.dumps(geometry.to_json()))) == geometry
-    assert_allclose(geometry.vectors, theirs._system.medium.geometry.vectors)
+    assert_allclose(geometry.vectors, theirs._system.spec.geometry.vectors)
     with pytest.raises(fes.InputError, match="'x' does not go with 'atoms'"):
         system(geometry={"kind": "points", "atoms": atoms, "x": [0]})
 
@@ -215,4 +216,4 @@ def test_a_sheet_and_its_band_reach_the_jobs(tmp_path):
     found = fes.read_table(results / "a" / "thermodynamics.parquet").iloc[0]
     bond = np.hypot(3.86 / 3**0.5, 0.44) / 10
     exact = [4, 1 + 2 * (0.25 - bond) / 0.05]
-    assert [found["particles"], found["chemical_potential"]] == pytest.approx(exact, rel=1e-5)
+    assert [found["particles"], found["chemical_potential"]] == approx(exact, rel=1e-5)

@@ -6,6 +6,7 @@ from scipy import constants
 from scipy.stats import norm
 from studies import system, written
 from systems import constant, state
+from tolerances import approx
 
 import fes_core as fes
 
@@ -44,7 +45,7 @@ def test_a_narrow_band_is_overshot_or_missed(tmp_path, centre, counted):
         fes.FesWarning, match=f"N = {counted}.* says 10, .* narrower .* from_integral"
     ):
         particles(tmp_path, text)
-    assert particles(tmp_path, text, from_integral=True) == pytest.approx(10, rel=1e-12)
+    assert particles(tmp_path, text, from_integral=True) == approx(10, rel=1e-12)
 
 
 def test_a_rounded_integral_makes_no_false_gaps(tmp_path):
@@ -52,7 +53,7 @@ def test_a_rounded_integral_makes_no_false_gaps(tmp_path):
     text = dos_x(weight, integral, fermi=3)
     built = system(band=band(tmp_path, text, from_integral=True))._model.band
     is_dense = weight > 1e-4
-    assert built.weight(ENERGY - built.bottom)[is_dense] == pytest.approx(weight[is_dense], rel=0.1)
+    assert built.weight(ENERGY - built.bottom)[is_dense] == approx(weight[is_dense], rel=0.1)
 
 
 def test_states_below_the_table_are_named_as_the_cause(tmp_path):
@@ -111,13 +112,13 @@ def test_a_block_for_each_spin(tmp_path, text, unit, column, count, from_integra
     found = state(
         system(band=band(tmp_path, text, column=column, from_integral=from_integral)), "1 K"
     )
-    assert [found["particles"], found["chemical_potential"]] == pytest.approx([count, unit / 2])
+    assert [found["particles"], found["chemical_potential"]] == approx([count, unit / 2])
 
 
 def test_two_bare_blocks_as_elk_writes_them(tmp_path):
     text = table([-1, 0, 1], [3] * 3) + "\n" + table([-1, 0, 1], [-1] * 3)
     with pytest.warns(fes.FesWarning, match="two blocks .* as spins"):
-        assert particles(tmp_path, text, {"fermi_energy": "0.5 Ha"}, unit="Ha") == pytest.approx(6)
+        assert particles(tmp_path, text, {"fermi_energy": "0.5 Ha"}, unit="Ha") == approx(6)
 
 
 def test_an_unfinished_vasprun(tmp_path):

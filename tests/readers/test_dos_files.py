@@ -10,8 +10,8 @@ import pytest
 from saved_files import listed, read, saved
 
 import fes_core as fes
-from fes_core.inputs.kinds.table_band import TableBand
-from fes_core.readers.dos_files import read_dos
+from fes_core.inputs.kinds.table_band import TableBandKind
+from fes_core.readers.dos.dos_table import read_dos
 
 ENERGY, UP, DOWN, BOTH = [-1, 0, 2], [1, 2, 0.5], [0.25, 1, 0], [1.25, 3, 0.5]
 
@@ -119,7 +119,7 @@ def test_compression_is_transparent(tmp_path, pack):
 def test_small_negative_weights_become_zero(tmp_path):
     files, section = saved(tmp_path, doscar([1, 2, -0.01], [0, 1, 0.002]))
     lists = {"energy": ENERGY, "weight": [1, 3, -0.008]}
-    for band in (TableBand(**section), TableBand(**lists)):
+    for band in (TableBandKind(**section), TableBandKind(**lists)):
         files.notes.clear()
         assert listed(band.read("band", files))["weight"] == [1, 3, 0]
         assert "1 negative weight to zero" in files.notes[0] and "-0.008" in files.notes[0]

@@ -4,6 +4,7 @@ import pytest
 from scipy import constants
 from studies import SAMPLES, points, system, written
 from systems import state
+from tolerances import approx
 
 import fes_core as fes
 
@@ -31,7 +32,7 @@ def potential(folder, text, units=None, **keys):
     ],
 )
 def test_a_unit_counts_wherever_it_is_named(tmp_path, text, keys, value):
-    assert potential(tmp_path, text, **keys) == pytest.approx(value)
+    assert potential(tmp_path, text, **keys) == approx(value)
 
 
 @pytest.mark.parametrize(
@@ -80,15 +81,15 @@ def test_matrices_and_tables_of_two_dimensions(tmp_path):
     table = {"kind": "table", "file": written(tmp_path, "0 0\n4 2\n"), "unit": ["meV", "Ang"]}
     for interaction in (table, {"kind": "matrix", "file": SAMPLES / "matrix_mev.csv"}):
         found = state(system(geometry=pair, interaction=interaction), "1 K")
-        assert found["chemical_potential"] == pytest.approx(1 + 1e-3)
+        assert found["chemical_potential"] == approx(1 + 1e-3)
 
 
 def test_atomic_units():
     bohr = 1e9 * constants.value("Bohr radius")
-    assert points(SAMPLES / "atomic_units.csv").geometry()["x"][1] == pytest.approx(10 * bohr)
+    assert points(SAMPLES / "atomic_units.csv").geometry()["x"][1] == approx(10 * bohr)
     band = {"kind": "table", "file": SAMPLES / "hartree.dat"}
     found = state(system(band=band, filling={"fermi_energy": HARTREE / 2}), "1 K")
-    assert found["particles"] == pytest.approx(3)
+    assert found["particles"] == approx(3)
 
 
 def test_the_units_of_weights(tmp_path):
@@ -97,6 +98,6 @@ def test_the_units_of_weights(tmp_path):
         cube = {"kind": "lattice", "shape": [1, 1, 1], "spacing": "2 cm"}
         return state(system(geometry=cube, band=band), "1 K")["particles"]
 
-    assert particles("1/eV/cm3") == pytest.approx(24)
+    assert particles("1/eV/cm3") == approx(24)
     with pytest.warns(fes.FesWarning, match="count one spin"):
-        assert particles("states/eV/spin") == pytest.approx(3)
+        assert particles("states/eV/spin") == approx(3)

@@ -3,8 +3,8 @@
 import pytest
 
 import fes_core as fes
-from fes_core.readers.matrix import matrix_reading
-from fes_core.readers.number_table import table_reading
+from fes_core.readers.tables.matrix import matrix_reading
+from fes_core.readers.tables.number_table import table_reading
 from fes_core.readers.yaml_file import read_yaml
 
 CLEAN = "energy,weight\n0,1.5\n0.25,0.001\n2,30\n"

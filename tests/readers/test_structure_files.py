@@ -6,9 +6,10 @@ import ase.io
 import numpy as np
 import pytest
 from saved_files import listed, read, saved
+from tolerances import approx
 
 import fes_core as fes
-from fes_core.readers.structures import read_structure
+from fes_core.readers.structures.positions import read_structure
 from fes_core.readers.user_files import UserFiles
 
 POSITIONS = {"x": [0, 2], "y": [0, 1], "z": [0, 3]}
@@ -56,7 +57,7 @@ def test_formats_are_known_by_content(tmp_path, text, periodic):
     found = read_structure(files, **section)
     assert positions(found) == POSITIONS and found.units == dict.fromkeys("xyz", "angstrom")
     assert found.periodic == (periodic or (False,) * 3)
-    assert np.allclose(found.cell, np.diag([4, 4, 6])) if periodic else found.cell is None
+    assert found.cell == approx(np.diag([4, 4, 6]), abs=1e-8) if periodic else found.cell is None
     assert "2 points (1 Cs, 1 Cl)" in files.readings[0] and not files.notes
 
 
@@ -67,8 +68,9 @@ def test_other_formats_that_ase_writes(tmp_path, name):
     )
     files = UserFiles()
     found = read_structure(files, files.register(tmp_path / name))
-    assert np.allclose(list(found.columns.values()), list(POSITIONS.values()), atol=1e-6)
-    assert np.allclose(found.cell, np.diag([4, 4, 6]))
+    expected = np.array(list(POSITIONS.values()))
+    assert np.array(list(found.columns.values())) == approx(expected, abs=1e-6)
+    assert found.cell == approx(np.diag([4, 4, 6]), abs=1e-8)
 
 
 def test_a_table_stays_a_table_under_any_name(tmp_path):

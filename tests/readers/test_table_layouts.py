@@ -8,8 +8,8 @@ import pytest
 from saved_files import listed, saved
 
 import fes_core as fes
-from fes_core.readers.dos_files import read_dos
-from fes_core.readers.structures import read_structure
+from fes_core.readers.dos.dos_table import read_dos
+from fes_core.readers.structures.positions import read_structure
 
 RAMP = {"energy": [0, 0.5, 1.5], "weight": [0, 1, 2]}
 

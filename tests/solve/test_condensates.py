@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.special import gamma, zeta
 from systems import SINGLE_LEVEL, cells, constant, lattice, power, state, values
+from tolerances import approx
 
 import fes_core as fes
 
@@ -25,7 +26,7 @@ def test_einsteins_condensation(matrix, exponent):
     assert_allclose(table["chemical_potential"][:3], 0.7 if matrix else 0, atol=1e-12)
     jump = s * s * zeta(s) / zeta(s - 1) if s > 2 else 0
     if exponent != 1:  # which meets its limit only as a logarithm
-        assert table["heat_capacity"][3] == pytest.approx(below[2] - jump, rel=1e-4)
+        assert table["heat_capacity"][3] == approx(below[2] - jump, rel=1e-4)
 
 
 @pytest.mark.parametrize("filling", [{"particles": 30}, {"chemical_potential": 2}])
@@ -46,7 +47,7 @@ def test_a_trap_with_contact_repulsion_has_the_thomas_fermi_profile(filling, sha
     cell = profile["particles"][~core].idxmax()
     fugacity = np.exp((mu - potential[cell] - profile["hartree"][cell]) / temperature)
     exact = gamma(1.5) * temperature**1.5 * float(mpmath.polylog(1.5, fugacity).real)
-    assert profile["particles"][cell] == pytest.approx(exact, rel=1e-8)
+    assert profile["particles"][cell] == approx(exact, rel=1e-8)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -67,8 +68,8 @@ def test_heat_capacity_and_entropy_are_derivatives_across_the_transition(seed):
             temperature * np.array([1 - 1e-5, 1, 1 + 1e-5])
         ).itertuples()
         step = 2e-5 * temperature
-        assert (high.energy - low.energy) / step == pytest.approx(here.heat_capacity, rel=1e-5)
-        assert (low.free_energy - high.free_energy) / step == pytest.approx(here.entropy, rel=1e-5)
+        assert (high.energy - low.energy) / step == approx(here.heat_capacity, rel=1e-5)
+        assert (low.free_energy - high.free_energy) / step == approx(here.entropy, rel=1e-5)
     assert (state(system, 0.2)["condensate"] > 1) == (band is not SINGLE_LEVEL)
 
 

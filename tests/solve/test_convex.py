@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 from scipy.integrate import quad
 from scipy.special import expit
 from systems import SINGLE_LEVEL, UNITS, cells, constant, lattice, power, state, values
+from tolerances import approx
 
 import fes_core as fes
 from fes_core.model.bands.statistics import FERMI
@@ -64,7 +65,7 @@ def test_a_mos_capacitor_meets_its_equations_by_another_quadrature(temperature):
         energy = np.linspace(0, 1, 200_001)
         holes = np.trapezoid(6 * energy * expit(-(field + energy) / temperature), energy)
         electrons = np.trapezoid(6 * energy * expit((field - 1.12 - energy) / temperature), energy)
-        assert electrons - holes == pytest.approx(number - 3, abs=1e-8)
+        assert electrons - holes == approx(number - 3, abs=1e-8)
 
 
 def test_a_cold_insulator_has_its_level_midway_at_every_temperature():
@@ -75,7 +76,7 @@ def test_a_cold_insulator_has_its_level_midway_at_every_temperature():
     }
     system = cells(np.eye(2), [1, 1], band=table([-2, -0.5, 0.5, 2], [1, 0, 0, 1]), **keys)
     for temperature in np.geomspace(1e-4, 3e-3, 40):
-        assert state(system, temperature)["chemical_potential"] == pytest.approx(0.05, abs=1e-10)
+        assert state(system, temperature)["chemical_potential"] == approx(0.05, abs=1e-10)
 
 
 @pytest.mark.filterwarnings("ignore:.*screening length")
@@ -88,7 +89,7 @@ def test_a_wide_gap_at_four_kelvin():
         background={"kind": "step", "left": -1e-3, "right": 1e-3},
         filling={"fermi_energy": 1.65},
     )
-    assert np.ptp(system.profiles("4 K")["hartree"]) == pytest.approx(3.32570428, abs=1e-8)
+    assert np.ptp(system.profiles("4 K")["hartree"]) == approx(3.32570428, abs=1e-8)
 
 
 @pytest.mark.parametrize("temperature", [1e-3, 0.02])
@@ -128,7 +129,7 @@ def test_linear_responses_with_attraction():
 def test_an_even_charge_of_cold_bosons_has_the_ideal_compressibility(side, temperature):
     keys = {"interaction": {"kind": "coulomb"}, "statistics": "bose", "background": constant(1)}
     found = lattice([side] * 3, constant(1), **keys).compressibility(temperature)
-    assert found["compressibility"][0] == pytest.approx(side**3 * np.expm1(1 / temperature), 1e-7)
+    assert found["compressibility"][0] == approx(side**3 * np.expm1(1 / temperature), 1e-7)
 
 
 @pytest.mark.parametrize("mu", [0.1, 0])
@@ -146,8 +147,8 @@ def test_bosons_whose_charge_costs_nothing_have_no_state(band, mu):
 
 @pytest.mark.filterwarnings("ignore:rows with unique")
 def test_a_cold_insulator_with_attraction_is_not_stuck_in_its_gap(monkeypatch):
-    monkeypatch.setattr("fes_core.solve.minimize._DESCENT_STEPS", 40)
+    monkeypatch.setattr("fes_core.solve.newton._DESCENT_STEPS", 40)
     keys = {"filling": {"fermi_energy": 0}, "background": 0, "potential": values([0.292, 0])}
     band = table([-2, -1.5, 1.5, 2], [1.24, 0, 0, 2.02])
     found = state(cells([[-2.1, -0.2], [-0.2, -2.1]], [1, 1.4], band=band, **keys), 1.4e-4)
-    assert found["chemical_potential"] == pytest.approx(0.146, abs=1e-3)
+    assert found["chemical_potential"] == approx(0.146, abs=1e-3)

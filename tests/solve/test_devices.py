@@ -8,6 +8,7 @@ from running import run_directly, write_config
 from scipy import constants
 from scipy.integrate import quad
 from systems import SINGLE_LEVEL, UNITS, values
+from tolerances import approx
 
 import fes_core as fes
 from fes_core.cli import main
@@ -58,13 +59,13 @@ def test_a_diodes_built_in_potential(interaction):
         bands=SILICON,
         background={"kind": "step", "left": "-1e17 cm^-3", "right": "1e17 cm^-3"},
     ).profiles("300 K")
-    assert np.ptp(profile["hartree"]) == pytest.approx(0.839593, abs=1e-6)
-    assert profile["hartree"].mean() == pytest.approx(0, abs=1e-10)
+    assert np.ptp(profile["hartree"]) == approx(0.839593, abs=1e-6)
+    assert profile["hartree"].mean() == approx(0, abs=1e-10)
     assert_allclose(
         profile["carriers_electrons"] - profile["carriers_holes"], profile["particles"], 0, 1e-18
     )
     row = profile.iloc[450]
-    assert row["carriers_electrons"] * 1e27 == pytest.approx(density(1.08, row["edge_electrons"]))
+    assert row["carriers_electrons"] * 1e27 == approx(density(1.08, row["edge_electrons"]))
 
 
 @pytest.mark.parametrize(
@@ -79,12 +80,12 @@ def test_a_diodes_built_in_potential(interaction):
 def test_a_mos_capacitor(voltage, charge, ratio):
     system = fes.System(**mos(voltage))
     row = system.electrodes("300 K").iloc[0]
-    assert row["charge"] / E / 1e-4 == pytest.approx(charge, abs=1e-6)
-    assert row["capacitance"] / (3.9 * EPSILON * 1e-20 / 5e-9) == pytest.approx(ratio, abs=1e-5)
+    assert row["charge"] / E / 1e-4 == approx(charge, abs=1e-6)
+    assert row["capacitance"] / (3.9 * EPSILON * 1e-20 / 5e-9) == approx(ratio, abs=1e-5)
     profile = system.profiles("300 K")
-    assert profile["edge_holes"].iloc[-1] == pytest.approx(-0.134617, abs=1e-6)
-    assert profile["excess"].sum() * E == pytest.approx(row["charge"], 1e-9)
-    assert profile["hartree"][0] == pytest.approx(-voltage - 1.12)
+    assert profile["edge_holes"].iloc[-1] == approx(-0.134617, abs=1e-6)
+    assert profile["excess"].sum() * E == approx(row["charge"], 1e-9)
+    assert profile["hartree"][0] == approx(-voltage - 1.12)
 
 
 @pytest.mark.parametrize("voltage", [-2, 0, 1])
@@ -112,7 +113,7 @@ def test_it_converges_from_cold_and_the_capacitance_is_the_charges_slope(kelvin,
         for step in (-1e-5, 0, 1e-5)
     )
     assert here["unique"]
-    assert (high["charge"] - low["charge"]) / 2e-5 == pytest.approx(here["capacitance"], 2e-3, 0)
+    assert (high["charge"] - low["charge"]) / 2e-5 == approx(here["capacitance"], 2e-3, 0)
 
 
 def random_device(seed):
@@ -160,7 +161,7 @@ def test_a_random_device_converges_and_is_neutral_with_its_gates(seed):
     )
     assert row["unique"] and row["heat_capacity"] >= 0 and row["compressibility"] >= 0
     gates = system.electrodes(temperature)["charge"] / E if keys["electrodes"] else np.zeros(1)
-    assert excess.sum() == pytest.approx(
+    assert excess.sum() == approx(
         gates.sum(), abs=1e-7 * (abs(excess).sum() + abs(gates).sum()) + 1e-14
     )
 
@@ -168,7 +169,7 @@ def test_a_random_device_converges_and_is_neutral_with_its_gates(seed):
 def test_the_gates_charge_is_the_slope_of_the_grand_potential():
     rows = [fes.System(**mos(v, 0.5)).thermodynamics("300 K").iloc[0] for v in (-0.501, -0.499)]
     system = fes.System(**mos(-0.5, 0.5))
-    assert (rows[1]["free_energy"] - rows[0]["free_energy"]) / 2e-3 == pytest.approx(
+    assert (rows[1]["free_energy"] - rows[0]["free_energy"]) / 2e-3 == approx(
         -system.electrodes("300 K")["charge"][0] / E, 1e-5
     )
 
@@ -184,12 +185,12 @@ def test_dopants_freeze_out(kelvin, kind, degeneracy):
     states = density(mass, 1, 0.02) * np.exp(50) * (row["temperature"] / 0.02) ** 1.5
     balance = states / degeneracy * np.exp(-0.045 / row["temperature"])
     expected = 2e22 / (1 + np.sqrt(1 + 4e22 / balance))
-    assert row[f"carriers_{band}"] * 1e27 == pytest.approx(expected, 1e-4, 0)
-    assert row["carriers_sites"] == pytest.approx(row[f"carriers_{band}"], 1e-9, 0)
+    assert row[f"carriers_{band}"] * 1e27 == approx(expected, 1e-4, 0)
+    assert row["carriers_sites"] == approx(row[f"carriers_{band}"], 1e-9, 0)
     if (kelvin, kind) == (30, "donor"):
-        assert row["carriers_electrons"] * 1e21 == pytest.approx(1.10730e13, 1e-5)
+        assert row["carriers_electrons"] * 1e21 == approx(1.10730e13, 1e-5)
     if kelvin == 1:
-        assert row["entropy"] == pytest.approx(1e-5 * np.log(degeneracy))
+        assert row["entropy"] == approx(1e-5 * np.log(degeneracy))
 
 
 @pytest.mark.parametrize("kelvin", [1, 10, 300])
@@ -202,7 +203,7 @@ def test_an_undoped_crystal_has_its_intrinsic_level(kelvin):
     )
     row = system.ensemble(f"{kelvin} K").iloc[0]
     shift = 0.75 * row["temperature"] * np.log(0.81 / 1.08)
-    assert row["chemical_potential_mean"] == pytest.approx(0.56 + shift, abs=1e-9)
+    assert row["chemical_potential_mean"] == approx(0.56 + shift, abs=1e-9)
     total = system.thermodynamics(f"{kelvin} K")["energy"][0]
     assert row["energy_density_mean"] == total / 3 and "energy_mean" not in row
 
@@ -225,8 +226,8 @@ def test_a_sheet_beside_a_gate_has_its_quantum_capacitance(keys):
         .iloc[0]
     )
     series = 10.5e-9 / (12 * EPSILON) + 1 / (E * 0.3e18)
-    assert row["capacitance"] == pytest.approx(1e-18 / series, 1e-8, 0)
-    assert row["charge"] == pytest.approx(2e-18 / series, 1e-8, 0)
+    assert row["capacitance"] == approx(1e-18 / series, 1e-8, 0)
+    assert row["charge"] == approx(2e-18 / series, 1e-8, 0)
 
 
 @pytest.mark.filterwarnings("ignore:.*screening lengths", "ignore:the space charge")
@@ -279,7 +280,7 @@ def test_the_level_density_has_all_bands():
         geometry=stack(1), interaction=NONE, bands=bands, filling={"chemical_potential": 0}
     )
     found = system.level_density(0.1, [-3, -1, 0, 1, 2])["density_mean"]
-    assert list(found) == pytest.approx([3, 0, 1, 2])
+    assert list(found) == approx([3, 0, 1, 2])
 
 
 @pytest.mark.filterwarnings("ignore:the space charge")
@@ -308,7 +309,7 @@ def test_monte_carlo_beside_a_gate_tends_to_fes():
         .monte_carlo(0.5, 200, 1000)
         .iloc[0]
     )
-    assert run["energy"] == pytest.approx(run["energy_fes"], abs=0.003)
+    assert run["energy"] == approx(run["energy_fes"], abs=0.003)
 
 
 @pytest.mark.parametrize("unit", ["nm", "Å", "bohr"])
@@ -356,7 +357,7 @@ def test_electrons_and_holes_collapse_together_once_their_attraction_outgrows_1_
             potential=values([-0.1, 0.1]),
         ).profiles(0.2)
 
-    assert pair(0.9)["particles"][0] == pytest.approx(0.1 / (1 - 0.9))
+    assert pair(0.9)["particles"][0] == approx(0.1 / (1 - 0.9))
     with pytest.raises(fes.SolveError, match="makes the system collapse"):
         pair(1.1)
 

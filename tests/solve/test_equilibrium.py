@@ -21,6 +21,7 @@ from systems import (
     totals,
     values,
 )
+from tolerances import approx
 
 import fes_core as fes
 
@@ -32,9 +33,9 @@ def test_reference_values(case):
     system = reference_system(case)
     found = state(system, case["temperature"])
     for name in ("particles", *TOTALS):
-        assert found[name] == pytest.approx(case[name], rel=1e-11)
+        assert found[name] == approx(case[name], rel=1e-11)
     free_energy = case["energy"] - case["temperature"] * case["entropy"]
-    assert found["free_energy"] == pytest.approx(free_energy, rel=1e-10)
+    assert found["free_energy"] == approx(free_energy, rel=1e-10)
     assert_allclose(
         system.profiles(case["temperature"])["particles"], case["cell_particles"], 1e-11
     )
@@ -52,7 +53,7 @@ def test_fixed_chemical_potential_gives_the_same_state(case):
     )
     found = state(system, case["temperature"])
     for name in ("particles", *TOTALS):
-        assert found[name] == pytest.approx(case[name], rel=1e-10)
+        assert found[name] == approx(case[name], rel=1e-10)
 
 
 @pytest.mark.parametrize("statistics", ["fermi", "bose"])
@@ -88,7 +89,7 @@ def test_cold_start_and_heat_capacity_from_entropy(band, temperature):
     entropy = [state(system, temperature * math.exp(s))["entropy"] for s in (-1e-3, 1e-3)]
     found = state(system, temperature)
     assert found["residual"] < 1e-11
-    assert found["heat_capacity"] == pytest.approx(np.diff(entropy)[0] / 2e-3, rel=2e-6, abs=1e-10)
+    assert found["heat_capacity"] == approx(np.diff(entropy)[0] / 2e-3, rel=2e-6, abs=1e-10)
 
 
 def test_a_sweep_gives_what_cold_starts_give():
@@ -114,11 +115,9 @@ def test_dilute_gas_keeps_its_relative_accuracy(statistics):
     weights = 0.4 * dos * np.exp(-potential / 0.4)
     shares, found = weights / weights.sum(), state(system, 0.4)
     assert_allclose(system.profiles(0.4)["particles"], 1e-14 * shares, 1e-11)
-    assert found["chemical_potential"] == pytest.approx(
-        0.4 * math.log(1e-14 / weights.sum()), rel=1e-12
-    )
+    assert found["chemical_potential"] == approx(0.4 * math.log(1e-14 / weights.sum()), rel=1e-12)
     variance = shares @ potential**2 - (shares @ potential) ** 2
-    assert found["heat_capacity"] / 1e-14 == pytest.approx(1 + variance / 0.4**2, rel=1e-10)
+    assert found["heat_capacity"] / 1e-14 == approx(1 + variance / 0.4**2, rel=1e-10)
 
 
 @pytest.mark.parametrize("unit", [1.602e-19, 1e-3, 1e12])
@@ -157,9 +156,7 @@ def test_flat_band_bosons_are_fermions_with_less_repulsion(temperature):
 def test_cold_ideal_bosons_share_the_lowest_cells_by_their_states():
     system = cells(None, [1, 3, 2], statistics="bose", potential=values([0.5, 0.5, 0.6]))
     assert_allclose(system.profiles(1e-4)["particles"], [1.5, 4.5, 0], 1e-12, 1e-300)
-    assert state(system, 1e-4)["heat_capacity"] == pytest.approx(
-        4 * math.pi**2 / 3 * 1e-4, rel=1e-10
-    )
+    assert state(system, 1e-4)["heat_capacity"] == approx(4 * math.pi**2 / 3 * 1e-4, rel=1e-10)
 
 
 def test_a_singular_interaction_among_cold_trapped_bosons():
@@ -185,7 +182,7 @@ def test_random_systems_satisfy_the_equations(seed):
     assert_allclose(
         temperature * dos * np.logaddexp(0, field / temperature), numbers, 0, 1e-8 * dos.sum()
     )
-    assert numbers.sum() == pytest.approx(dos.sum(), rel=1e-12)
+    assert numbers.sum() == approx(dos.sum(), rel=1e-12)
 
 
 def test_results_have_the_same_bits_in_any_batch():
@@ -211,9 +208,9 @@ def test_ensemble_is_the_mean_and_standard_error():
 
 
 def test_a_state_that_does_not_converge_is_an_error(monkeypatch):
-    monkeypatch.setattr("fes_core.solve.minimize._NEWTON_STEPS", 1)
-    monkeypatch.setattr("fes_core.solve.minimize._GUARDED_STEPS", 1)
-    monkeypatch.setattr("fes_core.solve.minimize._DESCENT_STEPS", 1)
+    monkeypatch.setattr("fes_core.solve.newton._NEWTON_STEPS", 1)
+    monkeypatch.setattr("fes_core.solve.newton._GUARDED_STEPS", 1)
+    monkeypatch.setattr("fes_core.solve.newton._DESCENT_STEPS", 1)
     with pytest.raises(
         fes.SolveError, match="realization 0, temperature 0.5: [^;]* not converge[^;]*$"
     ):
@@ -226,4 +223,4 @@ def test_yang_and_yangs_pressure_of_the_lieb_liniger_gas(c, pressure):
     k, step = np.linspace(-7, 7, 281, retstep=True)
     matrix, dos = -2 * c / (c**2 + (k - k[:, None]) ** 2), np.full(281, step / (2 * np.pi))
     gas = cells(matrix, dos, potential=values(k**2), filling={"chemical_potential": 1})
-    assert state(gas, 1)["particles"] == pytest.approx(pressure, abs=1e-11)
+    assert state(gas, 1)["particles"] == approx(pressure, abs=1e-11)

@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from pandas.testing import assert_frame_equal
 from running import ring, write_config
 from scipy.special import zeta
 from systems import (
@@ -19,6 +18,7 @@ from systems import (
     totals,
     values,
 )
+from tolerances import approx, assert_frame_equal
 
 import fes_core as fes
 from fes_core.model.bands.flat import FlatBand
@@ -84,14 +84,14 @@ def test_0_and_1_are_bosons_and_fermions_and_the_limits_of_their_neighbours(alph
         lattice([5], band=power(0.5), statistics=x).thermodynamics([2, 5])
         for x in (name, {"alpha": alpha}, {"alpha": alpha + 1e-9})
     )
-    assert_frame_equal(given, named, check_exact=True)
+    assert_frame_equal(given, named)
     assert_allclose(near[TOTALS], named[TOTALS], 1e-7)
 
 
 def test_a_small_alpha_gathers_particles_where_bosons_condense():
     found, bosons = (totals(gas(alpha, band=power(0.5)), 0.3)[0] for alpha in (1e-9, 0))
     assert_allclose(found[1:], bosons[1:], 1e-2)
-    assert found[0] == pytest.approx(bosons[0], abs=1e-5)
+    assert found[0] == approx(bosons[0], abs=1e-5)
 
 
 @pytest.mark.parametrize("alpha", [1e-5, 0.5, 3, 1e3])
@@ -119,14 +119,14 @@ def test_a_flat_band_is_fermions_with_an_onsite_energy(alpha):
 def test_the_cold_sea_and_sommerfelds_law(alpha, band, mu, states, weight, slope):
     """C_V = (π²/3) σ T + 6 ζ(3) (1 − α) σ' T²."""
     found = state(gas(alpha, states / alpha, band=band), 1e-8)
-    assert found["chemical_potential"] == pytest.approx(mu, rel=1e-11)
+    assert found["chemical_potential"] == approx(mu, rel=1e-11)
     expected = np.pi**2 / 3 * weight + 6 * zeta(3) * (1 - alpha) * slope * 1e-8
-    assert found["heat_capacity"] / 1e-8 == pytest.approx(expected, rel=1e-11)
+    assert found["heat_capacity"] / 1e-8 == approx(expected, rel=1e-11)
 
 
 def test_semions_on_sites_and_their_capacity():
     found = state(gas(0.5, 1.5, band=SINGLE_LEVEL), 0.7)  # n = (¼ + e^{2z})^{−½}
-    assert found["chemical_potential"] == pytest.approx(-0.35 * np.log(1 / 1.5**2 - 0.25))
+    assert found["chemical_potential"] == approx(-0.35 * np.log(1 / 1.5**2 - 0.25))
     with pytest.raises(fes.InputError, match="overfilled: 2 particles, where its states hold 2"):
         gas(0.5, 2, band=SINGLE_LEVEL)
 
@@ -138,7 +138,7 @@ def test_in_a_gap_the_particles_balance_holes_that_have_another_tail(alpha, temp
     keys = {"statistics": {"alpha": alpha}, "filling": {"particles": 1 / alpha}}
     system = cells(None, [1, 1], band=SINGLE_LEVEL, potential=values([0, 1]), **keys)
     mu = alpha / (1 + alpha) * (1 - 2 * temperature * np.log(alpha))
-    assert state(system, temperature)["chemical_potential"] == pytest.approx(mu, abs=1e-10)
+    assert state(system, temperature)["chemical_potential"] == approx(mu, abs=1e-10)
 
 
 @pytest.mark.parametrize("alpha", [0.3, 2])
@@ -147,7 +147,7 @@ def test_the_same_in_the_gap_of_a_table(alpha, temperature):
     """Linear edges at 1 and 2 have T² e^{(1 − μ)/αT} holes and T² e^{(μ − 2)/T} particles."""
     band = {"kind": "table", "energy": [0, 1, 2, 3], "weight": [1, 0, 0, 1]}
     found = state(gas(alpha, 0.5 / alpha, band=band), temperature)["chemical_potential"]
-    assert found == pytest.approx(1 + alpha / (1 + alpha), abs=1e-10)
+    assert found == approx(1 + alpha / (1 + alpha), abs=1e-10)
 
 
 def test_several_bands_add_their_states():
@@ -175,7 +175,7 @@ def test_the_papers_route_and_wus_equations_agree():
     system = cells(TYPE1, DOS, statistics={"alpha": 0.5})
     for formulation in ("fermi", "wu"):
         found = system.solve_on_grid(1, formulation)["chemical_potential"][0]
-        assert found == pytest.approx(state(system, 1)["chemical_potential"], abs=2e-3)
+        assert found == approx(state(system, 1)["chemical_potential"], abs=2e-3)
     spectrum = gas(0.3).spectra(1, [0.7]).iloc[0]
     wu = fes.solve_wu([[0.3]], [1], [0.7], 1, spectrum["chemical_potential"]).iloc[0]
     populations = spectrum[["population_wu", "population_fermi", "population_bose"]]
@@ -196,7 +196,7 @@ def test_wu_at_a_fixed_number_of_particles(alpha, particles):
         return (table["energy"] - 0.4 * table["entropy"]).sum(), table["chemical_potential"][0]
 
     (low, mu_low), (high, mu_high) = (free_energy(particles * x) for x in (0.9999, 1.0001))
-    assert (high - low) / (2e-4 * particles) == pytest.approx((mu_low + mu_high) / 2, rel=1e-7)
+    assert (high - low) / (2e-4 * particles) == approx((mu_low + mu_high) / 2, rel=1e-7)
 
 
 def test_wu_refuses_what_fixes_no_chemical_potential():

@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.integrate import quad
 from systems import CASES, TYPE2, cells, reference_system, state
+from tolerances import approx
 
 import fes_core as fes
 
@@ -20,7 +21,7 @@ def test_three_formulations_agree_and_converge_to_the_grid_free_result(name):
     assert_allclose(wu, fermi, 1e-9)
     coarse, fine = (system.solve_on_grid(temperature, "fermi", count) for count in (200, 400))
     errors = [abs(found["energy"][0] / case["energy"] - 1) for found in (coarse, fine)]
-    assert errors[0] / errors[1] == pytest.approx(4, rel=0.1)
+    assert errors[0] / errors[1] == approx(4, rel=0.1)
     assert_allclose((4 * fine["particles"] - coarse["particles"]) / 3, case["cell_particles"], 1e-5)
 
 
@@ -33,10 +34,10 @@ def test_wu_gives_bosons_semions_and_fermions(x):
     def population(alpha):
         return fes.solve_wu([[alpha]], [7], [x], 1, 0)["population"][0]
 
-    assert population(1) == pytest.approx(1 / (math.exp(x) + 1), rel=1e-11)
-    assert population(0.5) == pytest.approx((0.25 + math.exp(2 * x)) ** -0.5, rel=1e-11)
+    assert population(1) == approx(1 / (math.exp(x) + 1), rel=1e-11)
+    assert population(0.5) == approx((0.25 + math.exp(2 * x)) ** -0.5, rel=1e-11)
     if x > 0:
-        assert population(0) == pytest.approx(1 / math.expm1(x), rel=1e-10)
+        assert population(0) == approx(1 / math.expm1(x), rel=1e-10)
     else:
         with pytest.raises(fes.SolveError):
             population(0)
@@ -56,7 +57,7 @@ def test_splitting_a_species_changes_nothing(seed):
     parts = fes.solve_wu(split, split_states, energies[parent], 0.7, 0.2)
     assert_allclose(parts["population"], whole["population"][parent], 1e-10)
     copied = fes.solve_wu(alpha[np.ix_(parent, parent)], split_states, energies[parent], 0.7, 0.2)
-    assert not np.allclose(copied["population"], whole["population"][parent], 1e-3)
+    assert list(copied["population"]) != approx(list(whole["population"][parent]), rel=1e-3)
 
 
 def test_our_exclusion_matrix_obeys_the_splitting_rules():
@@ -65,7 +66,7 @@ def test_our_exclusion_matrix_obeys_the_splitting_rules():
     alpha, parts = whole.exclusion_matrix(), split.exclusion_matrix()
     assert_allclose(parts[0, 1:], alpha[0, 1])
     assert_allclose(parts[1:].sum(axis=0), alpha[1, [0, 1, 1]])
-    assert state(split, 0.5)["heat_capacity"] == pytest.approx(
+    assert state(split, 0.5)["heat_capacity"] == approx(
         state(whole, 0.5)["heat_capacity"], rel=1e-12
     )
 
@@ -89,11 +90,11 @@ def test_interaction_integral_matches_quadrature(dimension, gamma, length):
     found = fes.interaction_integral(
         dimension, kappa=1.3, gamma=gamma, screening_length=length, cutoff=0.5
     )
-    assert found == pytest.approx(expected, rel=1e-10)
+    assert found == approx(expected, rel=1e-10)
 
 
 def test_interaction_integral_without_a_cutoff_or_screening():
-    assert fes.interaction_integral(3, screening_length=2) == pytest.approx(16 * math.pi)
+    assert fes.interaction_integral(3, screening_length=2) == approx(16 * math.pi)
     for keys in ({"cutoff": 1}, {"gamma": 3, "screening_length": 1}):
         with pytest.raises(fes.InputError, match="diverges"):
             fes.interaction_integral(3, **keys)
@@ -107,6 +108,6 @@ def test_the_infinite_system_is_the_limit_of_fine_lattices():
         )
 
     infinite = state(system({"kind": "homogeneous", "dimension": 1}, 1), 0.5)
-    assert infinite["chemical_potential"] == pytest.approx(0.5 * math.log(math.expm1(2)) + 4)
+    assert infinite["chemical_potential"] == approx(0.5 * math.log(math.expm1(2)) + 4)
     fine = state(system({"kind": "lattice", "shape": [4000]}, 0.01), 0.5)
-    assert fine["energy"] / 40 == pytest.approx(infinite["energy"], rel=2e-5)
+    assert fine["energy"] / 40 == approx(infinite["energy"], rel=2e-5)

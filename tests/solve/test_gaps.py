@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from systems import SINGLE_LEVEL, TOTALS, cells, constant, lattice, state, values
+from tolerances import approx
 
 import fes_core as fes
 
@@ -38,10 +39,10 @@ def test_an_undoped_band(temperature, above, filling):
 def test_the_heat_capacity_of_an_undoped_band_is_that_of_its_pairs():
     found = state(cells([[2]], [1], band=gapped(), filling=MIDDLE), ROOM)
     pairs, x = ROOM**2 * np.exp(-0.56 / ROOM), 0.56 / ROOM
-    assert found["entropy"] == pytest.approx(2 * pairs * (x + 3), rel=1e-8)
-    assert found["heat_capacity"] == pytest.approx(2 * pairs * (x * x + 4 * x + 6), rel=1e-8)
-    assert found["energy"] == pytest.approx(1 / 6 + 0.25, rel=1e-10)
-    assert found["chemical_potential"] == pytest.approx(2.56, abs=1e-8 * ROOM)
+    assert found["entropy"] == approx(2 * pairs * (x + 3), rel=1e-8)
+    assert found["heat_capacity"] == approx(2 * pairs * (x * x + 4 * x + 6), rel=1e-8)
+    assert found["energy"] == approx(1 / 6 + 0.25, rel=1e-10)
+    assert found["chemical_potential"] == approx(2.56, abs=1e-8 * ROOM)
 
 
 @pytest.mark.parametrize("doping", [1e-20, 1e-14, -1e-14, 1e-11, -1e-6, 1e-3])
@@ -76,7 +77,7 @@ def test_a_p_n_junction(length, doping, spacing):
     )
     hartree = system.profiles(ROOM)["hartree"].to_numpy()
     bending = hartree[length // 4] - hartree[3 * length // 4]
-    assert excess(1.56 + bending / 2, ROOM) == pytest.approx(doping, rel=1e-3)
+    assert excess(1.56 + bending / 2, ROOM) == approx(doping, rel=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -98,7 +99,7 @@ def test_two_levels_have_schottkys_heat_capacity(temperature):
     found, x = state(cells(None, [1, 1], **keys), temperature), 0.5 / temperature
     assert abs(found["chemical_potential"] - 0.5) < 1e-8 * temperature
     exact = 2 * x * x * np.exp(-x) / (1 + np.exp(-x)) ** 2
-    assert found["heat_capacity"] == pytest.approx(exact, rel=1e-9, abs=0)
+    assert found["heat_capacity"] == approx(exact, rel=1e-9, abs=0)
 
 
 def test_a_filling_just_past_a_gap_is_noted():
@@ -112,4 +113,4 @@ def test_a_particle_number_that_rounding_decides_is_refused():
     with pytest.raises(fes.SolveError, match="give filling as fermi_energy"):
         state(cells(None, [1], band=smeared, filling={"particles": 0.5}), 0.005)
     found = state(cells(None, [1], band=smeared, filling=MIDDLE), 0.005)
-    assert found["chemical_potential"] == pytest.approx(1.5, abs=5e-11)
+    assert found["chemical_potential"] == approx(1.5, abs=5e-11)

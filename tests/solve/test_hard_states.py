@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.special import expit, spence
 from systems import SINGLE_LEVEL, TYPE2, cells, constant, lattice, state, values
+from tolerances import approx
 
 import fes_core as fes
 from fes_core.model.geometry import Lattice
@@ -25,7 +26,7 @@ def test_the_symmetric_saddle_is_left():
     system = cells([[0, 3], [3, 0]], [1, 1])
     with pytest.warns(fes.FesWarning, match="unique"):
         found = state(system, 0.2)
-    assert found["free_energy"] == pytest.approx(1.9342, abs=5e-5)
+    assert found["free_energy"] == approx(1.9342, abs=5e-5)
     assert not found["unique"]
     assert system.profiles(0.2)["particles"].max() > 1.99
 
@@ -34,7 +35,7 @@ def test_the_symmetric_saddle_is_left():
 def test_the_saddle_is_left_in_any_unit(unit):
     matrix, dos = unit * np.array([[0, 3], [3, 0]]), [1 / unit] * 2
     found = state(cells(matrix, dos, filling={"particles": 2}), 0.2 * unit)
-    assert found["free_energy"] / unit == pytest.approx(1.9342, abs=5e-5)
+    assert found["free_energy"] / unit == approx(1.9342, abs=5e-5)
 
 
 def test_uniqueness_is_shown_for_type_2_and_at_high_temperature():
@@ -91,7 +92,7 @@ def efros(side, realizations=1, **keys):
 @pytest.mark.parametrize("side, temperature", [(6, 1e-4), (10, 0.02), (10, 1e-9)])
 def test_a_clean_glass_freezes_into_madelungs_checkerboard(side, temperature):
     found = state(efros(side, potential=constant(0)), temperature)
-    assert found["energy"] / side**2 == pytest.approx(-1.615542627 / 8, rel=1e-8)
+    assert found["energy"] / side**2 == approx(-1.615542627 / 8, rel=1e-8)
 
 
 @pytest.mark.parametrize("temperature", [0.1, 0.02, 1e-5])
@@ -102,7 +103,7 @@ def test_a_glass_is_a_converged_minimum(temperature):
     matrix = couple(Lattice((24, 24)), Coulomb(1, 0)).matrix()
     field = mu - potential - matrix @ (numbers - 0.5)
     assert_allclose(numbers, expit(field / temperature), 0, 1e-10)
-    assert numbers.sum() == pytest.approx(288, rel=1e-12)
+    assert numbers.sum() == approx(288, rel=1e-12)
     root = np.sqrt(numbers * (1 - numbers) / temperature)
     assert np.linalg.eigvalsh(np.eye(576) + np.outer(root, root) * matrix)[0] > 0
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from systems import RING_KERNEL, lattice
 
-from fes_core.model.memory import Memory
+from fes_core.model.solution_cache import SolutionCache
 from fes_core.solve import minima
 
 pytestmark = pytest.mark.filterwarnings("ignore:rows with unique", "ignore:.*not be the only one")
@@ -61,14 +61,18 @@ def test_no_bit_depends_on_earlier_calls(onsite):
 
 def test_changed_samples_recall_nothing():
     (samples,) = ring(2)._work(2).samples()
-    assert samples.take(np.array([1])).memory and not replace(samples, dos=2 * samples.dos).memory
+    assert samples.take(np.array([1])).cache and not replace(samples, dos=2 * samples.dos).cache
 
 
 def test_memory_is_bounded_and_forgets_what_was_used_least(monkeypatch):
-    monkeypatch.setattr("fes_core.model.memory._MOST_BYTES", 200_000)
-    memory, names, columns = Memory(), np.array([3, 1]), np.random.default_rng(0).random((2000, 2))
+    monkeypatch.setattr("fes_core.model.solution_cache._MOST_BYTES", 200_000)
+    cache, names, columns = (
+        SolutionCache(),
+        np.array([3, 1]),
+        np.random.default_rng(0).random((2000, 2)),
+    )
     for key in range(10):
-        memory.keep(key, names, columns + key)
-        assert np.array_equal(memory.recall(0, names, 2000), columns)
-    assert [key for key in range(10) if memory.recall(key, names, 2000) is not None] == [0, 8, 9]
-    assert np.isnan(memory.recall(9, np.array([1, 2, 7, 99]), 2000)[0]).tolist() == [0, 1, 1, 1]
+        cache.keep(key, names, columns + key)
+        assert np.array_equal(cache.recall(0, names, 2000), columns)
+    assert [key for key in range(10) if cache.recall(key, names, 2000) is not None] == [0, 8, 9]
+    assert np.isnan(cache.recall(9, np.array([1, 2, 7, 99]), 2000)[0]).tolist() == [0, 1, 1, 1]

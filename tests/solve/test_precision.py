@@ -8,6 +8,7 @@ import pytest
 from exact import ExactGas
 from numpy.testing import assert_allclose
 from systems import by_cell, cells, state, values
+from tolerances import approx
 
 import fes_core as fes
 
@@ -39,7 +40,7 @@ def check(matrix, dos, potential, temperature, statistics, energies):
             profile["particles"], found["chemical_potential"], mp.mpf(found["particles"])
         )
         for name, value in totals.items():
-            assert found[name] == pytest.approx(float(value), rel=1e-9, abs=1e-12 * temperature)
+            assert found[name] == approx(float(value), rel=1e-9, abs=1e-12 * temperature)
         if profile["unique"].all():
             assert_allclose(profile["particles"], [float(n) for n in numbers], 1e-8, 1e-290)
         for energy, rows in spectra.groupby("energy"):

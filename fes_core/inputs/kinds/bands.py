@@ -6,11 +6,11 @@ from functools import lru_cache
 from typing import Annotated, ClassVar, NamedTuple, Self
 
 from fes_core.errors import InputError
-from fes_core.inputs.cells import BandFields
+from fes_core.inputs.cell_fields import BandFields
 from fes_core.inputs.kinds.fields import AnyAmount, AnyField, ConstantField
 from fes_core.inputs.kinds.tabular import Setting
-from fes_core.inputs.section import Json, Kind, Limits, Positive, key
-from fes_core.inputs.units import AMOUNT, ENERGY, Dimension
+from fes_core.inputs.schema.section import Json, Kind, Limits, Positive, key
+from fes_core.inputs.schema.units import AMOUNT, ENERGY, Dimension
 from fes_core.model.bands import flat, power, single_level
 from fes_core.model.bands.band import Band
 from fes_core.readers.text import parse_number
@@ -82,14 +82,14 @@ class BandKind(Kind):
         return BandCost(flux=2e-5)
 
 
-class FlatBand(BandKind):
+class FlatBandKind(BandKind):
     """g = 1."""
 
     kind = "flat"
 
     @classmethod
     def dos_dimension(cls, written: Json) -> Dimension:
-        return PowerBand.dos_dimension({})
+        return PowerBandKind.dos_dimension({})
 
     def build(self, files: UserFiles) -> Band:
         return flat.FlatBand()
@@ -98,7 +98,7 @@ class FlatBand(BandKind):
         return BandCost(flux=1e-5)
 
 
-class PowerBand(BandKind):
+class PowerBandKind(BandKind):
     """g = ε^p."""
 
     kind = "power"
@@ -165,7 +165,7 @@ class ParabolicBand(BandKind):
         return replace(super().shape(), mass=_ONE)
 
     def build(self, files: UserFiles) -> Band:
-        return PowerBand(exponent=self.exponent).build(files)
+        return PowerBandKind(exponent=self.exponent).build(files)
 
 
 class Acceptor(BandKind):

@@ -9,7 +9,7 @@ import numpy as np
 from fes_core.arrays import Array
 from fes_core.errors import InputError
 from fes_core.inputs.kinds.tabular import Setting, Tabular
-from fes_core.inputs.section import (
+from fes_core.inputs.schema.section import (
     OUTER,
     Json,
     Kind,
@@ -20,7 +20,7 @@ from fes_core.inputs.section import (
     Several,
     key,
 )
-from fes_core.inputs.units import ENERGY, FREQUENCY, LENGTH, Dimension
+from fes_core.inputs.schema.units import ENERGY, FREQUENCY, LENGTH, Dimension
 from fes_core.model import disorder
 from fes_core.readers.reading import Data
 from fes_core.readers.user_files import UserFiles

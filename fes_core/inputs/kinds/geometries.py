@@ -9,7 +9,7 @@ import numpy as np
 from fes_core.arrays import Array, Columns
 from fes_core.errors import InputError
 from fes_core.inputs.kinds.tabular import Setting, Tabular
-from fes_core.inputs.section import (
+from fes_core.inputs.schema.section import (
     Count,
     Index,
     Kind,
@@ -21,14 +21,14 @@ from fes_core.inputs.section import (
     Several,
     key,
 )
-from fes_core.inputs.units import LENGTH, Space
+from fes_core.inputs.schema.units import LENGTH, Space
 from fes_core.model.geometry import Geometry, Lattice, Points, spanned
 from fes_core.model.random_sites import random_sites
 from fes_core.readers.reading import Data
 from fes_core.readers.user_files import UserFiles
 
 if TYPE_CHECKING:
-    from fes_core.readers.structures import Structure
+    from fes_core.readers.structures.positions import Structure
 
 AXES = ("x", "y", "z")
 Boundary = Literal["periodic", "open"]
@@ -128,7 +128,7 @@ class PointsGeometry(GeometryKind, Tabular):
             raise ValueError(f"{others[0]!r} does not go with 'atoms'; remove one of them")
 
     def read(self, name: str, files: UserFiles) -> "Structure":
-        from fes_core.readers.structures import bare_points, from_atoms, read_structure
+        from fes_core.readers.structures.positions import bare_points, from_atoms, read_structure
 
         if self.file:
             return read_structure(files, self.file, self.decimal, self.species, self.frame)
@@ -144,7 +144,7 @@ class PointsGeometry(GeometryKind, Tabular):
         return dict.fromkeys(data.columns, stated.pop()) if len(stated) == 1 else data.units
 
     def resolved(self, setting: Setting) -> Self:
-        from fes_core.inputs.point_sets import angstrom_factors, crowding_notes, periods_of
+        from fes_core.inputs.kinds.point_sets import angstrom_factors, crowding_notes, periods_of
 
         points, notes = self.with_factors("geometry", setting), setting.files.notes
         data = points.read("geometry", setting.files)

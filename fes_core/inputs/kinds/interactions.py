@@ -9,9 +9,18 @@ import numpy as np
 from fes_core.errors import InputError
 from fes_core.inputs.kinds.bands import BandKind, SingleLevelBand
 from fes_core.inputs.kinds.tabular import Setting, Tabular
-from fes_core.inputs.section import OUTER, Json, Kind, Limits, NonNegative, Positive, Several, key
-from fes_core.inputs.units import ENERGY, LENGTH, Dimension
-from fes_core.inputs.whole_matrix import Matrix
+from fes_core.inputs.schema.section import (
+    OUTER,
+    Json,
+    Kind,
+    Limits,
+    NonNegative,
+    Positive,
+    Several,
+    key,
+)
+from fes_core.inputs.schema.units import ENERGY, LENGTH, Dimension
+from fes_core.inputs.schema.whole_matrix import Matrix
 from fes_core.model.geometry import Lattice, Points
 from fes_core.model.interactions import interaction
 from fes_core.model.interactions.coupling import DEFAULT_TRUNCATION, Storage, choose_storage, couple
@@ -269,7 +278,7 @@ class ContactInteraction(InteractionKind):
         return interaction.Contact(setting.geometry.count, self.onsite)
 
 
-class NoInteraction(InteractionKind):
+class NoInteractionKind(InteractionKind):
     """The ideal gas."""
 
     kind = "none"

@@ -11,8 +11,8 @@ from fes_core.inputs.kinds.bands import BandKind
 from fes_core.inputs.kinds.fields import AnyAmount, RandomField
 from fes_core.inputs.kinds.interactions import InteractionKind
 from fes_core.inputs.kinds.tabular import Region, Setting
-from fes_core.inputs.section import Labelled, key
-from fes_core.inputs.units import ENERGY, VOLTAGE
+from fes_core.inputs.schema.section import Labelled, key
+from fes_core.inputs.schema.units import ENERGY, VOLTAGE
 from fes_core.model.geometry import Lattice
 from fes_core.model.interactions.coupling import Storage
 from fes_core.model.interactions.poisson import Metal, Poisson

@@ -10,8 +10,8 @@ from fes_core.arrays import Array
 from fes_core.errors import InputError, located
 from fes_core.inputs.kinds.fields import Amount, AnyAmount, AnyField, ConstantField, Draw, FieldKind
 from fes_core.inputs.kinds.tabular import Region, Setting
-from fes_core.inputs.section import OUTER, Named, key
-from fes_core.inputs.units import Dimension
+from fes_core.inputs.schema.section import OUTER, Named, key
+from fes_core.inputs.schema.units import Dimension
 
 
 class RegionsField(AnyAmount):

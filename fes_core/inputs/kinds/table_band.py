@@ -9,18 +9,18 @@ import numpy as np
 from fes_core.errors import InputError
 from fes_core.inputs.kinds.bands import BandCost, BandKind
 from fes_core.inputs.kinds.tabular import Setting, Tabular
-from fes_core.inputs.section import Count, Several, key
-from fes_core.inputs.units import ENERGY, Dimension, is_unit
+from fes_core.inputs.schema.section import Count, Several, key
+from fes_core.inputs.schema.units import ENERGY, Dimension, is_unit
 from fes_core.model.bands import table
 from fes_core.model.bands.band import Band
 from fes_core.readers.reading import Data
 from fes_core.readers.user_files import UserFiles
 
 if TYPE_CHECKING:
-    from fes_core.readers.dos_files import DosTable
+    from fes_core.readers.dos.dos_table import DosTable
 
 
-class TableBand(BandKind, Tabular):
+class TableBandKind(BandKind, Tabular):
     """g from a table, or from the output of VASP, dos.x, ABINIT or sumo."""
 
     kind = "table"
@@ -36,8 +36,8 @@ class TableBand(BandKind, Tabular):
     from_integral: bool | None = key("Take the weights from the file's integral column.", None)
 
     def read(self, name: str, files: UserFiles) -> "DosTable":
-        from fes_core.inputs.dos_checks import from_integral
-        from fes_core.readers.dos_files import listed_dos, read_dos
+        from fes_core.inputs.checks.dos_table import from_integral
+        from fes_core.readers.dos.dos_table import listed_dos, read_dos
 
         if not self.file:
             return listed_dos(files, super().read(name, files))
@@ -45,7 +45,7 @@ class TableBand(BandKind, Tabular):
         return from_integral(data) if self.from_integral else data
 
     def resolved(self, setting: Setting) -> Self:
-        from fes_core.inputs.dos_checks import count_notes
+        from fes_core.inputs.checks.dos_table import count_notes
 
         band = self.with_factors("band", setting)
         if band.factors and "energy" in band.factors:
@@ -75,7 +75,7 @@ class TableBand(BandKind, Tabular):
         return table.TableBand(*data.curve())
 
     def default_fermi_energy(self, files: UserFiles, background: bool) -> float | None:
-        from fes_core.inputs.dos_checks import tail_notes
+        from fes_core.inputs.checks.dos_table import tail_notes
 
         if self.neutral is not None:
             return self.neutral
@@ -100,7 +100,7 @@ class TableBand(BandKind, Tabular):
 
     def with_neutral_sea(self, files: UserFiles, background: float) -> Self:
         """Up to the file's Fermi energy, unless the background for each `dos` cancels that sea."""
-        from fes_core.inputs.dos_checks import tail_notes
+        from fes_core.inputs.checks.dos_table import tail_notes
 
         data = self.read("band", files)
         if self.neutral is not None or data.fermi_energy is None:

@@ -10,9 +10,9 @@ import numpy as np
 
 from fes_core.arrays import Array, in_box
 from fes_core.errors import InputError, located
-from fes_core.inputs.file_units import choose_units, given_units
-from fes_core.inputs.section import Kind, Labelled, Limits, Several, key
-from fes_core.inputs.units import LENGTH, Dimension, Space, UnitSystem
+from fes_core.inputs.kinds.file_units import choose_units, given_units
+from fes_core.inputs.schema.section import Kind, Labelled, Limits, Several, key
+from fes_core.inputs.schema.units import LENGTH, Dimension, Space, UnitSystem
 from fes_core.model.geometry import Geometry, Points
 from fes_core.readers.reading import Data
 from fes_core.readers.text import suggest

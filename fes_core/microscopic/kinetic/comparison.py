@@ -19,7 +19,7 @@ from fes_core.microscopic.monte_carlo.comparison import in_equilibrium, mean_par
 from fes_core.microscopic.monte_carlo.sampling import BINS, CHAINS
 from fes_core.microscopic.sites import Sites, make_sites, seed_of, whole
 from fes_core.model.samples import Filling, Samples
-from fes_core.observables.doubter import Doubter
+from fes_core.observables.diagnostics import Diagnostics
 from fes_core.solve.equilibrium import Equilibrium, equilibrium
 
 _RUNS, _STRETCHES = 32, 2**14
@@ -29,7 +29,7 @@ _USUAL_HOPS, _MOST_LENGTHENED = 0.04, 16  # for each cell and sweep; a run with 
 def compare(
     sample: Samples,
     hops: Hops,
-    doubter: Doubter,
+    diagnostics: Diagnostics,
     temperature: float,
     scale: int,
     sweeps: int,
@@ -45,8 +45,8 @@ def compare(
     filling, fixed = Filling("particles", particles / scale), sample.fixed_charge(sample.band)
     rounded = replace(sample, dos=sites.room[:, None] / scale, filling=filling, background=fixed)
     state = equilibrium(rounded, temperature)
-    doubter.look_at_current()
-    reach, flow = hops.reached(state, 0, doubter)
+    diagnostics.check_current()
+    reach, flow = hops.reached(state, 0, diagnostics)
     slope, settled = Slope(0.0, 0.0, True), True
     if flow.log_power > -math.inf:
         stream, bonds = seed_of(sample, seed, scale, temperature, 1), hops.bonds(reach)

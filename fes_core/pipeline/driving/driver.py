@@ -13,10 +13,10 @@ from typing import Any
 from urllib.parse import unquote
 
 from fes_core.errors import FesError, InputError, located
-from fes_core.inputs.written import plain
+from fes_core.inputs.schema.written import plain
 from fes_core.installation import CONFIG_KEY, LIFELINE, PAPER_CONFIG
 from fes_core.pipeline.driving import folder
-from fes_core.pipeline.driving.attendance import end_with, show_life
+from fes_core.pipeline.driving.heartbeat import end_with, show_life
 from fes_core.pipeline.driving.lookup import Lookup
 from fes_core.pipeline.driving.outcome import conclude, some_of
 from fes_core.pipeline.planning.plan import Plan, load_plan, make_plan

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from fes_core.errors import InputError
-from fes_core.pipeline.job import Job
+from fes_core.pipeline.jobs.job import Job
 from fes_core.pipeline.planning.plan import Plan
 from fes_core.pipeline.planning.steps import Step
 from fes_core.pipeline.provenance.record import NewerFormat, own_entry, read_record

@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from fes_core.errors import FesError
-from fes_core.observables.doubt import Doubt, strongest
+from fes_core.observables.diagnostic import Diagnostic, strongest
 from fes_core.pipeline.driving.folder import state_of
+from fes_core.pipeline.jobs.heartbeat import duration
 from fes_core.pipeline.planning.plan import Plan
 from fes_core.pipeline.planning.steps import Step
 from fes_core.pipeline.provenance.record import doubts_in, read_record
 from fes_core.pipeline.summaries import merged_notes
-from fes_core.pipeline.watch import duration
 
 _MOST_LINES = 20
 
@@ -19,7 +19,7 @@ _MOST_LINES = 20
 def conclude(plan: Plan, steps: dict[str, Step], workflow: Any, seconds: float) -> None:
     """Print reservations and where the results are. Raises unless the targets are current."""
     notes = [(name, note) for name, study in plan.studies.items() for note in study.system.notes]
-    undone, doubts = {}, defaultdict[str, list[Doubt]](list)
+    undone, doubts = {}, defaultdict[str, list[Diagnostic]](list)
     for key, (job, *_) in plan.jobs.items():
         state, entry = state_of(job, plan.results)
         notes += [(job.study, note) for note in entry.get("notes", ())]

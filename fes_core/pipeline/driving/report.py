@@ -6,7 +6,7 @@ from html import escape
 from typing import Any
 
 from fes_core.errors import InputError
-from fes_core.inputs.written import abridged
+from fes_core.inputs.schema.written import abridged
 from fes_core.pipeline.planning.plan import Plan
 from fes_core.pipeline.storage.table_files import read_columns
 

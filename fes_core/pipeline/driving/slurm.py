@@ -16,7 +16,7 @@ from snakemake_executor_plugin_slurm import Executor
 from snakemake_interface_common.exceptions import WorkflowError
 
 from fes_core.errors import InputError
-from fes_core.pipeline.watch import duration
+from fes_core.pipeline.jobs.heartbeat import duration
 
 
 def guard(workflow: Any) -> None:

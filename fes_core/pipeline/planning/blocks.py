@@ -8,7 +8,7 @@ from typing import Any
 
 from fes_core.errors import InputError
 from fes_core.inputs import estimates
-from fes_core.pipeline.job import Input, Job
+from fes_core.pipeline.jobs.job import Input, Job
 
 _NAME = re.compile(r"(.+)-([0-9]+)-([0-9]+)\.parquet")
 

@@ -8,9 +8,9 @@ from functools import cache
 from typing import Any
 
 from fes_core.errors import InputError
-from fes_core.inputs.checking import checked
-from fes_core.inputs.section import key
-from fes_core.inputs.study import Config, StudyConfig
+from fes_core.inputs.schema.checking import checked
+from fes_core.inputs.schema.section import key
+from fes_core.inputs.schema.study import Config, StudyConfig
 from fes_core.pipeline.result import Result
 from fes_core.pipeline.stages import STAGES
 

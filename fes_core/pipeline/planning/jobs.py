@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fes_core.inputs import estimates
-from fes_core.inputs.section import Json
-from fes_core.inputs.study import Config
-from fes_core.pipeline.job import Job
+from fes_core.inputs.schema.section import Json
+from fes_core.inputs.schema.study import Config
+from fes_core.pipeline.jobs.job import Job
 
 Inputs = Mapping[str, Job | Sequence[Job]]  # by the name that the rule and the task use
 

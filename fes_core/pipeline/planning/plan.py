@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from fes_core.errors import InputError, located
-from fes_core.inputs.filling import emptiness_notes
-from fes_core.inputs.ranges import expand
+from fes_core.inputs.checks.filling import emptiness_notes
 from fes_core.inputs.resolve import resolve_system
-from fes_core.inputs.scan import point_name, scan_points
-from fes_core.inputs.study import StudyConfig
+from fes_core.inputs.schema.ranges import expand
+from fes_core.inputs.schema.scan import point_name, scan_points
+from fes_core.inputs.schema.study import StudyConfig
 from fes_core.pipeline.planning.config import checked_config, hooks, merged
 from fes_core.pipeline.planning.jobs import Jobs
 from fes_core.pipeline.planning.study import StudyPlan

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from fes_core.arrays import power_of_two
-from fes_core.pipeline.job import digest_of
+from fes_core.digests import digest_of
 
 if TYPE_CHECKING:
     from fes_core.pipeline.planning.plan import Plan

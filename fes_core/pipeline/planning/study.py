@@ -10,15 +10,15 @@ from typing import Any, NamedTuple, TypeVar
 
 from fes_core.arrays import power_of_two
 from fes_core.inputs.estimates import BLOCK_ROWS, PROCESS_BYTES, ROW_BYTES, ROW_SECONDS
-from fes_core.inputs.laws import figure_parameters, region_parameters
+from fes_core.inputs.figure_parameters import figure_parameters, region_parameters
 from fes_core.inputs.resolve import ResolvedSystem
-from fes_core.inputs.section import Json
-from fes_core.inputs.study import StudyConfig
+from fes_core.inputs.schema.section import Json
+from fes_core.inputs.schema.study import StudyConfig
 from fes_core.observables.averages import Averaging
-from fes_core.pipeline.job import Job
+from fes_core.pipeline.jobs.job import Job
 from fes_core.pipeline.planning.blocks import Cutter, check_rows, overlapping
 from fes_core.pipeline.planning.jobs import Inputs, Jobs
-from fes_core.pipeline.result import Result, Temperate
+from fes_core.pipeline.result import Result, TemperatureSweep
 
 R = TypeVar("R", bound=Result)
 
@@ -45,14 +45,14 @@ class StudyPlan:
         self.plan, self.name, self.config, self.system = plan, name, config, system
         self.point, self.units = point, {"units": system.units} if system.units else {}
         regions = region_parameters(system)
-        self.shown = figure_parameters(system.medium) | self.units | regions
+        self.shown = figure_parameters(system.spec) | self.units | regions
         # By table: what `plot` will need of its record.
         self.recorded = dict.fromkeys(("cells", "profiles", "mean_profiles"), regions)
         self.cells, self.realizations = system.cells, config.ensemble.realizations
         self.tables: dict[str, Job] = {}
         self._cutter = Cutter(plan.results / name / "blocks")
         self._disorder: list[Job] = []
-        self._cell_family, self._medium = "", system.medium.to_json()
+        self._cell_family, self._spec = "", system.spec.to_json()
 
     def asked(self, result: type[R], **changes: Any) -> R | None:
         """The study's key for this result, resolved; if it has one."""
@@ -87,24 +87,30 @@ class StudyPlan:
         span = {"realizations": [realizations.start, realizations.stop]}
         cells = self.cell_blocks(realizations).jobs
         inputs: Inputs = {"geometry": self.tables["geometry"], "cells": cells}
-        return self._medium | span | asked.parameters(), inputs
+        return self._spec | span | asked.parameters(), inputs
 
-    def whole(self, asked: Temperate, fix: str = "make the study smaller") -> Job:
+    def whole(self, asked: TemperatureSweep, fix: str = "make the study smaller") -> Job:
         """One job for all of a result, which writes the table of its name."""
         count, (rows, seconds, memory) = asked.extent(self.realizations), asked.cost(self.system)
-        states = count * len(asked.rising)
-        time = states * seconds if seconds else self.system.solve_cost.seconds(asked.rising, count)
+        states = count * len(asked.sorted_temperatures)
+        time = (
+            states * seconds
+            if seconds
+            else self.system.solve_cost.seconds(asked.sorted_temperatures, count)
+        )
         time += count * self.system.seconds_for_own_v
-        work = self.sampled(range(count), replace(asked, temperatures=tuple(asked.rising)))
+        work = self.sampled(
+            range(count), replace(asked, temperatures=tuple(asked.sorted_temperatures))
+        )
         return self.table(asked.name, *work, states * rows, time, memory, fix=fix)
 
     def blocks(self, stage: str, asked: Result) -> Blocks:
         """Jobs for blocks of realizations in each of its parts, cut around the finished ones."""
         count, jobs = asked.extent(self.realizations), []
-        all_rows = asked.cost(self.system).rows * len(getattr(asked, "rising", [1]))
+        all_rows = asked.cost(self.system).rows * len(getattr(asked, "sorted_temperatures", [1]))
         check_rows(count * all_rows)
         for part, sweep in asked.parts(self.cells):
-            family = self._cutter.family(stage, self._medium | part.parameters(), self._cell_family)
+            family = self._cutter.family(stage, self._spec | part.parameters(), self._cell_family)
             rows, seconds, memory = part.cost(self.system)
             each, rows_each = self.system.solve_cost.sweep(sweep), rows * len(sweep)
             seconds = len(sweep) * seconds or each.sample

@@ -4,7 +4,7 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from fes_core.observables.averages import ENSEMBLE
-from fes_core.pipeline.job import Job
+from fes_core.pipeline.jobs.job import Job
 
 
 def upgraded(job: Job) -> Job:

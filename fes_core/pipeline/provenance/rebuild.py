@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from fes_core.errors import FesError, InputError
-from fes_core.pipeline.execute import execute
-from fes_core.pipeline.job import Job
+from fes_core.pipeline.jobs.execute import execute
+from fes_core.pipeline.jobs.job import Job
 from fes_core.pipeline.provenance.distances import sums_distance, values_distance, without_noise
 from fes_core.pipeline.provenance.earlier import upgraded
 from fes_core.pipeline.provenance.record import (

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from fes_core.digests import canonical_json
 from fes_core.errors import InputError
-from fes_core.observables.doubt import Doubt
-from fes_core.pipeline.job import canonical_json
+from fes_core.observables.diagnostic import Diagnostic
 
 FORMAT_VERSION = 1
 PARQUET_KEY = "fes_provenance"
@@ -81,8 +81,8 @@ def own_entry(record: Record) -> dict[str, Any]:
     return dict(record["jobs"][record["job"]])
 
 
-def doubts_in(entry: dict[str, Any]) -> list[Doubt]:
-    return [Doubt(*doubt) for doubt in entry.get("doubts", ())]
+def doubts_in(entry: dict[str, Any]) -> list[Diagnostic]:
+    return [Diagnostic(*doubt) for doubt in entry.get("doubts", ())]
 
 
 def jobs_in_order(record: Record) -> Iterator[tuple[str, dict[str, Any]]]:

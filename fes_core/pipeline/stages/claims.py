@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
+from fes_core.pipeline.jobs.task import Task
 from fes_core.pipeline.provenance.record import marked
 from fes_core.pipeline.storage.atomic import atomic
-from fes_core.pipeline.task import Task
 
 if TYPE_CHECKING:
     from fes_core.pipeline.planning.plan import Plan

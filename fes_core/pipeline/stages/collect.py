@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from fes_core.arrays import Columns
-from fes_core.pipeline.reading import rows_in_order
-from fes_core.pipeline.task import Task
+from fes_core.pipeline.jobs.reading import rows_in_order
+from fes_core.pipeline.jobs.task import Task
 
 
 def run(task: Task) -> Iterator[Columns]:

@@ -11,9 +11,9 @@ _MOST_CURVES = 14
 
 def plan_config(plan: "Plan") -> None:
     from fes_core.errors import InputError
-    from fes_core.inputs.laws import in_common
-    from fes_core.inputs.scan import key_labels
-    from fes_core.inputs.section import as_json
+    from fes_core.inputs.figure_parameters import in_common
+    from fes_core.inputs.schema.scan import key_labels
+    from fes_core.inputs.schema.section import as_json
     from fes_core.readers.text import suggest
 
     for name, chosen in (plan.config.compare or {}).items():

@@ -8,7 +8,7 @@ from fes_core.dynamics.conductivity import in_si, reservations
 from fes_core.dynamics.reach import conductivity
 from fes_core.observables.averages import Averaging
 from fes_core.pipeline.hops import OfHops
-from fes_core.pipeline.result import Cost, Temperate
+from fes_core.pipeline.result import Cost, TemperatureSweep
 from fes_core.pipeline.work import Work
 
 if TYPE_CHECKING:
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from fes_core.pipeline.planning.study import StudyPlan
 
 
-class Conductivity(OfHops, Temperate):
+class Conductivity(OfHops, TemperatureSweep):
     """The hopping conductivity along x of each realization, and its mean. Needs `hopping`."""
 
     name, averaging = "conductivity", Averaging(typical=("conductivity",))
@@ -27,7 +27,9 @@ class Conductivity(OfHops, Temperate):
 
     def rows(self, work: Work) -> Iterator[Columns]:
         hops = self.hops(work.setting.geometry)
-        for table in work.states(self.rising, lambda x: conductivity(x, hops, work.doubter)):
+        for table in work.states(
+            self.sorted_temperatures, lambda x: conductivity(x, hops, work.diagnostics)
+        ):
             work.note(reservations(table))
             yield in_si(table, self.si, hops.dimension)
 

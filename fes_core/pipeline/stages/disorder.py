@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from fes_core.arrays import Columns
-from fes_core.inputs.cells import Fields
-from fes_core.pipeline.reading import setting_of
-from fes_core.pipeline.task import Task
+from fes_core.inputs.cell_fields import Fields
+from fes_core.pipeline.jobs.reading import setting_of
+from fes_core.pipeline.jobs.task import Task
 
 if TYPE_CHECKING:
     from fes_core.pipeline.planning.study import StudyPlan

@@ -8,11 +8,11 @@ import numpy as np
 
 from fes_core.arrays import Columns
 from fes_core.errors import InputError
-from fes_core.inputs.section import Json
+from fes_core.inputs.schema.section import Json
 from fes_core.model.constants import ELEMENTARY_CHARGE
 from fes_core.model.interactions.poisson import Poisson
 from fes_core.observables.averages import Averaging
-from fes_core.pipeline.result import Cost, Temperate
+from fes_core.pipeline.result import Cost, TemperatureSweep
 from fes_core.pipeline.work import Work
 from fes_core.solve.equilibrium import Equilibrium
 
@@ -21,15 +21,15 @@ if TYPE_CHECKING:
     from fes_core.pipeline.planning.study import StudyPlan
 
 
-class Electrodes(Temperate):
+class Electrodes(TemperatureSweep):
     averaging = Averaging(by=("temperature", "electrode", "voltage"))
     voltages: tuple[float, ...] = ()
     joule: float | None = None  # in the study's unit of energy, if it has one
 
     def resolved(self, system: "ResolvedSystem") -> Self:
-        if not system.medium.metals:
+        if not system.spec.metals:
             raise InputError("electrodes: this system has none; add that key")
-        voltages = tuple(electrode.voltage for electrode in system.medium.metals)
+        voltages = tuple(electrode.voltage for electrode in system.spec.metals)
         return replace(self, voltages=voltages, joule=system.units.get("joule"))
 
     def cost(self, system: "ResolvedSystem") -> Cost:
@@ -38,7 +38,7 @@ class Electrodes(Temperate):
     def shown(self, system: "ResolvedSystem") -> Json:
         """Each electrode's surface, in the square of the study's unit of length."""
         model, lattice = system.model, system.setting.geometry
-        poisson = model.interaction if model else system.medium.interaction.build(system.setting)
+        poisson = model.interaction if model else system.spec.interaction.build(system.setting)
         assert isinstance(poisson, Poisson)
         areas = poisson.surfaces * getattr(lattice, "spacing", 1) ** 2
         return {
@@ -61,14 +61,16 @@ class Electrodes(Temperate):
                 "unique": state.unique,
             }
 
-        return work.states(self.rising, read, electrode=np.array([x.name for x in poisson.metals]))
+        return work.states(
+            self.sorted_temperatures, read, electrode=np.array([x.name for x in poisson.metals])
+        )
 
 
 run = Electrodes.run
 
 
 def plan_study(study: "StudyPlan") -> None:
-    if study.system.medium.metals:
+    if study.system.spec.metals:
         asked = Electrodes(temperatures=study.config.temperatures).resolved(study.system)
         blocks = study.blocks("electrodes", asked)
         shown = asked.shown(study.system)

@@ -7,18 +7,20 @@ from pathlib import Path
 
 import matplotlib
 
+from fes_core.pipeline.jobs.task import Task
 from fes_core.pipeline.provenance.record import marked
 from fes_core.pipeline.storage.atomic import atomic
-from fes_core.pipeline.task import Task
 
 
 def run(task: Task) -> None:
     _build_font_cache()
-    from fes_core.figures.standard import drawn, themed
+    from fes_core.figures.render import draw_figure, themed
 
     tables = {source.role: task.read(source) for source in task.job.inputs}
     with themed():
-        figure = drawn(task.job.modules[1], tables, task.job.parameters | {"doubts": task.doubts})
+        figure = draw_figure(
+            task.job.modules[1], tables, task.job.parameters | {"doubts": task.doubts}
+        )
         keywords = {"Keywords": marked(task.record({}))}
         for output in task.job.outputs:
             kind = Path(output).suffix[1:]

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from fes_core.arrays import Columns
-from fes_core.inputs.section import Count, Positive, key
-from fes_core.inputs.units import TEMPERATURE
+from fes_core.inputs.schema.section import Count, Positive, key
+from fes_core.inputs.schema.units import TEMPERATURE
 from fes_core.pipeline.result import Result
 from fes_core.pipeline.work import Work
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from fes_core.arrays import Columns
 from fes_core.inputs.kinds.geometries import GeometryKind, geometry_table
-from fes_core.pipeline.task import Task
+from fes_core.pipeline.jobs.task import Task
 
 if TYPE_CHECKING:
     from fes_core.pipeline.planning.study import StudyPlan
@@ -22,7 +22,7 @@ def run(task: Task) -> Iterator[Columns]:
 
 
 def plan_study(study: "StudyPlan") -> None:
-    kind, cells = study.system.medium.geometry, study.cells
+    kind, cells = study.system.spec.geometry, study.cells
     asked = {"geometry": kind.to_json()}
     if not kind.varies:
         study.table("geometry", asked, {}, cells)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Self
 
 from fes_core.arrays import Columns
 from fes_core.errors import located
-from fes_core.inputs.section import Count, Json, Limits, key
+from fes_core.inputs.schema.section import Count, Json, Limits, key
 from fes_core.microscopic.sites import check_whole_sites
 from fes_core.microscopic.tables import AGREEING
 from fes_core.pipeline.result import Cost, OfFirstRealizations

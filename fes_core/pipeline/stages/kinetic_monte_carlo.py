@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Self
 from fes_core.arrays import Columns
 from fes_core.dynamics.conductivity import in_si
 from fes_core.errors import InputError
-from fes_core.inputs.section import Limits, key
+from fes_core.inputs.schema.section import Limits, key
 from fes_core.microscopic.tables import reservations
 from fes_core.pipeline.hops import OfHops
 from fes_core.pipeline.result import Cost
@@ -46,7 +46,7 @@ class KineticMonteCarlo(Simulation, OfHops):
         hops = self.hops(work.setting.geometry)
         for sample in work.each_sample():
             for run in self.runs():
-                row = compare(sample, hops, work.doubter, *run, self.sweeps, self.seed)
+                row = compare(sample, hops, work.diagnostics, *run, self.sweeps, self.seed)
                 work.note(reservations(row, _UNSETTLED))
                 yield in_si(row, self.si, hops.dimension)
 

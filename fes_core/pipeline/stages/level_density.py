@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fes_core.arrays import Columns
-from fes_core.inputs.ranges import Numbers, expand
-from fes_core.inputs.section import key
-from fes_core.inputs.units import ENERGY
+from fes_core.inputs.schema.ranges import Numbers, expand
+from fes_core.inputs.schema.section import key
+from fes_core.inputs.schema.units import ENERGY
 from fes_core.observables.averages import Averaging
 from fes_core.observables.level_density import in_bins
-from fes_core.pipeline.result import Cost, Temperate
+from fes_core.pipeline.result import Cost, TemperatureSweep
 from fes_core.pipeline.work import Work
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from fes_core.pipeline.planning.study import StudyPlan
 
 
-class LevelDensity(Temperate):
+class LevelDensity(TemperatureSweep):
     """The mean density of single-particle energies, counted from μ."""
 
     name, averaging = "level_density", Averaging(by=("temperature", "energy"))
@@ -36,7 +36,9 @@ class LevelDensity(Temperate):
     def rows(self, work: Work) -> Iterator[Columns]:
         edges = np.array(expand(self.energies))
         centres = (edges[1:] + edges[:-1]) / 2
-        return work.states(self.rising, lambda state: in_bins(state, edges), energy=centres)
+        return work.states(
+            self.sorted_temperatures, lambda state: in_bins(state, edges), energy=centres
+        )
 
 
 run = LevelDensity.run

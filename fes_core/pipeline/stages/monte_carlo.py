@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Self
 import numpy as np
 
 from fes_core.arrays import Columns
-from fes_core.inputs.ranges import Numbers, expand
-from fes_core.inputs.section import Limits, key
-from fes_core.inputs.units import ENERGY
+from fes_core.inputs.schema.ranges import Numbers, expand
+from fes_core.inputs.schema.section import Limits, key
+from fes_core.inputs.schema.units import ENERGY
 from fes_core.microscopic.tables import reservations
 from fes_core.pipeline.result import Cost
 from fes_core.pipeline.simulation import Simulation

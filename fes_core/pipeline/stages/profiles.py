@@ -25,7 +25,9 @@ class Profiles(InCells):
         return Cost(system.cells)
 
     def rows(self, work: Work) -> Iterator[Columns]:
-        return work.states(self.rising, in_cells, cell=np.arange(work.setting.geometry.count))
+        return work.states(
+            self.sorted_temperatures, in_cells, cell=np.arange(work.setting.geometry.count)
+        )
 
 
 run = Profiles.run
@@ -37,5 +39,5 @@ def plan_study(study: "StudyPlan") -> None:
         study.figure("profiles", ["profiles", "geometry", "first_cells"])
     if (asked := study.asked(Profiles)) and asked.average:
         study.average("mean_profiles", study.blocks("mean_profiles", asked))
-        tables = ["mean_profiles", "geometry"] + ["first_cells"] * bool(study.system.medium.bands)
+        tables = ["mean_profiles", "geometry"] + ["first_cells"] * bool(study.system.spec.bands)
         study.figure("mean_profiles", tables, module="profiles")

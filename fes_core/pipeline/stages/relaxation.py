@@ -11,11 +11,11 @@ from fes_core.arrays import Array, Columns
 from fes_core.dynamics.reach import as_periodic
 from fes_core.dynamics.relaxation import TABLES, relaxation
 from fes_core.errors import SolveError, located
-from fes_core.inputs.cells import Fields, Potential
+from fes_core.inputs.cell_fields import Fields, Potential
 from fes_core.inputs.kinds.tabular import Setting
-from fes_core.inputs.ranges import PositiveNumbers, expand
-from fes_core.inputs.section import Positive, Section, key
-from fes_core.inputs.units import ENERGY, TEMPERATURE, Dimension
+from fes_core.inputs.schema.ranges import PositiveNumbers, expand
+from fes_core.inputs.schema.section import Positive, Section, key
+from fes_core.inputs.schema.units import ENERGY, TEMPERATURE, Dimension
 from fes_core.pipeline.hops import OfHops
 from fes_core.pipeline.result import Cost, OfFirstRealizations
 from fes_core.pipeline.work import Work
@@ -69,7 +69,7 @@ class Relaxation(OfHops, OfFirstRealizations):
 
     def cost(self, system: "ResolvedSystem") -> Cost:
         cells, (_, fluxes, memory) = system.cells, super().cost(system)
-        step = 1e-4 + system.medium.band.cost().step + fluxes + 3e-10 * cells**2
+        step = 1e-4 + system.spec.band.cost().step + fluxes + 3e-10 * cells**2
         seconds = system.solve_cost.cold_state + 300 * cells**0.5 * step + 5e-9 * cells**3
         return Cost(len(expand(self.times)) * cells, seconds, memory)
 
@@ -82,9 +82,9 @@ class Relaxation(OfHops, OfFirstRealizations):
             # At a fixed μ the bath may have no equilibrium, though the relaxation has an end.
             with suppress(SolveError) if reach else nullcontext():
                 final = equilibrium(sample, self.temperature)
-                work.doubter.look_at(final)
+                work.diagnostics.check(final)
                 if not reach or geometry.periodic:
-                    reach = crossing.reached(final, 0, work.doubter).range
+                    reach = crossing.reached(final, 0, work.diagnostics).range
             assert reach
             potential = self.start.potentials(work.setting, range(realization, realization + 1))
             if potential is not None and sample.interaction.offset is not None:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fes_core.arrays import Columns, stack_rows
-from fes_core.pipeline.task import Task
+from fes_core.pipeline.jobs.task import Task
 
 if TYPE_CHECKING:
     from fes_core.pipeline.planning.plan import Plan
@@ -37,9 +37,9 @@ def run(task: Task) -> Iterator[Columns]:
 
 
 def plan_config(plan: "Plan") -> None:
-    from fes_core.inputs.laws import in_common
-    from fes_core.inputs.scan import key_labels
-    from fes_core.inputs.section import as_json
+    from fes_core.inputs.figure_parameters import in_common
+    from fes_core.inputs.schema.scan import key_labels
+    from fes_core.inputs.schema.section import as_json
 
     for name, config in plan.config.studies.items():
         if not config.scan:

@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from fes_core.arrays import Columns
-from fes_core.inputs.section import key
+from fes_core.inputs.schema.section import key
 from fes_core.observables.averages import ENSEMBLE, Averaging
 from fes_core.observables.compressibility import compressibility
 from fes_core.observables.thermodynamics import state_functions
-from fes_core.pipeline.result import Temperate
+from fes_core.pipeline.result import TemperatureSweep
 from fes_core.pipeline.work import Work
 from fes_core.solve.equilibrium import Equilibrium
 
@@ -23,16 +23,16 @@ def per_volume(cells: int, volume: float | None) -> Averaging:
     return replace(ENSEMBLE, volume=cells * (volume or 1))
 
 
-class Thermodynamics(Temperate):
+class Thermodynamics(TemperatureSweep):
     averaging = ENSEMBLE
     compressibility: bool = key("Add (∂N/∂μ)_T.", False)
 
     def mean(self, system: "ResolvedSystem") -> Averaging:
         _, volume, cells, *_ = system.setting.space
-        return per_volume(cells, volume) if system.medium.bands else self.averaging
+        return per_volume(cells, volume) if system.spec.bands else self.averaging
 
     def rows(self, work: Work) -> Iterator[Columns]:
-        return work.states(self.rising, self._totals)
+        return work.states(self.sorted_temperatures, self._totals)
 
     def _totals(self, state: Equilibrium) -> Columns:
         extra = {"compressibility": compressibility(state)} if self.compressibility else {}

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Literal, Self
 
 from fes_core.arrays import Columns
 from fes_core.errors import InputError
-from fes_core.inputs.cells import Fields
+from fes_core.inputs.cell_fields import Fields
 from fes_core.inputs.kinds.bands import SingleLevelBand
-from fes_core.inputs.ranges import Numbers, expand
-from fes_core.inputs.section import Index, Several, key
-from fes_core.inputs.units import ENERGY
+from fes_core.inputs.schema.ranges import Numbers, expand
+from fes_core.inputs.schema.section import Index, Several, key
+from fes_core.inputs.schema.units import ENERGY
 from fes_core.observables.averages import Averaging
 from fes_core.observables.spectra import MOST_DEFAULT_ENERGIES, default_grid, spectra
 from fes_core.pipeline.result import Cost, InCells
@@ -35,7 +35,7 @@ class Spectra(InCells):
     fields: Fields | None = None  # for an average, whose default grid is that of realization 0
 
     def resolved(self, system: "ResolvedSystem") -> Self:
-        if isinstance(system.medium.band, SingleLevelBand):
+        if isinstance(system.spec.band, SingleLevelBand):
             raise InputError(
                 "spectra: a single level has no range of energies over which to order "
                 "quasiparticles; remove this key, or use a band of some width"
@@ -51,11 +51,13 @@ class Spectra(InCells):
         levels = len(expand(self.energies or ())) or MOST_DEFAULT_ENERGIES
         cells = {"all": system.cells, "sum": 1}.get(str(self.cells), len(self.cells))
         solve = system.solve_cost
-        seconds = solve.seconds(self.rising[:1], 1) + solve.convex.of(levels, system.cells)
+        seconds = solve.seconds(self.sorted_temperatures[:1], 1) + solve.convex.of(
+            levels, system.cells
+        )
         return Cost(levels * cells, seconds)
 
     def all_rows(self, work: Work) -> Iterator[Columns]:
-        grids = dict.fromkeys(self.rising, expand(self.energies or ()))
+        grids = dict.fromkeys(self.sorted_temperatures, expand(self.energies or ()))
         if self.fields and not self.energies:
             cells = [self.fields.table(work.setting, range(1))]
             (first,) = next(replace(work, cells=cells).on_each_geometry()).samples()
@@ -65,7 +67,7 @@ class Spectra(InCells):
 
     def _on_grids(self, work: Work, grids: dict[float, list[float]]) -> Iterator[Columns]:
         for samples in work.samples():
-            table, notes = spectra(samples, grids, self.cells, work.doubter)
+            table, notes = spectra(samples, grids, self.cells, work.diagnostics)
             for realization, temperature, note in notes:
                 where = "in the mean spectra at" if self.fields else f"realization {realization},"
                 work.note([f"{where} temperature {temperature:g}: {note}"])

@@ -11,7 +11,7 @@ _FEWEST_TEMPERATURES = 10  # for curves that say more than the scan's own figure
 
 
 def plan_config(plan: "Plan") -> None:
-    from fes_core.inputs.ranges import expand
+    from fes_core.inputs.schema.ranges import expand
 
     for name, config in plan.config.studies.items() if plan.config.standard_figures else ():
         points, temperatures = plan.points(name), len(expand(config.temperatures))
@@ -32,9 +32,9 @@ def _plan_figure(
     """Of evenly chosen points. A figure is never the reason to refuse a study."""
     import numpy as np
 
-    from fes_core.inputs.laws import in_common
-    from fes_core.inputs.scan import key_labels
-    from fes_core.inputs.section import as_json
+    from fes_core.inputs.figure_parameters import in_common
+    from fes_core.inputs.schema.scan import key_labels
+    from fes_core.inputs.schema.section import as_json
 
     every, config = plan.points(study), plan.config.studies[study]
     chosen = np.linspace(0, len(every) - 1, _MOST_POINTS[module]).round().astype(int)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from fes_core.arrays import Columns
 from fes_core.microscopic.tables import gathered
-from fes_core.pipeline.task import Task
+from fes_core.pipeline.jobs.task import Task
 
 
 def run(task: Task) -> Iterator[Columns]:

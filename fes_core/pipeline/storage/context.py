@@ -7,9 +7,9 @@ from typing import Any
 
 from fes_core.arrays import Columns, select
 from fes_core.errors import InputError
+from fes_core.inputs.figure_parameters import figure_parameters, in_common
 from fes_core.inputs.kinds.geometries import GeometryKind, LatticeGeometry, geometry_table
-from fes_core.inputs.laws import figure_parameters, in_common
-from fes_core.inputs.medium import Medium
+from fes_core.inputs.model_spec import ModelSpec
 from fes_core.pipeline.provenance.record import doubts_in, jobs_in_order, own_entry, read_record
 from fes_core.pipeline.storage.table_files import read_columns
 
@@ -25,7 +25,7 @@ def stored_context(
     solved = [job["parameters"] for job in jobs.values() if "interaction" in job["parameters"]]
     # The jobs of a study share their medium, but the points of a scan may not.
     media = solved if own["stage"] == "scan" else solved[:1]
-    shown = in_common([figure_parameters(Medium.from_json(x)) for x in media]) if media else {}
+    shown = in_common([figure_parameters(ModelSpec.from_json(x)) for x in media]) if media else {}
     shown |= {key: x for key, x in own["parameters"].items() if key in _SHOWN}
     shown["doubts"] = doubts_in(own)
     if "cell" in columns:  # tables of other cells must not pass for these once concatenated

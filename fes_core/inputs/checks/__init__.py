@@ -1,0 +1,1 @@
+"""Checks that hold a system's keys against each other and against physics."""

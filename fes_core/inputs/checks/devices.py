@@ -1,0 +1,79 @@
+"""The keys of a device, held against each other: regions, bands and electrodes."""
+
+from dataclasses import replace
+
+from fes_core.errors import InputError, located
+from fes_core.inputs.cell_fields import BandFields, Fields
+from fes_core.inputs.kinds.bands import Acceptor, BandKind
+from fes_core.inputs.kinds.interactions import InteractionKind
+from fes_core.inputs.kinds.poisson import PoissonInteraction
+from fes_core.inputs.kinds.tabular import Region, Setting
+from fes_core.inputs.model_spec import ModelSpec
+from fes_core.inputs.schema.system import SystemConfig
+
+
+def checked_regions(config: SystemConfig, setting: Setting) -> tuple[Region, ...]:
+    for region in config.regions or ():
+        if not setting.space.placed:
+            raise InputError("regions: these cells have no positions; use a lattice or points")
+        if not region.holds(setting.geometry).any():
+            ends = zip("xyz", setting.geometry.positions.T, strict=False)
+            spans = ", ".join(f"{axis} from {x.min():g} to {x.max():g}" for axis, x in ends)
+            raise InputError(
+                f"regions.{region.label}: it holds no cell, since those lie at {spans}; move it, "
+                "or make the cells smaller"
+            )
+    return config.regions or ()
+
+
+def resolved_bands(
+    config: SystemConfig, bands: tuple[BandKind, ...], setting: Setting
+) -> tuple[tuple[BandKind, ...], tuple[BandFields, ...] | None]:
+    """Their shapes, and what differs between their cells."""
+    if not bands:
+        return (), None
+    if "band" in config.written:
+        raise InputError("bands: it stands in place of 'band'; remove one of them")
+    if not config.alpha:
+        raise InputError("bands: electrons, holes and dopants are fermions; for bosons use 'band'")
+    if "filling" in config.written and config.filling.fermi_energy is not None:
+        raise InputError(
+            "filling.fermi_energy: with 'bands' the system is neutral by default; remove the key, "
+            "or give chemical_potential"
+        )
+    shapes, fields = [], []
+    for band in bands:
+        with located(f"bands.{band.label}"):
+            if band.neutral is not None:
+                raise InputError("neutral: give the valence band as one of its own, with 'holes'")
+            band = band.resolved(setting)
+            if config.alpha != 1 and (band.holes or isinstance(band, Acceptor)):
+                raise InputError(
+                    "holes and dopants are fermions, which have no other exclusion; remove this "
+                    "band, or use statistics: fermi"
+                )
+            shapes.append(band.shape())
+            fields.append(band.plan_fields(setting))
+    return tuple(shapes), tuple(fields)
+
+
+def with_electrodes(config: SystemConfig) -> InteractionKind:
+    if not config.electrodes:
+        return config.interaction
+    if not isinstance(config.interaction, PoissonInteraction):
+        raise InputError("electrodes: they need the interaction 'poisson'; use it, or remove them")
+    if "filling" in config.written:
+        raise InputError("filling: with electrodes the particles are grounded, at μ = 0; remove it")
+    return replace(config.interaction, electrodes=config.electrodes)
+
+
+def check_neutrality(spec: ModelSpec, fields: Fields) -> None:
+    filling = spec.filling
+    is_neutral = (
+        filling.neutral is not None or filling.fermi_energy is not None and fields.background
+    )
+    if isinstance(spec.interaction, PoissonInteraction) and not (spec.metals or is_neutral):
+        raise InputError(
+            "filling: with 'poisson' and no electrode no field leaves the sample, so it must be "
+            "neutral; give a 'background' and no 'filling', or add 'electrodes'"
+        )

@@ -1,0 +1,108 @@
+"""Where a filling falls in the band, in words. It is judged at T = 0 and with no interaction."""
+
+import math
+
+import numpy as np
+
+from fes_core.inputs.schema.section import Json
+from fes_core.inputs.schema.units import Space
+from fes_core.model.bands.several import SeveralBands
+from fes_core.model.bands.statistics import BOSE, FERMI
+from fes_core.model.bands.table import TableBand
+from fes_core.model.samples import Samples
+
+_ALL_BUT_EMPTY = 1e-3  # of a table's states
+_NEAR_A_GAP = 1e-2  # of the states below the gap
+_GAP_WEIGHT = 1e-3  # of the table's mean; smearing leaves some weight in a gap
+_COLD = 15  # times T
+
+
+def describe_filling(sample: Samples, units: Json, space: Space) -> tuple[str, list[str]]:
+    """A line for `fes check`, and the notes for a filling that looks like a slip."""
+    line, notes = _place_in_band(sample, units)
+    if not (units and space.cell_volume):
+        return line, notes
+    volume = space.cell_volume * (100 * units["metre"]) ** space.dimension
+    unit = "cm⁻" + "¹²³"[space.dimension - 1]
+    if (particles := sample.particles()) is not None:
+        line += f"; the mean density is {particles[0] / space.cells / volume:.3g} {unit}"
+    if sample.background is not None:
+        ends = (f"{end / volume:.3g}" for end in (sample.background.min(), sample.background.max()))
+        line += f"; the background is {' to '.join(dict.fromkeys(ends))} {unit}"
+    for part in sample.band.parts if isinstance(sample.band, SeveralBands) else ():
+        if not part.band.width:
+            line += f"; {part.name} reach {(sample.dos * part.dos).max() / volume:.3g} {unit}"
+    return line, notes
+
+
+def _place_in_band(sample: Samples, units: Json) -> tuple[str, list[str]]:
+    band, unit = sample.band, f" {units['energy']}" if units else ""
+    if isinstance(band, SeveralBands) or sample.interaction.offset is not None:
+        held = sample.particles()
+        return (
+            f"μ is fixed at {sample.filling.value:.6g}{unit}"
+            if held is None
+            else f"N = {held[0]:.9g}, of electrons less holes",
+            [],
+        )
+    if (particles := sample.particles()) is None:
+        height = sample.filling.value - lowest_level(sample)
+        side = "below" if height < 0 else "above"
+        return f"μ is fixed, {abs(height):.6g}{unit} {side} the lowest level", []
+    count, line = float(particles[0]), f"N = {particles[0]:.9g}"
+    each = count / float(sample.dos.sum())
+    line += f", or {count / len(sample.dos):.6g} in a cell"
+    if (fixed := sample.fixed_charge(band)) is not None:
+        net = count - float(fixed.sum())
+        line += f"; the net charge is {net:.6g}" if abs(net) > 1e-12 * count else "; it is neutral"
+    if sample.statistics == BOSE:
+        return line, []
+    each *= sample.statistics.alpha  # the states that they take
+    if math.isfinite(band.capacity):
+        line += f"; that fills {100 * each / band.capacity:.4g}% of the states"
+    if not band.width:
+        return line, []
+    level = band.bottom + float(band.quantile(np.array(each)))
+    is_fermi = sample.statistics == FERMI
+    if is_fermi and sample.filling.kind == "fermi_energy" and sample.background is None:
+        level = sample.filling.value
+    if not isinstance(band, TableBand):
+        return f"{line}; the band is filled up to {level:.6g}{unit}", []
+    notes, place = [], f"up to {level:.6g}{unit}"
+    if each < _ALL_BUT_EMPTY * band.capacity:
+        notes.append(
+            f"the band is all but empty: N = {count:.6g}, in all cells together, fills "
+            f"{each / band.capacity:.1e} of its states, {place}; check 'filling'"
+        )
+    for low, high in band.gaps(_GAP_WEIGHT * band.capacity / band.width):
+        below, above = band.states_below(np.array([low, high]))
+        gap = f"the gap from {band.bottom + low:.6g} to {band.bottom + high:.6g}{unit}"
+        beyond = each - np.clip(each, below, above)
+        if abs(beyond) <= 1e-14 * each:
+            place = f"up to {gap}"
+        elif abs(beyond) < _NEAR_A_GAP * below:
+            place += f", just {'past' if beyond > 0 else 'short of'} {gap}"
+            if is_fermi and sample.background is None:
+                notes.append(
+                    f"the band is filled {place}, which holds {below * sample.dos.sum():.9g} "
+                    f"particles below it and not {count:.9g}; for an undoped system give "
+                    "filling as a fermi_energy in the gap, and any doping as background"
+                )
+    return f"{line}, {place}", notes
+
+
+def lowest_level(sample: Samples) -> float:
+    """In the field of the fixed charges, before any particle is there."""
+    fixed = sample.fixed_charge(sample.band)
+    levels = sample.potential - (0 if fixed is None else sample.interaction.apply(fixed))
+    return sample.band.bottom + float(levels[sample.dos > 0].min())
+
+
+def emptiness_notes(depth: float, temperatures: list[float]) -> list[str]:
+    """`depth` is how far a fixed μ lies below every level."""
+    if depth <= _COLD * max(temperatures):
+        return []
+    return [
+        f"the system is all but empty: μ lies {depth / max(temperatures):.0f} T or more below "
+        "every level; check 'filling'"
+    ]

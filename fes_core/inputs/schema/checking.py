@@ -1,0 +1,193 @@
+"""Written → checked. Pydantic holds the keys to a section's annotations; an error is one line."""
+
+import math
+import operator
+import re
+from dataclasses import MISSING, replace
+from functools import cache, reduce
+from types import UnionType
+from typing import Annotated, Any, ClassVar, Literal, TypeVar, Union, get_args, get_origin
+
+import numpy as np
+import pydantic
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, WrapValidator
+
+from fes_core.errors import InputError
+from fes_core.inputs.schema.section import Json, Kind, Limits, Section, as_json
+from fes_core.inputs.schema.units import Density, split_quantity
+from fes_core.inputs.schema.whole_matrix import Matrix
+from fes_core.inputs.schema.written import as_list, in_units, plain
+from fes_core.readers.text import parse_number, suggest
+from fes_core.readers.user_files import File
+
+T = TypeVar("T")
+_FORMS: dict[Any, str] = {tuple: "[]", Literal: "abc", str: "abc", int: "123", float: "123"}
+
+
+def checked(annotation: type[T], written: Any, where: str = "", study: Json | None = None) -> T:
+    """`written` is plain data, and its quantities go into the units of the `study`."""
+    data = written if study is None else in_units(annotation, written, study, where=where)
+    try:
+        return _adapter(annotation).validate_python(data)  # type: ignore[arg-type]
+    except pydantic.ValidationError as error:
+        first = error.errors(include_url=False)[0]
+    keys = [where] if where else []
+    for step in first["loc"]:
+        # Locations also hold the names of a union's branches, which the user did not write.
+        if isinstance(data, dict) and step in data or isinstance(data, list) and type(step) is int:
+            keys.append(str(step))
+            data = None if isinstance(data, list) and step >= len(data) else data[step]  # type: ignore[index, operator]
+    raise InputError(": ".join(filter(None, (".".join(keys), _reason(dict(first))))))
+
+
+def argument(annotation: type[T], value: Any, name: str) -> T:
+    """A checked argument of a Python function."""
+    return checked(annotation, plain(value), name)
+
+
+@cache
+def _adapter(annotation: Any) -> pydantic.TypeAdapter[Any]:
+    return pydantic.TypeAdapter(pydantic_type(annotation))
+
+
+def pydantic_type(annotation: Any, limits: Limits = Limits()) -> Any:  # noqa: B008
+    """The type by which Pydantic checks an annotation. It is as lenient as people write."""
+    origin, parts = get_origin(annotation), get_args(annotation)
+    bounds = {name: limit for name, limit in limits._asdict().items() if limit is not None}
+    if origin is Annotated:
+        return pydantic_type(*parts)
+    if origin in (Union, UnionType):
+        return _either(parts)
+    if origin is tuple and bounds.pop("named", False):
+        mapping = pydantic_type(dict[str, parts[0]], Limits(**bounds))  # type: ignore[valid-type]
+        return Annotated[mapping, AfterValidator(_labelled)]
+    if origin is tuple:
+        return Annotated[list[pydantic_type(parts[0])], Field(**bounds), WrapValidator(_several)]  # type: ignore[misc]
+    if origin is dict:
+        return Annotated[dict[str, pydantic_type(parts[1])], Field(**bounds)]  # type: ignore[misc]
+    if annotation is float:
+        bounds.setdefault("allow_inf_nan", False)
+        return Annotated[float, Field(**bounds), WrapValidator(_real)]
+    if annotation is int:
+        return Annotated[int, Field(**bounds), BeforeValidator(_integer)]
+    if annotation is File:
+        return Annotated[str, AfterValidator(File)]
+    if origin or not issubclass(annotation, Section):  # text, a flag, a word or anything
+        return annotation
+    if not issubclass(annotation, Kind):
+        return Annotated[_model(annotation), AfterValidator(_as_section)]
+    kinds = reduce(operator.or_, map(_model, annotation.kinds().values()))
+    return Annotated[kinds, Field(discriminator="kind"), AfterValidator(_as_section)]
+
+
+def _either(parts: tuple[Any, ...]) -> Any:
+    """The option that has the value's form, or else the first; so only its error is shown."""
+    options = {
+        _form_of(part): pydantic_type(part) for part in parts if part not in (type(None), Matrix)
+    }
+    union = next(iter(options.values()))
+    if len(options) > 1:
+        tagged = (Annotated[option, Tag(form)] for form, option in options.items())
+        union = Annotated[
+            reduce(operator.or_, tagged), Discriminator(lambda x: _form([*options], x))
+        ]
+    return union | None if type(None) in parts else union
+
+
+def _form_of(annotation: Any) -> str:
+    bare = get_args(annotation)[0] if get_origin(annotation) is Annotated else annotation
+    return _FORMS.get(get_origin(bare) or bare, "{}")
+
+
+def _form(offered: list[str], value: Any) -> str:
+    form = "{}" if isinstance(value, dict) else "[]" if isinstance(value, list) else "123"
+    if isinstance(value, str) and ((number := parse_number(value)) is None or number % 1):
+        form = "abc"
+    return form if form in offered else offered[0]
+
+
+class _Keys(pydantic.BaseModel):
+    section: ClassVar[type[Section]]
+
+    @pydantic.model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        for key in data if isinstance(data, dict) else ():
+            if key not in cls.model_fields:
+                raise ValueError(f"unknown key {key!r}; {suggest(str(key), cls.model_fields)}")
+        return data
+
+
+@cache
+def _model(section: type[Section]) -> type[_Keys]:
+    keys: dict[str, Any] = {}
+    if issubclass(section, Kind):
+        keys["kind"] = Literal[section.kind], Field(description=section.summary())
+    for name, key in section.schema().items():
+        default = ... if key.default is MISSING else as_json(key.default)
+        keys[name] = pydantic_type(key.type), Field(default, description=key.metadata["help"])
+    model = pydantic.create_model(section.__name__, __base__=_Keys, **keys)
+    model.section = section
+    return model
+
+
+def _as_section(model: _Keys) -> Section:
+    given = model.model_fields_set - {"kind"}
+    section = model.section(**{name: getattr(model, name) for name in given})
+    section.check()
+    return section
+
+
+def _labelled(sections: dict[str, Any]) -> tuple[Any, ...]:
+    for name in sections:  # it becomes a part of a column's name, and of a scan's key
+        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,31}", name):
+            raise ValueError(f"{name!r} is no name; use a letter, then letters, digits and '_'")
+    return tuple(replace(section, label=name) for name, section in sections.items())
+
+
+def _several(value: Any, handler: Any) -> Any:
+    return value if isinstance(value, Matrix) else tuple(handler(as_list(value)))
+
+
+def _real(value: Any, handler: Any) -> float:
+    number = handler(value if type(value) is float else _number(value))
+    return value if isinstance(value, Density) else number
+
+
+def _integer(value: Any) -> Any:
+    exact = isinstance(value, str) and value.isascii() and value.isdigit()
+    return int(value) if exact else _number(value)
+
+
+def _number(value: Any) -> Any:
+    if value is np.ma.masked:
+        raise ValueError("this item is masked; fill the array's masked items, or leave them out")
+    if isinstance(value, bool):
+        raise ValueError(f"expected a number, not {value}")
+    if not isinstance(value, str):
+        return value
+    if value.strip().lower().lstrip("+.") in ("inf", "infinity"):
+        return math.inf
+    if (number := parse_number(value)) is None:
+        hint = "; a unit needs the key 'units', and a key that has a dimension"
+        hint *= bool((quantity := split_quantity(value)) and quantity[1][0].isalpha())
+        raise ValueError(f"{value!r} is not a number; write it like 0.5 or 1e-3{hint}")
+    return number
+
+
+def _reason(error: dict[str, Any]) -> str:
+    kind, context = error["type"], error.get("ctx", {})
+    if kind == "value_error":
+        return str(context["error"])
+    if kind == "missing":
+        return f"the key {error['loc'][-1]!r} is missing; add it"
+    if kind == "union_tag_not_found":
+        return "the key 'kind' is missing; add it"
+    if kind == "union_tag_invalid":
+        known = context["expected_tags"].replace("'", "").split(", ")
+        return f"unknown kind {context['tag']!r}; {suggest(str(context['tag']), known)}"
+    message = error["msg"].removeprefix("Input ").removeprefix("Value ")
+    if kind in ("model_type", "model_attributes_type", "dict_type"):
+        message = "should be a mapping, like {key: value}"
+    found = "empty" if error["input"] is None else repr(error["input"])
+    return f"{message[0].lower()}{message[1:]} (it is {found[:60]})"

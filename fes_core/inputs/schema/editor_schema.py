@@ -1,0 +1,47 @@
+"""The schema as JSON Schema, for editors. It is as lenient as the config's own reader."""
+
+from typing import Any
+
+from pydantic import TypeAdapter
+from pydantic.json_schema import GenerateJsonSchema
+
+from fes_core.inputs.schema.checking import pydantic_type
+from fes_core.inputs.schema.section import Section
+
+# YAML leaves 1e-3 and 300 K as text.
+_NUMBER_AS_TEXT = {"type": "string", "pattern": r"^\s*[-+−]?\.?([0-9]|[iI]nf)"}
+
+
+class _ForEditors(GenerateJsonSchema):
+    def float_schema(self, schema: Any) -> dict[str, Any]:
+        return {"anyOf": [super().float_schema(schema), _NUMBER_AS_TEXT]}
+
+    def int_schema(self, schema: Any) -> dict[str, Any]:
+        return {"anyOf": [super().int_schema(schema), _NUMBER_AS_TEXT]}
+
+    def list_schema(self, schema: Any) -> dict[str, Any]:
+        """A single value stands for a list of one, and `values` may be nested."""
+        several = super().list_schema(schema)
+        item = several["items"]
+        nested = {"type": "array", "items": {"type": "array"}}
+        return {"anyOf": [several, item, nested]}
+
+    def tagged_union_schema(self, schema: Any) -> dict[str, Any]:
+        numbers = [{"type": "number"}, _NUMBER_AS_TEXT] * ("constant" in schema["choices"])
+        return {"anyOf": super().tagged_union_schema(schema)["oneOf"] + numbers}
+
+    def model_schema(self, schema: Any) -> dict[str, Any]:
+        return super().model_schema(schema) | {"additionalProperties": False}
+
+    def field_title_should_be_set(self, schema: Any) -> bool:
+        return False
+
+
+def json_schema(config: type[Section], study: type[Section]) -> dict[str, Any]:
+    found, studies = (
+        TypeAdapter(pydantic_type(section)).json_schema(schema_generator=_ForEditors)
+        for section in (config, study)
+    )
+    definitions = found.pop("$defs", {}) | studies.pop("$defs") | {"Study": studies}
+    found["properties"]["studies"]["additionalProperties"] = {"$ref": "#/$defs/Study"}
+    return {"$schema": _ForEditors.schema_dialect, "$defs": definitions} | found

@@ -1,0 +1,1 @@
+"""What a job is, and the code that runs one."""

@@ -1,0 +1,76 @@
+"""A job while it runs: its checked inputs, and the record that it will leave."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from fes_core.arrays import Columns
+from fes_core.errors import InputError
+from fes_core.observables.diagnostic import Diagnostic, strongest
+from fes_core.observables.kelvin import with_kelvin
+from fes_core.pipeline.jobs.job import Input, Job
+from fes_core.pipeline.provenance.record import (
+    FORMAT_VERSION,
+    Record,
+    doubts_in,
+    own_entry,
+    pack,
+    read_record,
+)
+from fes_core.pipeline.provenance.versions import package_versions
+from fes_core.pipeline.storage.table_files import read_columns, write_table
+from fes_core.readers.user_files import UserFiles, file_references
+
+EMBEDDED_BYTES = 256 * 1024
+
+
+class Task:
+    def __init__(self, job: Job, results: Path, files: UserFiles) -> None:
+        self.job, self.results, self.files = job, results, files
+        self.parameters = job.parameters
+        self.notes: list[str] = []
+        self.doubts: list[Diagnostic] = []  # also those of its inputs
+        self._jobs: dict[str, Any] = {}
+        self._embedded: dict[str, str] = {}
+        for source in job.inputs:
+            record = read_record(results / source.path)
+            if record["job"] != source.digest:
+                raise InputError(
+                    f"{results / source.path}: it belongs to another config or code; "
+                    "delete it and run the workflow again"
+                )
+            self._jobs |= record["jobs"]
+            self._embedded |= record["files"]
+            self.doubts = strongest(self.doubts + doubts_in(own_entry(record)))
+
+    def inputs(self, role: str) -> list[Input]:
+        return [source for source in self.job.inputs if source.role == role]
+
+    def read(self, source: Input) -> Columns:
+        return read_columns(self.results / source.path)
+
+    def parameters_of(self, source: Input) -> dict[str, Any]:
+        return dict(self._jobs[source.digest]["parameters"])
+
+    def write(self, parts: Iterable[Columns]) -> Record:
+        units = self.parameters.get("units", {})
+        rows = (with_kelvin(part, units) for part in parts)
+        return write_table(self.results / self.job.outputs[0], rows, self.record)
+
+    def record(self, content: dict[str, Any]) -> Record:
+        for file in file_references(self.parameters):
+            if len(data := self.files.content(file)) <= EMBEDDED_BYTES:
+                self._embedded[file.sha256] = pack(data)
+        entry = self.job.to_json() | {
+            "code": self.job.code,
+            "versions": package_versions(),
+            "content": content,
+            "notes": self.notes,
+            "doubts": self.doubts,
+        }
+        return {
+            "format_version": FORMAT_VERSION,
+            "job": self.job.digest,
+            "jobs": self._jobs | {self.job.digest: entry},
+            "files": self._embedded,
+        }

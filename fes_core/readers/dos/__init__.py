@@ -1,0 +1,1 @@
+"""Densities of states, from tables and from electronic-structure codes."""

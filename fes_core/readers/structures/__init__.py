@@ -1,0 +1,1 @@
+"""Atomic positions, from tables and structure files."""

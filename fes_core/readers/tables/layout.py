@@ -1,0 +1,146 @@
+"""A table as rows of cells, with a heading and a unit for each column.
+
+pandas reads a ragged or mis-delimited file without complaint, and takes half a second to import.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from fes_core.errors import InputError
+from fes_core.readers.reading import quoted
+from fes_core.readers.tables.cells import (
+    WHITESPACE,
+    Line,
+    Row,
+    counts_from,
+    find_delimiter,
+    split_cells,
+)
+from fes_core.readers.tables.header import find_header, has_row_names
+from fes_core.readers.tables.labels import (
+    Label,
+    is_units,
+    places_of,
+    split_units,
+    units_in_titles,
+)
+from fes_core.readers.tables.sections import COMMENT, split_sections
+
+
+@dataclass
+class Layout:
+    """Rows of cells, none wider than `labels`. Columns without a heading have empty labels."""
+
+    labels: list[Label]
+    rows: list[Row]
+    header: Line | None = None
+    above: list[Line] = field(default_factory=list)  # all text above the data
+    facts: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def is_headed(self) -> bool:
+        """Whether the header is surely one: a comment or an underlined line may be a title."""
+        if not self.header or COMMENT.match(self.header[1]):
+            return False
+        return all(
+            re.search(r"\w", line) or COMMENT.match(line)
+            for n, line in self.above
+            if n > self.header[0]
+        )
+
+
+def find_layout(
+    text: str, name: str, decimal: str | None, required: Sequence[str], optional: Sequence[str] = ()
+) -> Layout:
+    sections = split_sections(text, name, required)
+    header = find_header(sections, required, optional)
+    delimiter = header.delimiter if header else find_delimiter(sections.body)
+    rows = [(number, split_cells(line, delimiter)) for number, line in sections.body]
+    layout = Layout([Label()] * len(rows[0][1]), rows, above=sections.preamble)
+    if header:
+        layout.labels, layout.header = list(header.labels), header.line
+    used = _take_units(layout, delimiter, name) + ([header.line[0]] if header else [])
+    if header and has_row_names(sections.body, delimiter, len(header.labels)):
+        layout.labels.insert(0, Label())
+        layout.facts.append("column 1 holds row names")
+    if not any(places_of(column, layout.labels) for column in required):
+        _drop_column_numbers(layout)
+    for number, cells in layout.rows:
+        width = len(layout.labels)
+        if len(cells) > width or (len(cells) < width and delimiter == WHITESPACE):
+            raise InputError(
+                f"{name}, line {number}: {len(cells)} values for {width} columns; name every "
+                "column, check the separators, and use ';' between numbers with decimal commas"
+            )
+    if decimal is None and len(layout.labels) == 1 and len(rows) > 2:
+        first = [cells[0].partition(",") for _, cells in rows]
+        if all(comma for _, comma, _ in first) and counts_from([n for n, _, _ in first], 0, 1):
+            layout.notes.append(
+                f"{quoted(rows[0][1][0])} and the rest were read with decimal commas, but may be "
+                "row numbers and values; if so name both columns, and if not set decimal: ','"
+            )
+    layout.facts += sections.skipped(*used)
+    return layout
+
+
+def _take_units(layout: Layout, delimiter: str, name: str) -> list[int]:
+    """Reads the lines between the header and the data. Returns those that gave units."""
+    used, width = [], len(layout.labels)
+    last = [number for number, line in layout.above if not COMMENT.match(line)][-1:]
+    for number, line in layout.above:
+        text = re.sub(r"(?i)^\s*units?\s*:", "", COMMENT.sub("", line))
+        is_below = layout.header is not None and number > layout.header[0]
+        if is_units(text) and (units := _units_by_column(text, delimiter, width)):
+            pairs = zip(layout.labels, units, strict=True)
+            layout.labels = [replace(label, unit=unit or label.unit) for label, unit in pairs]
+            used.append(number)
+        elif is_units(text) and units_in_titles([text]):
+            continue  # each serves the columns that it fits
+        elif is_units(text):
+            layout.notes.append(
+                f"line {number} ({quoted(line)}) was ignored; give one unit for each column"
+            )
+        elif (
+            is_below
+            and number in last
+            and re.search(r"\w", line)
+            and len(split_cells(line, delimiter)) == width
+        ):
+            raise InputError(
+                f"{name}, line {number}: {quoted(line)} is neither a row of numbers nor a row of "
+                "units; correct or remove it"
+            )
+    return used
+
+
+def _units_by_column(line: str, delimiter: str, width: int) -> list[str]:
+    units = split_units(line, delimiter)
+    if delimiter != WHITESPACE and delimiter in line and len(units) < width:
+        return units + [""] * (width - len(units))
+    ways = (units, split_units(line, WHITESPACE), split_units(line, ","))
+    return next((found for found in ways if len(found) == width), [])
+
+
+def _drop_column_numbers(layout: Layout) -> None:
+    """pandas heads nameless columns 0, 1, …, which may as well be a row of data."""
+    (number, first), rest = layout.rows[0], layout.rows[1:]
+    if not rest or len(first) < 2:
+        return
+    if not first[0] and counts_from(first[1:], 0) and all(cells[0] for _, cells in rest):
+        layout.rows = [(n, cells[1:]) for n, cells in rest]
+        layout.labels, layout.header = [Label()] * (len(first) - 1), None
+        layout.facts.append(f"line {number} and the first column only count columns and rows")
+    elif counts_from(first, 0):
+        columns = list(zip(*(cells for _, cells in rest), strict=False))
+        whole = [{cell.lstrip("-").isdigit() for cell in column} for column in columns]
+        if any(len(kinds) > 1 for kinds in whole):
+            return  # pandas writes a column all as integers or all as floats
+        found = f"line {number} ({', '.join(first)}) was taken as"
+        fix = "add a header row that names the columns"
+        if any(re.search("[.,]0$", cell) for column in columns for cell in column):
+            layout.rows = rest
+            layout.notes.append(f"{found} the column numbers that pandas writes; if not, {fix}")
+        else:
+            layout.notes.append(f"{found} data, but may be the header that pandas writes; {fix}")

@@ -1,0 +1,1 @@
+"""The linear equations of Newton steps and of response functions."""
