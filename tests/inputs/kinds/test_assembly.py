@@ -23,6 +23,7 @@ def potential(field, shape=(4, 3)):
     return lattice(shape, potential=field).cells()["potential"].to_numpy()
 
 
+@pytest.mark.notes("the minimum image cuts off")
 def test_potentials_add_and_keep_their_realizations():
     slope = {"kind": "linear", "gradient": [2, -1]}
     x, y = np.indices((4, 3)).reshape(2, -1)
@@ -40,6 +41,7 @@ def test_a_random_background_is_independent_and_sets_the_filling():
     assert state(system, 1)["particles"] == approx(table["background"].sum())
 
 
+@pytest.mark.notes("the minimum image cuts off")
 def test_values_may_have_the_lattices_shape_but_no_other():
     grid = np.arange(12.0).reshape(4, 3)
     assert list(potential([values(grid)])) == list(range(12))
@@ -53,6 +55,7 @@ def test_a_masked_item_is_named(shape):
         potential(values(np.ma.masked_equal(np.arange(12.0).reshape(shape), 5)))
 
 
+@pytest.mark.notes("the cloud touches")
 @pytest.mark.parametrize("shape, boundary", [([5, 4], "periodic"), ([24, 24], "open")])
 def test_spacing_scales_every_length(shape, boundary):
     def totals(a):

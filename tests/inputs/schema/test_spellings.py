@@ -46,10 +46,10 @@ def test_spellings(unit, dimension, value):
 def test_each_energy_can_be_a_study_s_own(energy):
     units = UnitSystem.of({"units": {"energy": energy, "length": "au"}})
     assert units.convert(ENERGIES[energy], "eV", ENERGY) == approx(1)
-    assert units.coulomb(1) * ENERGIES[energy] == approx(HARTREE)
-    assert units.described()["joule"] / c.e / ENERGIES[energy] == approx(1)
+    assert units.coulomb_constant(1) * ENERGIES[energy] == approx(HARTREE)
+    assert units.metadata()["joule"] / c.e / ENERGIES[energy] == approx(1)
     for dimension, per_length in ((ENERGY, 0), (FORCE, 0), (STATES, 3)):
-        assert units.convert(1, units.written(dimension, per_length), dimension) == approx(1)
+        assert units.convert(1, units.unit_text(dimension, per_length), dimension) == approx(1)
 
 
 @pytest.mark.parametrize(

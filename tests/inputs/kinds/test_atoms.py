@@ -94,6 +94,6 @@ def test_a_thermal_cloud_gets_a_note():
         ({"potential": {"kind": "harmonic", "frequency": "628 rad/s"}}, "divide by 2π"),
     ],
 )
-def test_slips_are_refused(keys, words):
+def test_input_mistakes_are_refused(keys, words):
     with pytest.raises(fes.InputError, match=words):
         rubidium(**keys)
