@@ -1,7 +1,8 @@
-"""Arrays of shape (cells, samples), and sums whose rounding does not depend on the batch.
+"""Helpers for arrays of shape (cells, samples), and for tables held as dicts of columns.
 
-NumPy adds a lone column pairwise and several columns row by row. The helpers here hide that,
-so a realization gives the same bits whichever others are solved beside it.
+NumPy sums a single column pairwise, but several columns row by row, so its rounding depends on the
+batch. The sums here do not: a realization gives the same bits whichever other realizations are
+solved with it.
 """
 
 from collections.abc import Sequence
@@ -13,30 +14,33 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 Columns = dict[str, Array]
 
-DENSE_CELLS = 512  # up to here V is a matrix, which BLAS applies to many samples at once
+DENSE_CELLS = 512  # up to this size V is a matrix, which BLAS applies to many samples at once
 BATCHED_CELLS = 4096  # larger systems are solved one sample at a time
-_BATCH_VALUES = 60_000  # shorter rows pay NumPy's overhead; longer ones gain little
+_BATCH_VALUES = 60_000  # cells × samples; fewer pay NumPy's overhead, and more gain little
 _FOLD = 64
 
 
 def power_of_two(at_most: float) -> int:
-    """A count of samples, at least 1. Blocks, windows and batches of such sizes nest."""
+    """Return the largest power of two that is not above `at_most`, and at least 1.
+
+    Blocks, windows and batches of samples have such sizes, so that they nest in each other.
+    """
     return 1 << max(int(at_most).bit_length() - 1, 0)
 
 
 def batch_width(cells: int) -> int:
-    """How many samples to solve at once."""
+    """Return how many samples of a system with this many cells are solved at once."""
     return 1 if cells > BATCHED_CELLS else power_of_two(_BATCH_VALUES / cells)
 
 
 def _folded(x: Array) -> tuple[Array, Array]:
-    """Rows of _FOLD cells each, and the cells left over."""
+    """Reshape x so that each row holds _FOLD cells, and return it with the remaining cells."""
     whole = len(x) - len(x) % _FOLD
     return np.ascontiguousarray(x[:whole]).reshape(whole // _FOLD, -1), x[whole:]
 
 
 def total(x: Array) -> Array:
-    """Σ_ξ x_ξ for each sample."""
+    """Return Σ_ξ x_ξ, the sum over the cells ξ, for each sample."""
     if DENSE_CELLS < len(x) <= BATCHED_CELLS:
         # In two stages, or rounding would grow with the number of cells.
         rows, rest = _folded(x)
@@ -47,7 +51,7 @@ def total(x: Array) -> Array:
 
 
 def dot(x: Array, y: Array) -> Array:
-    """Σ_ξ x_ξ y_ξ for each sample."""
+    """Return Σ_ξ x_ξ y_ξ, the scalar product over the cells ξ, for each sample."""
     if x.shape[1] == 1 or x.shape != y.shape:
         return total(x * y)
     if len(x) > DENSE_CELLS:
@@ -58,19 +62,23 @@ def dot(x: Array, y: Array) -> Array:
 
 
 def pick(x: Array, samples: Array) -> Array:
-    """The chosen samples of x; an array that all samples share is returned as it is."""
+    """Return the given samples (last axis) of x, or x itself if all samples share it."""
     return x if x.shape[-1] == 1 and len(samples) != 1 else np.take(x, samples, -1, mode="clip")
 
 
 def stack_rows(parts: list[Columns]) -> Columns:
-    """Tables with the same columns, one below the other."""
+    """Concatenate tables that have the same columns."""
     if len(parts) == 1:
         return dict(parts[0])
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
 def in_box(positions: Array, spans: Sequence[Sequence[float] | None]) -> Array:
-    """Which rows have low ≤ x < high along each axis with a span, whatever the rounding."""
+    """Return a mask of the positions, of shape (cells, axes), that lie inside a box.
+
+    Each span is [low, high) along one axis, or None for no bound. Positions are shifted by a tiny
+    tolerance, so that a point on a face falls on the same side however it was rounded.
+    """
     inside, rounding = np.ones(len(positions), dtype=bool), 1e-11 * abs(positions).max(initial=0)
     for axis, span in enumerate(spans):
         if span:
@@ -80,6 +88,6 @@ def in_box(positions: Array, spans: Sequence[Sequence[float] | None]) -> Array:
 
 
 def select(table: Columns, **wanted: float | str) -> Columns:
-    """The rows whose columns have the given values."""
+    """Return the rows of a table whose columns have the given values."""
     keep = np.logical_and.reduce([table[name] == value for name, value in wanted.items()])
     return {name: column[keep] for name, column in table.items()}

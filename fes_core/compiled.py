@@ -1,4 +1,4 @@
-"""Compiling inner loops with numba."""
+"""The decorator that compiles inner loops with numba."""
 
 from collections.abc import Callable
 from typing import Any
@@ -7,9 +7,10 @@ import numba
 
 
 def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Cached where a cache can be written. The job's other thread runs on while it works.
+    """Compile a function with numba, and cache the machine code if a cache can be written.
 
-    The cache sees edits only in the function's own file, so keep what it calls there.
+    The function releases the GIL, so the job's other thread keeps running. Numba's cache notices
+    edits only in the function's own file, so keep the functions that it calls in that file.
     """
     try:
         return numba.njit(cache=True, nogil=True)(function)

@@ -1,4 +1,4 @@
-"""What the project raises and warns of. Each message is one line that a user can act on."""
+"""The package's exceptions and warnings. Each message is one line that a user can act on."""
 
 import sys
 import warnings
@@ -7,24 +7,24 @@ from contextlib import contextmanager
 
 
 class FesError(Exception):
-    """Base of every error that is reported without a traceback."""
+    """The base class of all errors that are reported without a traceback."""
 
 
 class InputError(FesError, ValueError):
-    """A config, an argument or a file is wrong."""
+    """A config, an argument or a data file is invalid."""
 
 
 class SolveError(FesError, RuntimeError):
-    """A state has no equilibrium in this model, or it was not found."""
+    """The model has no equilibrium for these inputs, or the solver did not find it."""
 
 
 class FesWarning(UserWarning):
-    """A result holds only with a reservation, which the message gives."""
+    """A note on a result or an input: it may be inaccurate, or not what was intended."""
 
 
 @contextmanager
 def located(where: object) -> Iterator[None]:
-    """Put `where` in front of any input error."""
+    """Prefix `where`, usually a key or a file name, to any InputError raised in the block."""
     try:
         yield
     except InputError as error:
@@ -32,7 +32,7 @@ def located(where: object) -> Iterator[None]:
 
 
 def warn(notes: Iterable[str]) -> None:
-    """Each note as a FesWarning, at the line of the user's own code."""
+    """Issue each note as a FesWarning that points at the first caller outside this package."""
     level, frame = 1, sys._getframe()
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("fes_core."):
         level, frame = level + 1, frame.f_back

@@ -1,4 +1,7 @@
-"""Where the workflow's own files are: beside the package in a checkout, inside it in a wheel."""
+"""The paths of the workflow's files, and the names by which `fes run` talks to Snakemake.
+
+The files lie beside the package in a checkout, and inside the package in a wheel.
+"""
 
 from pathlib import Path
 
@@ -8,4 +11,4 @@ SNAKEFILE = str(WORKFLOW / "Snakefile")  # for a `module` of another workflow
 PAPER_CONFIG = WORKFLOW / "config" / "config.yaml"
 JOB_SCRIPT = PACKAGE / "pipeline" / "__main__.py"
 CONFIG_KEY = "fes_config_file"  # how `fes run` names the config to Snakemake, percent-encoded
-LIFELINE = "FES_LIFELINE"  # the variable with the pipe that stays open while `fes run` lives
+LIFELINE = "FES_LIFELINE"  # environment variable for a pipe that is open until `fes run` exits

@@ -1,4 +1,7 @@
-"""What differs between the cells and the realizations: the fields, as a table."""
+"""The fields of a system, and the table of their values in each cell and realization.
+
+A field is a quantity with one value for each cell: `dos`, `potential` or `background`.
+"""
 
 import zlib
 from collections import Counter
@@ -10,8 +13,8 @@ import numpy as np
 
 from fes_core.arrays import Array, Columns, stack_rows
 from fes_core.errors import InputError, located
-from fes_core.inputs.kinds import regions  # noqa: F401  # to derive a kind is to register it
-from fes_core.inputs.kinds.fields import AnyAmount, AnyField, ConstantField, RandomField
+from fes_core.inputs.kinds import regions  # noqa: F401  # importing a kind registers it
+from fes_core.inputs.kinds.fields import AmountField, ConstantField, FieldKind, RandomField
 from fes_core.inputs.kinds.geometries import GeometryKind, geometry_table
 from fes_core.inputs.kinds.tabular import Setting
 from fes_core.inputs.schema.section import Labelled, Section, Several, key
@@ -23,22 +26,30 @@ STREAMS = {
     "potential": disorder.POTENTIAL_STREAM,
     "background": disorder.BACKGROUND_STREAM,
 }
-Potential = AnyField | Several[AnyField]
+Potential = FieldKind | Several[FieldKind]
 
 
 class BandFields(Labelled):
-    """Those of one of several bands. Its states are prefactor × dos × mass^power."""
+    """The fields of one entry of `bands`.
 
-    edge: AnyField
-    dos: AnyAmount
-    mass: AnyAmount | None = None
+    The factor in the band's density of states is prefactor × dos × mass^power.
+    """
+
+    edge: FieldKind
+    dos: AmountField
+    mass: AmountField | None = None
     prefactor: float = 1.0
     power: float = 0.0
 
-    def terms(self) -> list[tuple[str, AnyField]]:
+    def terms(self) -> list[tuple[str, FieldKind]]:
+        """Return each of the band's fields with the name of its key."""
         return [(name, x) for name in ("edge", "dos", "mass") if (x := getattr(self, name))]
 
     def columns(self, values: Columns) -> Columns:
+        """Return the band's columns of the cells table, from the values of its fields.
+
+        `values["present"]` marks the cells in which the study's own `dos` is positive.
+        """
         dos = self.prefactor * values["dos"]
         if self.mass:
             if ((values["mass"] <= 0) & (dos > 0) & values["present"]).any():
@@ -48,27 +59,27 @@ class BandFields(Labelled):
 
 
 class Fields(Section):
-    """All that the cells of a realization depend on, beside the geometry."""
+    """Everything, apart from the geometry, that determines the cells of a realization."""
 
-    dos: AnyAmount = key("Each cell's factor in its density of states.", ConstantField(value=1.0))
+    dos: AmountField = key("Each cell's factor in the density of states.", ConstantField(value=1.0))
     potential: Potential = key(
-        "The shift of each cell's levels; a list of fields is added up.",
+        "The external potential energy; a list of fields is added up.",
         ConstantField(value=0.0),
         ENERGY,
     )
-    background: AnyAmount | None = key("The fixed opposite charge B in each cell.", None, AMOUNT)
+    background: AmountField | None = key("The fixed opposite charge B of each cell.", None, AMOUNT)
     of_bands: tuple[BandFields, ...] | None = None
-    sites: GeometryKind | None = None  # where each realization has its own
-    seed: int | None = None  # where any is random
+    sites: GeometryKind | None = None  # set if each realization has its own sites
+    seed: int | None = None  # set if anything is random
 
-    def terms(self) -> Iterator[tuple[str, AnyField]]:
-        """Each field with its key; a potential may be the sum of several."""
+    def terms(self) -> Iterator[tuple[str, FieldKind]]:
+        """Yield each field with the name of its key. A potential may have several terms."""
         for name in STREAMS:
             if field := getattr(self, name):
                 yield from ((name, x) for x in (field if isinstance(field, tuple) else [field]))
 
-    def leaves(self) -> list[tuple[str, AnyField]]:
-        """Also those within regions and bands."""
+    def leaves(self) -> list[tuple[str, FieldKind]]:
+        """Return the same as `terms`, but with the fields inside regions and bands."""
         terms = [*self.terms(), *(term for band in self.of_bands or () for term in band.terms())]
         return [(name, leaf) for name, term in terms for leaf in term.leaves()]
 
@@ -80,42 +91,53 @@ class Fields(Section):
         return bool(self.sites or self.random_terms())
 
     def resolved(self, setting: Setting, seed: int, of_dos: Dimension | None = None) -> "Fields":
+        """Resolve every field, and keep the ensemble's seed only if something is random.
+
+        `of_dos` is the dimension of `dos`, which depends on the band.
+        """
         self.dos.refuse_negative()
-        found: dict[str, tuple[AnyField, ...]] = dict.fromkeys(STREAMS, ())
+        found: dict[str, tuple[FieldKind, ...]] = dict.fromkeys(STREAMS, ())
         for name, term in self.terms():
             found[name] += (term.resolved(name, setting, Fields.dimension_of(name, {}) or of_dos),)
         keys = {name: x if len(x) > 1 else x[0] for name, x in found.items() if x}
         return replace(self, **keys, seed=seed if self.is_random else None)  # type: ignore[arg-type]
 
     def table(self, setting: Setting, realizations: range, correlated: bool = True) -> Columns:
-        """Realizations that have their own sites also have their positions here."""
+        """Return the cells table, which has one row for each realization and cell.
+
+        If each realization has its own sites, the table also has their positions. With
+        `correlated=False` all correlation lengths are ignored, which makes a trial cheap.
+        """
         if not self.sites:
             return self._on_one_geometry(setting, realizations, correlated)
         parts = []
-        for one in realizations:
-            with located(f"realization {one}"):
-                own = setting._replace(
-                    geometry=self.sites.drawn(setting.files, one, self.seed or 0)
-                )
-                fields = self._on_one_geometry(own, range(one, one + 1), correlated)
-            parts.append(fields | geometry_table(own.geometry))
+        for index in realizations:
+            with located(f"realization {index}"):
+                geometry = self.sites.drawn(setting.files, index, self.seed or 0)
+                own = setting._replace(geometry=geometry)
+                fields = self._on_one_geometry(own, range(index, index + 1), correlated)
+            parts.append(fields | geometry_table(geometry))
         return stack_rows(parts)
 
     def _on_one_geometry(self, setting: Setting, realizations: range, correlated: bool) -> Columns:
-        """A field's first random term has its own stream, whatever other terms are added."""
-        geometry, drawn = setting.geometry, Counter[tuple[int, ...]]()
-        shape = len(realizations), geometry.count
+        """Return the cells table of realizations that share `setting.geometry`.
+
+        Each random term draws from its own stream of random numbers. The stream of a field's first
+        random term does not change when other terms are added.
+        """
+        draws = Counter[tuple[int, ...]]()  # how many terms have used each stream
+        shape = len(realizations), setting.geometry.count
 
         def draw(stream: tuple[int, ...], length: float) -> Array:
-            own = (*stream, drawn[stream]) if drawn[stream] else stream
-            drawn[stream] += 1
-            seed, length = self.seed or 0, length * correlated
-            return disorder.draw_variates(geometry, seed, own, realizations, length)
+            substream = (*stream, draws[stream]) if draws[stream] else stream
+            draws[stream] += 1
+            length = length if correlated else 0.0
+            seed = self.seed or 0
+            return disorder.draw_variates(setting.geometry, seed, substream, realizations, length)
 
-        def values(name: str, term: AnyField, *stream: int) -> Array:
-            return np.broadcast_to(
-                term.build(name, setting, partial(draw, stream)), shape
-            ).flatten()
+        def values(name: str, term: FieldKind, *stream: int) -> Array:
+            built = term.build(name, setting, partial(draw, stream))
+            return np.broadcast_to(built, shape).flatten()
 
         terms = dict[str, list[Array]]()
         for name, term in self.terms():

@@ -1,8 +1,12 @@
-"""What a standard figure cannot tell from its tables, such as a known law to draw beside them."""
+"""Collect what the standard figures need to know about a system beyond its tables.
+
+Examples are the size of a cell, and known laws to draw beside the curves. The keys of these
+parameters are stored in provenance records, so they must not change.
+"""
 
 import math
 
-from fes_core.inputs.kinds.bands import Acceptor, SingleLevelBand
+from fes_core.inputs.kinds.bands import AcceptorBandKind, SingleLevelBand
 from fes_core.inputs.kinds.fields import ConstantField, GaussianField
 from fes_core.inputs.kinds.geometries import LatticeGeometry
 from fes_core.inputs.kinds.interactions import CoulombInteraction, NoInteractionKind
@@ -15,9 +19,10 @@ from fes_core.model.constants import ELEMENTARY_CHARGE
 
 
 def figure_parameters(spec: ModelSpec) -> Json:
+    """Return the facts about a model from which figures choose their labels and scales."""
     geometry, interaction = spec.geometry, spec.interaction
     shape = geometry.shape if isinstance(geometry, LatticeGeometry) else ()
-    dimension, volume, cells, *_, endless = geometry.space
+    dimension, volume, cells, _, endless = geometry.space
     is_charged = isinstance(interaction, CoulombInteraction | PoissonInteraction)
     has_sites = isinstance(spec.band, SingleLevelBand) or not (shape or endless)
     shown: Json = {
@@ -28,11 +33,12 @@ def figure_parameters(spec: ModelSpec) -> Json:
         "statistics": "fermi" if spec.alpha else "bose",  # the formulation that is drawn
         "electrons": is_charged and spec.statistics == "fermi",
         "fixed_mu": spec.filling.chemical_potential is not None,
-        "sea": _has_sea(spec),
+        "sea": _counts_filled_states(spec),
     }
     if spec.bands:
         shown["bands"] = {
-            x.label: {"holes": bool(x.holes), "dopant": isinstance(x, Acceptor)} for x in spec.bands
+            x.label: {"holes": bool(x.holes), "dopant": isinstance(x, AcceptorBandKind)}
+            for x in spec.bands
         }
     kappa = interaction.kappa or 0 if isinstance(interaction, CoulombInteraction) else 0
     is_glass = kappa > 0 and isinstance(spec.band, SingleLevelBand)
@@ -43,22 +49,28 @@ def figure_parameters(spec: ModelSpec) -> Json:
     return shown
 
 
-def _has_sea(spec: ModelSpec) -> bool:
-    """N counts a table's states up to some energy, so it depends on where the table starts."""
+def _counts_filled_states(spec: ModelSpec) -> bool:
+    """Return whether N includes the filled states of a tabulated band up to some energy.
+
+    N then depends on the energy at which the table starts.
+    """
     filling = spec.filling
     up_to = (spec.band.neutral, filling.fermi_energy, filling.chemical_potential)
     return isinstance(spec.band, TableBandKind) and any(energy is not None for energy in up_to)
 
 
 def region_parameters(system: ResolvedSystem) -> Json:
-    """Each region's box; an electrode's also has its metal's Fermi level, counted from μ."""
+    """Return the box of each region, and each electrode's Fermi level relative to μ."""
     metals = {x.label: {"fermi_level": x.level + x.fermi_level} for x in system.spec.metals}
     regions = [x.to_json() | metals.get(x.label, {}) for x in system.setting.regions]
     return {"regions": regions} if regions else {}
 
 
 def in_common(shown: list[Json]) -> Json:
-    """What several studies agree on. One study's volume must not scale another's numbers."""
+    """Return the figure parameters on which several studies agree.
+
+    The others are dropped, so that one study's volume cannot scale another study's numbers.
+    """
     common = {key: x for key, x in shown[0].items() if all(one.get(key) == x for one in shown)}
     for key in ("bands", "cell", "areas"):
         if all(key in one for one in shown):
@@ -67,9 +79,14 @@ def in_common(shown: list[Json]) -> Json:
 
 
 def transport_parameters(system: ResolvedSystem) -> Json:
-    """Pasveer's fit is shown only for its own model."""
+    """Return the parameters of a conductivity figure.
+
+    They include the scales of Pasveer's mobility fit only for the model that was fitted: single
+    levels on a cubic lattice, without interaction, with uncorrelated Gaussian disorder, and with a
+    localization length of a tenth of the spacing.
+    """
     spec, fields, hopping, units = system.spec, system.fields, system.hopping, system.units
-    lattice, potential = spec.geometry, fields.potential
+    lattice = spec.geometry
     shown: Json = {"dimension": lattice.space.dimension}
     if (
         hopping
@@ -77,16 +94,15 @@ def transport_parameters(system: ResolvedSystem) -> Json:
         and sum(size > 1 for size in lattice.shape) == 3
         and (spec.interaction, spec.band) == (NoInteractionKind(), SingleLevelBand())
         and fields.dos == ConstantField(value=1)
-        and isinstance(potential, GaussianField)
+        and isinstance(potential := fields.potential, GaussianField)
         and potential.sigma
         and not potential.correlation_length
         and math.isclose(hopping.localization_length, 0.1 * lattice.spacing)
         and (hopping.range or math.inf) > 1.732 * lattice.spacing
     ):
-        charge, joule, metre = (
-            (ELEMENTARY_CHARGE, units["joule"], units["metre"]) if units else (1, 1, 1)
-        )
-        side, width = lattice.spacing * metre, potential.sigma
-        mobility = charge * side**2 * hopping.attempt_rate / (width * joule)
+        charge = ELEMENTARY_CHARGE if units else 1
+        side = lattice.spacing * units.get("metre", 1)
+        width = potential.sigma
+        mobility = charge * side**2 * hopping.attempt_rate / (width * units.get("joule", 1))
         shown["pasveer"] = {"width": width, "mobility": mobility, "full": charge / side**3}
     return shown

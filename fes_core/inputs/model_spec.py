@@ -1,4 +1,7 @@
-"""Resolved → model: what all realizations of a system share, and the samples made of it."""
+"""The part of a system that all realizations share, and the model that is built from it.
+
+This is the step from *resolved* to *model*.
+"""
 
 from dataclasses import dataclass
 from typing import Any, Literal, Self
@@ -7,7 +10,7 @@ import numpy as np
 
 from fes_core.arrays import Array, Columns
 from fes_core.errors import InputError
-from fes_core.inputs.kinds import table_band  # noqa: F401  # to derive a kind is to register it
+from fes_core.inputs.kinds import table_band  # noqa: F401  # importing a kind registers it
 from fes_core.inputs.kinds.bands import BandKind, FlatBandKind
 from fes_core.inputs.kinds.geometries import GeometryKind
 from fes_core.inputs.kinds.interactions import InteractionKind
@@ -22,19 +25,22 @@ from fes_core.model.bands.statistics import Statistics, exclusion
 from fes_core.model.interactions.interaction import Interaction
 from fes_core.model.interactions.poisson import Poisson
 
+_RATE = Dimension("a rate", time=-1)
 _Name = Literal["fermi", "bose"]
 _NAMES: dict[float, _Name] = {0.0: "bose", 1.0: "fermi"}
 
 
 class FillingConfig(Section):
+    """What fixes the number of particles N. Give exactly one of the keys."""
+
     fermi_energy: float | None = key(
-        "N is the number of states below it, plus any background.", None, ENERGY
+        "Fix N at the number of states below this energy, plus any background.", None, ENERGY
     )
     particles: Positive | None = key(
-        "N, in all cells together.", None, AMOUNT._replace(of_sample=True)
+        "Fix the total number of particles N in all cells.", None, AMOUNT._replace(of_sample=True)
     )
-    chemical_potential: float | None = key("μ is fixed, and N follows.", None, ENERGY)
-    neutral: float | None = None  # 0 where N = ΣB
+    chemical_potential: float | None = key("Fix the chemical potential μ, not N.", None, ENERGY)
+    neutral: float | None = None  # set to 0 if the system is neutral, N = ΣB
 
     def check(self) -> None:
         if len(self.to_json()) != 1:
@@ -42,12 +48,12 @@ class FillingConfig(Section):
 
 
 class Exclusion(Section):
-    """Haldane's exclusion among the particles of one cell and energy."""
+    """Haldane's exclusion statistics, among particles of the same cell and energy."""
 
-    alpha: NonNegative = key("The states that each particle takes: 0 is `bose`, and 1 `fermi`.")
+    alpha: NonNegative = key("The number of states that a particle excludes: 0 Bose, 1 Fermi.")
 
     @classmethod
-    def spelt_out(cls, written: Any) -> Any:
+    def expand_shorthand(cls, written: Any) -> Any:
         if isinstance(written, dict) or written in list(_NAMES.values()):
             return written
         raise InputError(f"should be 'fermi', 'bose' or like {{alpha: 0.5}} (it is {written!r})")
@@ -57,37 +63,47 @@ class Exclusion(Section):
             raise ValueError("doubles cannot resolve this alpha; give 0, or from 1e-12 to 1e12")
 
     def resolved(self) -> "Self | _Name":
+        """Return "bose" for α = 0, "fermi" for α = 1, and otherwise this section."""
         return _NAMES.get(self.alpha, self)
 
 
 class Hopping(Section):
-    localization_length: Positive = key("ξ, in the rate ν₀ exp(−2r/ξ) of a hop over r.", of=LENGTH)
-    range: Positive | None = key("The longest hop; by default, enough for 1% in σ.", None, LENGTH)
-    attempt_rate: Positive = key("ν₀; with `units`, per second.", 1.0, Dimension("a rate", time=-1))
+    """The rate ν₀ exp(−2r/ξ) at which particles hop over a distance r."""
+
+    localization_length: Positive = key("The length ξ in the hop rate ν₀ exp(−2r/ξ).", of=LENGTH)
+    range: Positive | None = key(
+        "The longest hop. The default is long enough for 1% in the conductivity.", None, LENGTH
+    )
+    attempt_rate: Positive = key("The hop rate's prefactor ν₀; with `units`, in 1/s.", 1.0, _RATE)
 
 
 class ModelAssumptions(Section):
-    """What the cells and fields stand for; see `Diagnostics`."""
+    """The physical situation that a model represents, which decides its `Diagnostics`.
 
-    continuum: float = 0.0
-    trap: bool = False
-    random: bool = True
-    gradient: bool = False
-    stack: bool = False
-    contact: bool | None = None
+    `inputs/assumptions.py` derives these from the system's keys.
+    """
+
+    continuum: float = 0.0  # the Coulomb κ, if a lattice of charges represents a continuum
+    trap: bool = False  # a harmonic trap, and not the box, should confine the particles
+    random: bool = True  # the realizations differ from each other
+    gradient: bool = False  # a field has a linear term
+    stack: bool = False  # a planar stack of layers with open ends
+    contact: bool | None = None  # atoms with a contact interaction, whose exchange is neglected
 
 
 @dataclass(frozen=True)
 class Model:
+    """The built objects that all realizations of a system share."""
+
     interaction: Interaction
     band: Band
     statistics: Statistics
     filling: samples.Filling
-    prefactor: float  # of `dos`
+    prefactor: float  # multiplies `dos`
     bands: tuple[tuple[str, Band, int], ...] = ()  # in place of `band`: name, shape and charge
 
     def samples(self, cells: Columns) -> samples.Samples:
-        """From the rows of a cells table."""
+        """Return the samples to solve, from the rows of a cells table (see `Fields.table`)."""
         interaction, band = self.interaction, self.band
 
         def column(name: str) -> Array:
@@ -97,10 +113,12 @@ class Model:
         background = column("background") if "background" in cells else None
         if self.bands:
             parts = [Part(*x, column(f"dos_{x[0]}"), column(f"edge_{x[0]}")) for x in self.bands]
-            band, dos = SeveralBands(tuple(parts)), dos * np.any([x.dos for x in parts], axis=0)
+            band = SeveralBands(tuple(parts))
+            dos = dos * np.any([x.dos for x in parts], axis=0)
         if isinstance(interaction, Poisson) and interaction.offset is not None:
             free = interaction.free[:, None]  # a metal has neither states nor fixed charges
-            dos, potential = dos * free, potential + interaction.offset
+            dos = dos * free
+            potential = potential + interaction.offset
             background = None if background is None else background * free
         realizations = cells["realization"][:: interaction.cells].copy()
         shared = (interaction, band, self.statistics, self.filling)
@@ -108,29 +126,30 @@ class Model:
 
 
 class ModelSpec(Section):
-    """All that a solve depends on, beside the cells."""
+    """Everything, apart from the cells' fields, that a solution depends on."""
 
-    geometry: GeometryKind = key("Where the cells are.")
-    interaction: InteractionKind = key("V between the cells.")
-    band: BandKind = key("The shape g(ε) of the density of states.", FlatBandKind())
-    bands: Named[BandKind] | None = key("Bands by name in place of `band`; they share μ.", None)
-    statistics: _Name | Exclusion = key("`fermi`, `bose`, or any {alpha: …}.", "fermi")
+    geometry: GeometryKind = key("The number of cells and their positions.")
+    interaction: InteractionKind = key("The interaction V between particles in the cells.")
+    band: BandKind = key("The energy dependence g(ε) of the density of states.", FlatBandKind())
+    bands: Named[BandKind] | None = key("Named bands that share one μ, in place of `band`.", None)
+    statistics: _Name | Exclusion = key("`fermi`, `bose`, or Haldane's as {alpha: 0.5}.", "fermi")
     filling: FillingConfig = key(
-        "By default the file's Fermi energy, else N = ΣB, else fermi_energy 1.",
+        "Fixes N. Default: the band file's Fermi energy, else neutrality, else fermi_energy 1.",
         FillingConfig(fermi_energy=1.0),
     )
     meant: ModelAssumptions = ModelAssumptions()
 
     @property
     def alpha(self) -> float:
+        """The exclusion parameter α: 0 for bosons and 1 for fermions."""
         given = self.statistics
         return given.alpha if isinstance(given, Exclusion) else float(given == "fermi")
 
     @property
     def metals(self) -> tuple[Electrode, ...]:
-        return (
-            self.interaction.electrodes if isinstance(self.interaction, PoissonInteraction) else ()
-        )
+        """The electrodes, which only the interaction `poisson` can have."""
+        interaction = self.interaction
+        return interaction.electrodes if isinstance(interaction, PoissonInteraction) else ()
 
     def build(self, setting: Setting) -> Model:
         return Model(
@@ -147,4 +166,5 @@ class ModelSpec(Section):
 
 
 def truncation_notes(error: float) -> list[str]:
+    """Return a note if a sparse V leaves out the fraction `error` of Σ|V|."""
     return [f"V leaves out distant pairs, about {error:.1e} of Σ|V|"] if error else []

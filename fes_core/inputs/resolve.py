@@ -1,4 +1,8 @@
-"""Checked → resolved: a system in plain numbers, tried against its files and its size."""
+"""Resolve a checked system: fill in defaults, read its files, and estimate its cost.
+
+This is the step from *checked* to *resolved*. It builds one trial realization, so that mistakes are
+found before any job starts.
+"""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -7,6 +11,7 @@ from pathlib import Path
 
 from fes_core.arrays import DENSE_CELLS
 from fes_core.errors import InputError, located
+from fes_core.inputs.assumptions import derive_assumptions
 from fes_core.inputs.cell_fields import Fields
 from fes_core.inputs.checks.devices import (
     check_neutrality,
@@ -15,14 +20,9 @@ from fes_core.inputs.checks.devices import (
     with_electrodes,
 )
 from fes_core.inputs.checks.filling import describe_filling, lowest_level
-from fes_core.inputs.checks.plausibility import (
-    has_density,
-    meant,
-    plausibility_notes,
-    refuse_bare_densities,
-)
+from fes_core.inputs.checks.plausibility import band_notes, has_density, refuse_bare_densities
 from fes_core.inputs.estimates import FieldCost, SolveCost, check_memory, solve_cost, solver_bytes
-from fes_core.inputs.kinds.bands import ParabolicBand
+from fes_core.inputs.kinds.bands import ParabolicBandKind
 from fes_core.inputs.kinds.interactions import NoInteractionKind
 from fes_core.inputs.kinds.table_band import TableBandKind
 from fes_core.inputs.kinds.tabular import Setting
@@ -35,23 +35,26 @@ from fes_core.readers.user_files import UserFiles
 
 @dataclass(frozen=True)
 class ResolvedSystem:
-    """With every default, in the study's units, and with files named by their content."""
+    """A system with all defaults filled in, in the study's units, and ready to be planned.
+
+    Its files are identified by their content.
+    """
 
     spec: ModelSpec
     fields: Fields
     ensemble: Ensemble
     hopping: Hopping | None
     setting: Setting
-    model: Model | None  # if the trial has built it whole
+    model: Model | None  # None if V was too slow to build for the trial
     units: Json  # of the results; empty for a study without units
     memory_limit_gb: float
     memory: float  # bytes to solve one batch
     field_cost: FieldCost
     solve_cost: SolveCost
     particles: float  # roughly, for estimates of time
-    notes: list[str]  # reservations, for `fes check` and for the run
-    readings: list[str]  # what was understood of the files and the filling, for `fes check`
-    depth: float  # of a fixed μ below every level
+    notes: list[str]  # shown by `fes check` and by the run
+    readings: list[str]  # how the files and the filling were interpreted, for `fes check`
+    depth: float  # how far a fixed μ lies below the lowest level
 
     @property
     def cells(self) -> int:
@@ -59,15 +62,18 @@ class ResolvedSystem:
 
     @property
     def seconds_for_own_v(self) -> float:
-        """For each realization, if each has its own sites."""
-        return self.spec.geometry.varies * (3e-3 + 2e-7 * self.cells**2)
+        """The estimated time to build V for a realization that has its own sites, or else 0."""
+        return 3e-3 + 2e-7 * self.cells**2 if self.spec.geometry.varies else 0.0
 
 
 def resolve_system(
     config: SystemConfig, folder: Path, files: UserFiles, memory_limit_gb: float
 ) -> ResolvedSystem:
-    """File names count from `folder`."""
-    noted, read = len(files.notes), len(files.readings)
+    """Resolve a system, and refuse it if it is invalid or needs too much memory.
+
+    File names are relative to `folder`. `files` collects the data files that are read.
+    """
+    old_notes, old_readings = len(files.notes), len(files.readings)  # of earlier systems
     setting = Setting(files, units=UnitSystem.of(config.written), folder=folder)
     # The geometry comes first, since its cells' volume turns densities into numbers.
     geometry = config.geometry.resolved(setting)
@@ -75,7 +81,7 @@ def resolve_system(
     check_memory(solver_bytes(cells), memory_limit_gb, f"{cells:,} cells")
     setting = setting._replace(geometry=geometry.build(files), space=geometry.space)
     setting = setting._replace(regions=checked_regions(config, setting))
-    spec, fields = _resolved(replace(config, geometry=geometry), setting)
+    spec, fields = _resolve_model(replace(config, geometry=geometry), setting)
 
     storage = spec.interaction.cost(setting)
     memory = solver_bytes(cells, storage)
@@ -88,24 +94,24 @@ def resolve_system(
         with located(name):
             field_cost = field_cost.with_field(setting.geometry, term.correlation_length)
 
-    # A trial build finds what is wrong in the files. It leaves out what is slow to make.
+    # A trial build finds mistakes in the files. It leaves out V if V is slow to build.
     quick = storage.method in ("fft", "none", "poisson") or cells <= DENSE_CELLS
     has_v = quick or storage.method == "matrix"
     trial = spec if has_v else replace(spec, interaction=NoInteractionKind())
     model = trial.build(setting)
     first = model.samples(fields.table(setting, range(1), correlated=False))
-    units = setting.units.described() if setting.units else {}
+    units = setting.units.metadata() if setting.units else {}
     if units:
         refuse_bare_densities(config, spec, fields, first, units)
     particles, readings, depth = None, [], 0.0
-    # Without its correlations this is not realization 0, and must not be refused for it.
+    # Without its correlations the trial is not realization 0, so it must not cause a refusal.
     exact = all(name == "potential" for name, _ in correlated)
     with located("filling") if exact else suppress(InputError):
         particles = first.particles()
-        line, doubts = describe_filling(first, units, setting.space)
-        doubts += plausibility_notes(config, spec, first) if units else []
+        line, filling_notes = describe_filling(first, units, setting.space)
+        notes += filling_notes + (band_notes(config, spec, first) if units else [])
         which = "in realization 0, " if exact else "in a typical realization, "
-        readings, notes = [which * fields.is_random + line], notes + doubts
+        readings = [which + line if fields.is_random else line]
     knows_field = (has_v or first.fixed_charge(first.band) is None) and not spec.bands
     if spec.filling.chemical_potential is not None and first.dos.any() and knows_field:
         depth = lowest_level(first) - spec.filling.chemical_potential
@@ -122,28 +128,27 @@ def resolve_system(
         field_cost,
         solve_cost(storage, first, quick, spec.band.cost().batch),
         float(first.dos.sum() if particles is None else particles[0]),
-        list(dict.fromkeys(files.notes[noted:] + notes)),
-        list(dict.fromkeys(files.readings[read:] + readings)),
+        list(dict.fromkeys(files.notes[old_notes:] + notes)),
+        list(dict.fromkeys(files.readings[old_readings:] + readings)),
         depth,
     )
 
 
-def _resolved(config: SystemConfig, setting: Setting) -> tuple[ModelSpec, Fields]:
-    band, bands, filling = config.band.alone(), config.bands or (), config.filling
+def _resolve_model(config: SystemConfig, setting: Setting) -> tuple[ModelSpec, Fields]:
+    """Resolve the bands, fields, interaction and filling, once the geometry is resolved."""
+    band, bands, filling = config.band.as_single_band(), config.bands or (), config.filling
     fields = Fields(dos=config.dos, potential=config.potential, background=config.background)
     if setting.units:
-        pairs = [(fields.dos, band), *((x.dos, x.shape()) for x in bands)]
+        pairs = [(fields.dos, band), *((x.dos, x.without_fields()) for x in bands)]
         if any(has_density(dos) and has_density(shape) for dos, shape in pairs):
             raise InputError("dos: it multiplies the band's weights, so only one can be a density")
-        in_cells = partial(setting.units.amount, space=setting.space)
-        fields, band, filling = (
-            fields.mapped(in_cells),
-            band.mapped(in_cells),
-            filling.mapped(in_cells),
-        )
-        bands = tuple(x.mapped(in_cells) for x in bands)
-    if isinstance(band, ParabolicBand):
-        setting = setting._replace(mass=band.mass.fixed("mass", setting)[0])
+        in_cells = partial(setting.units.density_to_amount, space=setting.space)
+        fields = fields.map_values(in_cells)
+        band = band.map_values(in_cells)
+        filling = filling.map_values(in_cells)
+        bands = tuple(x.map_values(in_cells) for x in bands)
+    if isinstance(band, ParabolicBandKind):
+        setting = setting._replace(mass=band.mass.cell_values("mass", setting)[0])
     bands, of_bands = resolved_bands(config, bands, setting)
     of_dos = config.dimension_of("dos", config.written)
     sites = config.geometry if config.geometry.varies else None
@@ -154,20 +159,16 @@ def _resolved(config: SystemConfig, setting: Setting) -> tuple[ModelSpec, Fields
     if config.electrodes:
         filling = FillingConfig(chemical_potential=0.0)
     elif "filling" not in config.written:
-        energy = (
-            None if bands else band.default_fermi_energy(setting.files, bool(fields.background))
-        )
-        filling = (
-            FillingConfig(neutral=0.0) if energy is None else FillingConfig(fermi_energy=energy)
-        )
+        has_background = bool(fields.background)
+        energy = None if bands else band.default_fermi_energy(setting.files, has_background)
+        filling = FillingConfig(fermi_energy=energy, neutral=0.0 if energy is None else None)
     if isinstance(band, TableBandKind) and fields.background and filling.fermi_energy is None:
         cells = fields.table(setting, range(1), correlated=False)
-        band = band.with_neutral_sea(
-            setting.files, cells["background"].sum() / (cells["dos"].sum() or 1)
-        )
+        background_per_dos = cells["background"].sum() / (cells["dos"].sum() or 1)
+        band = band.with_neutrality_level(setting.files, background_per_dos)
     spec = ModelSpec(geometry=config.geometry, interaction=interaction, band=band, filling=filling)
     statistics = config.statistics
     statistics = statistics if isinstance(statistics, str) else statistics.resolved()
     spec = replace(spec, bands=bands or None, statistics=statistics)
     check_neutrality(spec, fields)
-    return replace(spec, meant=meant(config, spec, fields, setting)), fields
+    return replace(spec, meant=derive_assumptions(config, spec, fields, setting)), fields

@@ -1,1 +1,1 @@
-"""Checks that hold a system's keys against each other and against physics."""
+"""Input checks that compare a system's keys with each other and with physics."""

@@ -1,10 +1,10 @@
-"""The keys of a device, held against each other: regions, bands and electrodes."""
+"""Check that the regions, bands and electrodes of a device are consistent."""
 
 from dataclasses import replace
 
 from fes_core.errors import InputError, located
 from fes_core.inputs.cell_fields import BandFields, Fields
-from fes_core.inputs.kinds.bands import Acceptor, BandKind
+from fes_core.inputs.kinds.bands import AcceptorBandKind, BandKind
 from fes_core.inputs.kinds.interactions import InteractionKind
 from fes_core.inputs.kinds.poisson import PoissonInteraction
 from fes_core.inputs.kinds.tabular import Region, Setting
@@ -13,10 +13,11 @@ from fes_core.inputs.schema.system import SystemConfig
 
 
 def checked_regions(config: SystemConfig, setting: Setting) -> tuple[Region, ...]:
+    """Return the system's regions, and refuse any that contains no cell."""
     for region in config.regions or ():
         if not setting.space.placed:
             raise InputError("regions: these cells have no positions; use a lattice or points")
-        if not region.holds(setting.geometry).any():
+        if not region.mask(setting.geometry).any():
             ends = zip("xyz", setting.geometry.positions.T, strict=False)
             spans = ", ".join(f"{axis} from {x.min():g} to {x.max():g}" for axis, x in ends)
             raise InputError(
@@ -29,7 +30,7 @@ def checked_regions(config: SystemConfig, setting: Setting) -> tuple[Region, ...
 def resolved_bands(
     config: SystemConfig, bands: tuple[BandKind, ...], setting: Setting
 ) -> tuple[tuple[BandKind, ...], tuple[BandFields, ...] | None]:
-    """Their shapes, and what differs between their cells."""
+    """Check and resolve `bands`, and split each band into its shape g(ε) and its fields."""
     if not bands:
         return (), None
     if "band" in config.written:
@@ -47,17 +48,18 @@ def resolved_bands(
             if band.neutral is not None:
                 raise InputError("neutral: give the valence band as one of its own, with 'holes'")
             band = band.resolved(setting)
-            if config.alpha != 1 and (band.holes or isinstance(band, Acceptor)):
+            if config.alpha != 1 and (band.holes or isinstance(band, AcceptorBandKind)):
                 raise InputError(
                     "holes and dopants are fermions, which have no other exclusion; remove this "
                     "band, or use statistics: fermi"
                 )
-            shapes.append(band.shape())
+            shapes.append(band.without_fields())
             fields.append(band.plan_fields(setting))
     return tuple(shapes), tuple(fields)
 
 
 def with_electrodes(config: SystemConfig) -> InteractionKind:
+    """Return the system's interaction, with its electrodes attached if it has any."""
     if not config.electrodes:
         return config.interaction
     if not isinstance(config.interaction, PoissonInteraction):
@@ -68,10 +70,10 @@ def with_electrodes(config: SystemConfig) -> InteractionKind:
 
 
 def check_neutrality(spec: ModelSpec, fields: Fields) -> None:
+    """Refuse a charged sample with `poisson` and no electrode, which has no solution."""
     filling = spec.filling
-    is_neutral = (
-        filling.neutral is not None or filling.fermi_energy is not None and fields.background
-    )
+    is_compensated = filling.fermi_energy is not None and fields.background
+    is_neutral = filling.neutral is not None or is_compensated
     if isinstance(spec.interaction, PoissonInteraction) and not (spec.metals or is_neutral):
         raise InputError(
             "filling: with 'poisson' and no electrode no field leaves the sample, so it must be "

@@ -1,4 +1,4 @@
-"""A density of states, held against what its file says of itself."""
+"""Compare a tabulated density of states with the Fermi energy and integral in its file."""
 
 from dataclasses import replace
 
@@ -9,47 +9,53 @@ from fes_core.errors import InputError
 from fes_core.model.bands.table import TableBand
 from fes_core.readers.dos.dos_table import DosTable
 
-_MISCOUNT = 0.01
-_STRETCH = 0.01  # of all states; an integral of four digits gives that to a few percent
-_GAP_WEIGHT = 1e-3  # of the table's mean
-_NEAR_A_GAP = 1e-2  # of the electrons
-_NO_CARRIERS = 1e-8  # of the electrons; in silicon, 2e15 cm⁻³
+_COUNT_TOLERANCE = 0.01  # relative
+_MIN_INTERVAL = 0.01  # fraction of all states; a four-digit integral gives it to a few percent
+_GAP_WEIGHT = 1e-3  # fraction of the mean weight that counts as a gap, since smearing leaves some
+_NEAR_A_GAP = 1e-2  # carriers, as a fraction of the filled states
+_NO_CARRIERS = 1e-8  # in the same measure; in silicon this is 2e15 cm⁻³
 
 
 def count_notes(data: DosTable, scale: float) -> list[str]:
-    """N beside the file's own count. `scale` is the weights' unit times the energies'."""
+    """Return a note if the weights do not integrate to the file's own integral column.
+
+    `scale` is the product of the factors that convert the weights and the energies.
+    """
     if data.integral is None or not data.columns["weight"].any():
         return []
-    band, (energy, integral) = TableBand(*data.curve()), _integral(data)
+    band = TableBand(*data.curve())
+    energy, integral = _integral(data)
     level = energy[-1] if data.fermi_energy is None else data.fermi_energy
-    ours, theirs = _states_below(band, level), float(np.interp(level, energy, integral))
+    computed = _states_below(band, level)
+    stated = float(np.interp(level, energy, integral))
 
     def agree(count: float) -> bool:
-        return any(abs(factor * ours - count) <= _MISCOUNT * count for factor in (1, scale))
+        return any(abs(x * computed - count) <= _COUNT_TOLERANCE * count for x in (1, scale))
 
-    if agree(theirs):
+    if agree(stated):
         return []
     cause = (
         "peaks narrower than the step in energy are missed or overshot; set from_integral: true "
         "beside 'file', or compute the DOS on a finer grid"
     )
-    if agree(theirs - integral[0]):
+    if agree(stated - integral[0]):
         cause = (
             f"{integral[0]:.6g} states lie below its first energy; if they matter, compute the "
             "DOS from a lower one"
         )
     where = "its last energy" if data.fermi_energy is None else "its Fermi energy"
     return [
-        f"{data.source}: up to {where} the weights give N = {ours:.6g}, but its integral column "
-        f"says {theirs:.6g}, since {cause}"
+        f"{data.source}: up to {where} the weights give N = {computed:.6g}, but its integral "
+        f"column says {stated:.6g}, since {cause}"
     ]
 
 
 def tail_notes(data: DosTable) -> list[str]:
-    """For a Fermi energy that smearing has left just beside a gap."""
+    """Return a note if smearing has left the file's Fermi energy just outside a gap."""
     if data.fermi_energy is None or not data.columns["weight"].any():
         return []
-    band, unit = TableBand(*data.curve()), data.units["energy"]
+    band = TableBand(*data.curve())
+    unit = data.units["energy"]
     filled = _states_below(band, data.fermi_energy)
     gaps = band.gaps(_GAP_WEIGHT * band.capacity / band.width)
     middles = [band.bottom + (low + high) / 2 for low, high in gaps]
@@ -67,10 +73,11 @@ def tail_notes(data: DosTable) -> list[str]:
 
 
 def from_integral(data: DosTable) -> DosTable:
-    """Weights that hold the states which the file counts.
+    """Return the table with new weights that reproduce the file's integral column.
 
-    At each energy g is the harmonic mean of the slopes beside it, so a gap keeps its width. A new
-    row in the middle of each step makes up the step's count, and is never negative.
+    At each energy, g is the harmonic mean of the integral's slopes on both sides, so that a gap
+    keeps its width. A new row in the middle of each step gives that step its number of states. The
+    weight in this row is never negative.
     """
     if data.integral is None:
         raise InputError(
@@ -88,14 +95,17 @@ def from_integral(data: DosTable) -> DosTable:
 
 
 def _states_in_steps(energy: Array, weight: Array, integral: Array) -> Array:
-    """The integral says what each stretch holds, and the weights how it is spread.
+    """Return the number of states between each pair of neighbouring energies.
 
-    An integral of four digits stands still for many rows; its own steps would make false gaps.
+    The steps are grouped into intervals. The integral gives the states in an interval, and the
+    weights distribute them over its steps. An integral printed with four digits is constant over
+    many rows, so its differences alone would create false gaps.
     """
     integral = np.minimum.accumulate(integral[::-1])[::-1]  # smearing may overshoot and fall back
     is_lowest = (weight <= np.roll(weight, 1)) & (weight <= np.roll(weight, -1))
     in_gaps = np.flatnonzero(is_lowest & (weight <= _GAP_WEIGHT * weight.mean()))
-    least, ends = _STRETCH * np.ptp(integral), [0]
+    least = _MIN_INTERVAL * np.ptp(integral)
+    ends = [0]  # the rows at which intervals end
     for stop in np.union1d(in_gaps, [0, len(weight) - 1])[1:]:
         for row in range(ends[-1] + 1, stop):
             if integral[ends[-1]] + least < integral[row] < integral[stop] - least:
@@ -109,9 +119,10 @@ def _states_in_steps(energy: Array, weight: Array, integral: Array) -> Array:
 
 
 def _integral(data: DosTable) -> tuple[Array, Array]:
+    """Return the sorted energies and the file's integral column, shifted to be non-negative."""
     assert data.integral is not None
     energy, integral = replace(data, columns=data.columns | {"weight": data.integral}).curve()
-    return energy, integral - min(integral[0], 0)  # some count from the Fermi energy
+    return energy, integral - min(integral[0], 0)  # some codes count from E_F
 
 
 def _states_below(band: TableBand, energy: float) -> float:

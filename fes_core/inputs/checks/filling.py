@@ -1,4 +1,7 @@
-"""Where a filling falls in the band, in words. It is judged at T = 0 and with no interaction."""
+"""Describe where the filling falls in the band, and point out likely mistakes in it.
+
+The filling is judged at T = 0 and without interaction between the particles.
+"""
 
 import math
 
@@ -11,14 +14,17 @@ from fes_core.model.bands.statistics import BOSE, FERMI
 from fes_core.model.bands.table import TableBand
 from fes_core.model.samples import Samples
 
-_ALL_BUT_EMPTY = 1e-3  # of a table's states
-_NEAR_A_GAP = 1e-2  # of the states below the gap
-_GAP_WEIGHT = 1e-3  # of the table's mean; smearing leaves some weight in a gap
-_COLD = 15  # times T
+_NEARLY_EMPTY = 1e-3  # fraction of a table's states
+_NEAR_A_GAP = 1e-2  # fraction of the states below the gap
+_GAP_WEIGHT = 1e-3  # fraction of the mean weight that counts as a gap, since smearing leaves some
+_EMPTY_DEPTH = 15  # how far μ lies below all levels, in units of T
 
 
 def describe_filling(sample: Samples, units: Json, space: Space) -> tuple[str, list[str]]:
-    """A line for `fes check`, and the notes for a filling that looks like a slip."""
+    """Return a line on the filling for `fes check`, and notes on likely mistakes.
+
+    `sample` has one realization. With units, the line also gives densities per cm^d.
+    """
     line, notes = _place_in_band(sample, units)
     if not (units and space.cell_volume):
         return line, notes
@@ -36,49 +42,49 @@ def describe_filling(sample: Samples, units: Json, space: Space) -> tuple[str, l
 
 
 def _place_in_band(sample: Samples, units: Json) -> tuple[str, list[str]]:
-    band, unit = sample.band, f" {units['energy']}" if units else ""
+    """Return a line that says how far the band is filled, and notes on likely mistakes."""
+    band = sample.band
+    unit = f" {units['energy']}" if units else ""
+    particles = sample.particles()
     if isinstance(band, SeveralBands) or sample.interaction.offset is not None:
-        held = sample.particles()
-        return (
-            f"μ is fixed at {sample.filling.value:.6g}{unit}"
-            if held is None
-            else f"N = {held[0]:.9g}, of electrons less holes",
-            [],
-        )
-    if (particles := sample.particles()) is None:
+        if particles is None:
+            return f"μ is fixed at {sample.filling.value:.6g}{unit}", []
+        return f"N = {particles[0]:.9g}, of electrons minus holes", []
+    if particles is None:
         height = sample.filling.value - lowest_level(sample)
         side = "below" if height < 0 else "above"
         return f"μ is fixed, {abs(height):.6g}{unit} {side} the lowest level", []
-    count, line = float(particles[0]), f"N = {particles[0]:.9g}"
-    each = count / float(sample.dos.sum())
-    line += f", or {count / len(sample.dos):.6g} in a cell"
+    count = float(particles[0])
+    line = f"N = {count:.9g}, or {count / len(sample.dos):.6g} in a cell"
     if (fixed := sample.fixed_charge(band)) is not None:
         net = count - float(fixed.sum())
         line += f"; the net charge is {net:.6g}" if abs(net) > 1e-12 * count else "; it is neutral"
     if sample.statistics == BOSE:
         return line, []
-    each *= sample.statistics.alpha  # the states that they take
+    # The filled states per unit of `dos`; each particle takes α of them.
+    filled = count / float(sample.dos.sum()) * sample.statistics.alpha
     if math.isfinite(band.capacity):
-        line += f"; that fills {100 * each / band.capacity:.4g}% of the states"
+        line += f"; that fills {100 * filled / band.capacity:.4g}% of the states"
     if not band.width:
         return line, []
-    level = band.bottom + float(band.quantile(np.array(each)))
+    level = band.bottom + float(band.quantile(np.array(filled)))
     is_fermi = sample.statistics == FERMI
     if is_fermi and sample.filling.kind == "fermi_energy" and sample.background is None:
         level = sample.filling.value
     if not isinstance(band, TableBand):
         return f"{line}; the band is filled up to {level:.6g}{unit}", []
-    notes, place = [], f"up to {level:.6g}{unit}"
-    if each < _ALL_BUT_EMPTY * band.capacity:
+    notes = []
+    place = f"up to {level:.6g}{unit}"
+    if filled < _NEARLY_EMPTY * band.capacity:
         notes.append(
             f"the band is all but empty: N = {count:.6g}, in all cells together, fills "
-            f"{each / band.capacity:.1e} of its states, {place}; check 'filling'"
+            f"{filled / band.capacity:.1e} of its states, {place}; check 'filling'"
         )
     for low, high in band.gaps(_GAP_WEIGHT * band.capacity / band.width):
         below, above = band.states_below(np.array([low, high]))
         gap = f"the gap from {band.bottom + low:.6g} to {band.bottom + high:.6g}{unit}"
-        beyond = each - np.clip(each, below, above)
-        if abs(beyond) <= 1e-14 * each:
+        beyond = filled - np.clip(filled, below, above)
+        if abs(beyond) <= 1e-14 * filled:
             place = f"up to {gap}"
         elif abs(beyond) < _NEAR_A_GAP * below:
             place += f", just {'past' if beyond > 0 else 'short of'} {gap}"
@@ -92,15 +98,15 @@ def _place_in_band(sample: Samples, units: Json) -> tuple[str, list[str]]:
 
 
 def lowest_level(sample: Samples) -> float:
-    """In the field of the fixed charges, before any particle is there."""
+    """Return the lowest level of the empty system, in the potential of its fixed charges."""
     fixed = sample.fixed_charge(sample.band)
     levels = sample.potential - (0 if fixed is None else sample.interaction.apply(fixed))
     return sample.band.bottom + float(levels[sample.dos > 0].min())
 
 
 def emptiness_notes(depth: float, temperatures: list[float]) -> list[str]:
-    """`depth` is how far a fixed μ lies below every level."""
-    if depth <= _COLD * max(temperatures):
+    """Return a note if a fixed μ, `depth` below the lowest level, leaves the system empty."""
+    if depth <= _EMPTY_DEPTH * max(temperatures):
         return []
     return [
         f"the system is all but empty: μ lies {depth / max(temperatures):.0f} T or more below "

@@ -1,4 +1,4 @@
-"""The kinds of `band` that have a formula."""
+"""The kinds of `band` that are given by a formula."""
 
 import math
 from dataclasses import replace
@@ -7,7 +7,7 @@ from typing import Annotated, ClassVar, NamedTuple, Self
 
 from fes_core.errors import InputError
 from fes_core.inputs.cell_fields import BandFields
-from fes_core.inputs.kinds.fields import AnyAmount, AnyField, ConstantField
+from fes_core.inputs.kinds.fields import AmountField, ConstantField, FieldKind
 from fes_core.inputs.kinds.tabular import Setting
 from fes_core.inputs.schema.section import Json, Kind, Limits, Positive, key
 from fes_core.inputs.schema.units import AMOUNT, ENERGY, Dimension
@@ -21,27 +21,30 @@ _ONE = ConstantField(value=1.0)
 
 
 class BandCost(NamedTuple):
-    """Seconds."""
+    """The estimated times, in seconds, that a band adds to a computation."""
 
-    flux: float  # for a bond
-    batch: float = 0.0  # beside a solve's own
-    step: float = 1e-3  # of a relaxation, beside its fluxes
+    flux: float  # for the flux through one bond
+    batch: float = 0.0  # for each batch, in addition to the solver's own time
+    step: float = 1e-3  # for each step of a relaxation, in addition to its fluxes
 
 
 class BandKind(Kind):
-    has_natural_energy: ClassVar[bool] = True  # so that a Fermi energy of 1 means something
-    edge: AnyField | None = key(
-        "In `bands`: where it starts, as a field; 0 by default.", None, ENERGY
+    """The base class of bands. A band is the shape g(ε) in σ_ξ(ε) = dos_ξ g(ε)."""
+
+    has_default_filling: ClassVar[bool] = True  # whether a default Fermi energy of 1 makes sense
+    edge: FieldKind | None = key(
+        "In `bands`: the energy of the band edge, as a field; 0 by default.", None, ENERGY
     )
-    dos: AnyAmount | None = key("In `bands`: its own factor, as a field; 1 by default.", None)
+    dos: AmountField | None = key("In `bands`: this band's own `dos` field; 1 by default.", None)
     holes: bool | None = key(
-        "In `bands`: it runs down from its edge, and is neutral when full.", None
+        "In `bands`: the band extends down from its edge, and is neutral when full.", None
     )
-    prefactor: float = 1.0  # it multiplies `dos`
-    neutral: float | None = None  # the energy below which its states carry no charge
+    prefactor: float = 1.0  # multiplies `dos`
+    neutral: float | None = None  # the charge-neutrality level
 
     @classmethod
     def dos_dimension(cls, written: Json) -> Dimension:
+        """Return the dimension that `dos` has with a band of these written keys."""
         return AMOUNT
 
     @classmethod
@@ -49,32 +52,36 @@ class BandKind(Kind):
         return cls.dos_dimension(written) if name == "dos" else super().dimension_of(name, written)
 
     def resolved(self, setting: Setting) -> Self:
-        """Its shape alone."""
+        """Resolve the band's shape. Its fields are resolved by `plan_fields`."""
         return self
 
-    def alone(self) -> Self:
-        """As the study's only `band`."""
+    def as_single_band(self) -> Self:
+        """Return this band after checking that it can be the study's single `band`."""
         if given := [name for name in ("edge", "dos", "holes") if getattr(self, name) is not None]:
             raise InputError(f"band.{given[0]}: it is a key of a band in 'bands'; use that key")
         return self
 
     def plan_fields(self, setting: Setting) -> BandFields:
-        """As one of `bands`: what differs between its cells."""
-        dos, edge = self.dos or _ONE, self.edge or ConstantField(value=0.0)
+        """Return the resolved fields of this band, as one entry of `bands`."""
+        dos = self.dos or _ONE
         dos.refuse_negative()
         dos = dos.resolved("dos", setting, self.dos_dimension(self.to_json()))
-        edge = edge.resolved("edge", setting, ENERGY)
+        edge = (self.edge or ConstantField(value=0.0)).resolved("edge", setting, ENERGY)
         return BandFields(label=self.label, edge=edge, dos=dos, prefactor=self.prefactor)
 
-    def shape(self) -> Self:
+    def without_fields(self) -> Self:
+        """Return the band without its fields, so that it only describes g(ε)."""
         return replace(self, edge=None, dos=None)
 
     def build(self, files: UserFiles) -> Band:
         raise NotImplementedError
 
     def default_fermi_energy(self, files: UserFiles, background: bool) -> float | None:
-        """Where no filling is given; None for N = ΣB."""
-        if not (background or self.has_natural_energy):
+        """Return the Fermi energy for a study without `filling`, or None for N = ΣB.
+
+        `background` says whether the study has a background charge B.
+        """
+        if not (background or self.has_default_filling):
             raise InputError(f"filling: a {self.kind} band needs a 'background', or a 'filling'")
         return None if background else 1.0
 
@@ -83,7 +90,7 @@ class BandKind(Kind):
 
 
 class FlatBandKind(BandKind):
-    """g = 1."""
+    """A constant density of states, g(ε) = 1 above ε = 0."""
 
     kind = "flat"
 
@@ -99,10 +106,10 @@ class FlatBandKind(BandKind):
 
 
 class PowerBandKind(BandKind):
-    """g = ε^p."""
+    """A power-law density of states, g(ε) = ε^p above ε = 0."""
 
     kind = "power"
-    exponent: Annotated[float, Limits(gt=-1, le=10)] = key("p, above −1.")
+    exponent: Annotated[float, Limits(gt=-1, le=10)] = key("The exponent p in g(ε) = ε^p.")
 
     @classmethod
     def dos_dimension(cls, written: Json) -> Dimension:
@@ -114,9 +121,10 @@ class PowerBandKind(BandKind):
 
 
 class SingleLevelBand(BandKind):
-    """`dos` states at ε = 0."""
+    """A single level at ε = 0, with `dos` states in each cell."""
 
-    kind, has_natural_energy = "single_level", False
+    kind = "single_level"
+    has_default_filling = False
 
     def build(self, files: UserFiles) -> Band:
         return single_level.SingleLevel()
@@ -125,15 +133,16 @@ class SingleLevelBand(BandKind):
         return BandCost(flux=3e-8, step=0.0)
 
 
-class ParabolicBand(BandKind):
-    """Free particles in the geometry's dimension. Needs `units`.
+class ParabolicBandKind(BandKind):
+    """Free particles with an effective mass, in the geometry's dimension. Needs `units`.
 
-    g(ε) = degeneracy × volume × (m/2πħ²)^{d/2} ε^{d/2 − 1}/Γ(d/2).
+    In d dimensions, g(ε) = degeneracy × cell volume × (m/2πħ²)^{d/2} ε^{d/2 − 1}/Γ(d/2).
     """
 
-    kind, has_natural_energy = "parabolic", False
-    mass: AnyAmount = key("In electron masses; in `bands`, a field.", of=_MASS)
-    degeneracy: Positive = key("Of spin and valleys.", 2.0)
+    kind = "parabolic"
+    has_default_filling = False
+    mass: AmountField = key("The mass in electron masses. In `bands` it may be a field.", of=_MASS)
+    degeneracy: Positive = key("The number of spin states times the number of valleys.", 2.0)
     exponent: float = 0.0
 
     @classmethod
@@ -141,59 +150,60 @@ class ParabolicBand(BandKind):
         return Dimension("a pure number, since a parabolic band has the cell's volume in it")
 
     def resolved(self, setting: Setting) -> Self:
-        units, volume, half = setting.units, setting.space.cell_volume, setting.space.dimension / 2
-        if not units:
+        if not (units := setting.units):
             raise InputError(
                 "band: a parabolic band needs the key 'units'; or use the kind 'power'"
             )
-        if volume is None:
+        if (volume := setting.space.cell_volume) is None:
             raise InputError("band: a parabolic band needs a cell's volume; use a lattice or a box")
-        mass = 1.0 if self.label else self.mass.fixed("mass", setting)[0]  # else it is in `dos`
-        density = (4 * math.pi * units.kinetic(mass)) ** -half / math.gamma(half)
+        half = setting.space.dimension / 2
+        # In `bands` the mass is a field, which `BandFields` multiplies into `dos`.
+        mass = 1.0 if self.label else self.mass.cell_values("mass", setting)[0]
+        density = (4 * math.pi * units.hbar2_over_2m(mass)) ** -half / math.gamma(half)
         return replace(self, exponent=half - 1, prefactor=self.degeneracy * volume * density)
 
-    def alone(self) -> Self:
+    def as_single_band(self) -> Self:
         if not (isinstance(self.mass, ConstantField) and self.mass.value > 0):
             raise InputError("band.mass: give one number greater than 0; for a field use 'bands'")
-        return super().alone()
+        return super().as_single_band()
 
     def plan_fields(self, setting: Setting) -> BandFields:
         mass = self.mass.resolved("mass", setting, _MASS)
         return replace(super().plan_fields(setting), mass=mass, power=self.exponent + 1)
 
-    def shape(self) -> Self:
-        return replace(super().shape(), mass=_ONE)
+    def without_fields(self) -> Self:
+        return replace(super().without_fields(), mass=_ONE)
 
     def build(self, files: UserFiles) -> Band:
         return PowerBandKind(exponent=self.exponent).build(files)
 
 
-class Acceptor(BandKind):
-    """In `bands`: `dos` sites with a level at `edge`, which count as electrons when ionized."""
+class AcceptorBandKind(BandKind):
+    """Only in `bands`: `dos` acceptors with a level at `edge`. Ionized, they count as electrons."""
 
     kind = "acceptor"
-    degeneracy: Positive = key("The states of a neutral site.", 4.0)
+    degeneracy: Positive = key("The number of states of a neutral acceptor.", 4.0)
 
-    def alone(self) -> Self:
+    def as_single_band(self) -> Self:
         raise InputError(f"band: a {self.kind} needs a band beside it; put both in 'bands'")
 
     def resolved(self, setting: Setting) -> Self:
         if self.holes is not None:
             raise InputError(f"holes: a {self.kind} has its own charge; remove this key")
-        return replace(self, holes=isinstance(self, Donor))
+        return replace(self, holes=isinstance(self, DonorBandKind))
 
     def build(self, files: UserFiles) -> Band:
         return single_level.Dopant(self.degeneracy)
 
 
-class Donor(Acceptor):
-    """In `bands`: `dos` sites with a level at `edge`, which count as holes when ionized."""
+class DonorBandKind(AcceptorBandKind):
+    """Only in `bands`: `dos` donors with a level at `edge`. Ionized, they count as holes."""
 
     kind = "donor"
-    degeneracy: Positive = key("The states of a neutral site.", 2.0)
+    degeneracy: Positive = key("The number of states of a neutral donor.", 2.0)
 
 
 @lru_cache(maxsize=4)
 def _power_band(exponent: float) -> Band:
-    """Bands and systems share its polynomials, which serve at every temperature."""
+    """Return a cached band, so that systems share its polynomials, which hold at any T."""
     return power.PowerBand(exponent)

@@ -1,4 +1,4 @@
-"""The kinds of what has a value in each cell: `dos`, `potential` and `background`."""
+"""The kinds of field: a quantity with a value in each cell, such as `dos` or `potential`."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -26,24 +26,29 @@ from fes_core.readers.reading import Data
 from fes_core.readers.user_files import UserFiles
 
 _NEGATIVE = "the density of states is negative; it must be at least 0"
-Draw = Callable[[float], Array]  # uniform variates (realizations, cells), for a correlation length
+# Takes a correlation length, and returns uniform variates of the shape (realizations, cells).
+Draw = Callable[[float], Array]
 
 
-class AnyField(Kind):
-    """`name` is the key that holds the field, and `of` is that key's dimension."""
+class FieldKind(Kind):
+    """The base class of fields.
+
+    In its methods, `name` is the key that holds the field, and `of` is the dimension of that key.
+    """
 
     needs_positions: ClassVar[bool] = False
 
     @classmethod
-    def spelt_out(cls, written: Any) -> Any:
+    def expand_shorthand(cls, written: Any) -> Any:
         is_number = isinstance(written, int | float | str)
         return {"kind": "constant", "value": written} if is_number else written
 
-    def leaves(self) -> Iterator["AnyField"]:
-        """The fields that it is made of."""
+    def leaves(self) -> Iterator["FieldKind"]:
+        """Yield the fields that this field is composed of, or else the field itself."""
         yield self
 
     def resolved(self, name: str, setting: Setting, of: Dimension | None) -> Self:
+        """Return the resolved field, and refuse it if the geometry cannot support it."""
         if setting.space.endless:
             raise InputError(f"{name}: a homogeneous system takes only the kind 'constant'")
         if self.needs_positions and not setting.space.placed:
@@ -51,36 +56,37 @@ class AnyField(Kind):
         return self
 
     def build(self, name: str, setting: Setting, draw: Draw) -> Array:
-        """Values that broadcast to (realizations, cells)."""
+        """Return the field's values, as an array that broadcasts to (realizations, cells)."""
         raise NotImplementedError
 
-    def fixed(self, name: str, setting: Setting) -> Array:
-        """A value for each cell, of a field with nothing random."""
+    def cell_values(self, name: str, setting: Setting) -> Array:
+        """Return the values of a field that is not random, with the shape (cells,)."""
         return self.build(name, setting, np.empty) + np.zeros(setting.geometry.count)  # type: ignore[arg-type]
 
 
-class FieldKind(AnyField):
-    """The kinds that hold no other field."""
+class LeafField(FieldKind):
+    """A field that contains no other field, and can therefore be used inside `regions`."""
 
 
-class AnyAmount(AnyField):
-    """The kinds that are not for energies alone."""
+class AmountField(FieldKind):
+    """A field that can also describe an amount, such as `dos`, and not only an energy."""
 
     def refuse_negative(self) -> None:
+        """Raise InputError if this field, used as `dos`, could be negative."""
         for name, value in self.to_json().items():
             if isinstance(value, float) and value < 0:
                 raise InputError(f"dos.{name}: {_NEGATIVE}")
 
 
-class Amount(FieldKind, AnyAmount):
-    pass
+class LeafAmountField(LeafField, AmountField):
+    """A field that contains no other field, and can describe an amount."""
 
 
-class ConstantField(Amount):
-    """The same in every cell."""
+class ConstantField(LeafAmountField):
+    """The same value in every cell. A bare number is short for this kind."""
 
     kind = "constant"
-    value: float = key("That value.", of=OUTER)
+    value: float = key("The value in every cell.", of=OUTER)
 
     def resolved(self, name: str, setting: Setting, of: Dimension | None) -> Self:
         return self
@@ -89,14 +95,14 @@ class ConstantField(Amount):
         return np.array(self.value, dtype=float)
 
 
-class ValuesField(Amount):
-    """A value for each cell."""
+class ValuesField(LeafAmountField):
+    """An explicit value for each cell."""
 
     kind = "values"
-    values: Several[float] = key("In the order of the cells, or in the lattice's shape.", of=OUTER)
+    values: Several[float] = key("A value for each cell: a list, or a nested array.", of=OUTER)
 
     @classmethod
-    def tidied(cls, written: Json, study: Json) -> Json:
+    def normalize(cls, written: Json, study: Json) -> Json:
         rows, geometry = written.get("values"), study.get("geometry")
         if not (isinstance(rows, list) and rows and isinstance(rows[0], list)):
             return written
@@ -112,11 +118,11 @@ class ValuesField(Amount):
 
     def build(self, name: str, setting: Setting, draw: Draw) -> Array:
         data = Data({name: np.array(self.values, dtype=float)}, f"{name}.values")
-        return _one_for_each(name, data, setting.geometry.count)
+        return _per_cell_values(name, data, setting.geometry.count)
 
 
-class FileField(Amount, Tabular):
-    """A file with a row for each cell, and a column named as this key."""
+class FileField(LeafAmountField, Tabular):
+    """Values from a file, with one row for each cell and a column named like the field's key."""
 
     kind = "file"
 
@@ -125,32 +131,36 @@ class FileField(Amount, Tabular):
         return files.table(self.file, (name,), ("cell",), self.decimal)
 
     def resolved(self, name: str, setting: Setting, of: Dimension | None) -> Self:
-        return super().resolved(name, setting, of).with_factors(name, setting, of)
+        return super().resolved(name, setting, of).with_unit_factors(name, setting, of)
 
     def build(self, name: str, setting: Setting, draw: Draw) -> Array:
-        return _one_for_each(name, self.data(name, setting.files), setting.geometry.count)
+        return _per_cell_values(name, self.data(name, setting.files), setting.geometry.count)
 
 
-class StepField(Amount):
-    """One value on each side of the centre, along x."""
+class StepField(LeafAmountField):
+    """A step along x, with one value on each side of the sample's centre."""
 
-    kind, needs_positions = "step", True
-    left: float = key("Where x is below the centre.", of=OUTER)
-    right: float = key("Elsewhere.", of=OUTER)
+    kind = "step"
+    needs_positions = True
+    left: float = key("The value where x is below the centre.", of=OUTER)
+    right: float = key("The value where x is at or above the centre.", of=OUTER)
 
     def build(self, name: str, setting: Setting, draw: Draw) -> Array:
         return np.where(setting.geometry.centred[:, 0] < 0, float(self.left), self.right)
 
 
-class HarmonicField(FieldKind):
-    """½ Σ k x² from the centre."""
+class HarmonicField(LeafField):
+    """A harmonic potential ½ Σ k x², with x measured from the sample's centre."""
 
-    kind, needs_positions = "harmonic", True
+    kind = "harmonic"
+    needs_positions = True
     curvature: float | PerAxis[float] | None = key(
-        "k, or one for each axis.", None, Dimension("an energy over a squared length", 1, -2)
+        "The spring constant k, or one for each axis.",
+        None,
+        Dimension("an energy over a squared length", 1, -2),
     )
     frequency: NonNegative | PerAxis[NonNegative] | None = key(
-        "ν in Hz, or one for each axis; k = m (2πν)² with a parabolic band's mass.", None, FREQUENCY
+        "The frequency ν in Hz, or one per axis; k = m (2πν)² with `band.mass`.", None, FREQUENCY
     )
 
     def check(self) -> None:
@@ -165,13 +175,14 @@ class HarmonicField(FieldKind):
                 raise InputError(f"{name}.{given}: give one number, or {axes}, one for each axis")
         if self.frequency is None:
             return self
-        kinetic = setting.kinetic(f"{name}.frequency", instead="curvature")
+        kinetic = setting.hbar2_over_2m(f"{name}.frequency", instead="curvature")
         assert setting.units
         quanta = setting.units.convert(1.0, "Hz", ENERGY) * np.broadcast_to(self.frequency, axes)
         return replace(self, curvature=tuple((quanta**2 / (2 * kinetic)).tolist()), frequency=None)
 
     @property
     def confines(self) -> bool:
+        """Whether the potential is a trap along at least one axis."""
         return bool(np.max(self.curvature or 0) > 0)
 
     def build(self, name: str, setting: Setting, draw: Draw) -> Array:
@@ -181,12 +192,13 @@ class HarmonicField(FieldKind):
         return 0.5 * (self.curvature or 0.0) * squares.sum(axis=1)
 
 
-class LinearField(FieldKind):
-    """A uniform force, with 0 at the centre."""
+class LinearField(LeafField):
+    """A potential with a constant gradient, which is 0 at the sample's centre."""
 
-    kind, needs_positions = "linear", True
+    kind = "linear"
+    needs_positions = True
     gradient: PerAxis[float] = key(
-        "Along x, or along each axis.", of=Dimension("an energy over a length", 1, -1)
+        "The slope along x, or one for each axis.", of=Dimension("an energy over a length", 1, -1)
     )
 
     def build(self, name: str, setting: Setting, draw: Draw) -> Array:
@@ -196,20 +208,24 @@ class LinearField(FieldKind):
         return (offsets[:, : len(self.gradient)] * self.gradient).sum(axis=1)
 
 
-class RandomField(FieldKind):
-    correlation_length: NonNegative = key("ℓ, for a covariance of exp(−r²/2ℓ²).", 0.0, LENGTH)
+class RandomField(LeafField):
+    """The base class of fields that are drawn anew for each realization."""
+
+    correlation_length: NonNegative = key(
+        "The length ℓ in the covariance exp(−r²/2ℓ²). With 0, cells are independent.", 0.0, LENGTH
+    )
 
     @property
     def needs_positions(self) -> bool:  # type: ignore[override]
         return self.correlation_length > 0
 
 
-class UniformField(RandomField, Amount):
-    """Random, and even over an interval."""
+class UniformField(RandomField, LeafAmountField):
+    """Random values, distributed uniformly over an interval."""
 
     kind = "uniform"
-    mean: float = key("Its middle.", of=OUTER)
-    width: NonNegative = key("Its full width.", of=OUTER)
+    mean: float = key("The midpoint of the interval.", of=OUTER)
+    width: NonNegative = key("The full width of the interval.", of=OUTER)
 
     def refuse_negative(self) -> None:
         super().refuse_negative()
@@ -224,40 +240,41 @@ class UniformField(RandomField, Amount):
 
 
 class GaussianField(RandomField):
-    """Random and normal."""
+    """Random values with a normal distribution. Only for energies."""
 
     kind = "gaussian"
-    mean: float = key("The mean.", of=OUTER)
-    sigma: NonNegative = key("The standard deviation.", of=OUTER)
+    mean: float = key("The mean of the distribution.", of=OUTER)
+    sigma: NonNegative = key("The standard deviation of the distribution.", of=OUTER)
 
     def build(self, name: str, setting: Setting, draw: Draw) -> Array:
         return disorder.gaussian(draw(self.correlation_length), self.mean, self.sigma)
 
 
-class LognormalField(RandomField, Amount):
-    """Random, with a normal logarithm."""
+class LognormalField(RandomField, LeafAmountField):
+    """Random positive values whose logarithm has a normal distribution."""
 
     kind = "lognormal"
-    mean: Positive = key("The mean of the values.", of=OUTER)
+    mean: Positive = key("The mean of the values, not of their logarithm.", of=OUTER)
     sigma: Annotated[float, Limits(ge=0, le=20)] = key("The standard deviation of the logarithm.")
 
     def build(self, name: str, setting: Setting, draw: Draw) -> Array:
         return disorder.lognormal(draw(self.correlation_length), self.mean, self.sigma)
 
 
-class BinaryField(RandomField, Amount):
-    """One of two values, at random."""
+class BinaryField(RandomField, LeafAmountField):
+    """One of two values in each cell, chosen at random."""
 
     kind = "binary"
-    low: float = key("One value.", of=OUTER)
-    high: float = key("The other.", of=OUTER)
+    low: float = key("The value that a cell takes with probability 1 − `fraction`.", of=OUTER)
+    high: float = key("The value that a cell takes with probability `fraction`.", of=OUTER)
     fraction: Annotated[float, Limits(ge=0, le=1)] = key("The probability of `high`.", 0.5)
 
     def build(self, name: str, setting: Setting, draw: Draw) -> Array:
         return disorder.binary(draw(self.correlation_length), self.low, self.high, self.fraction)
 
 
-def _one_for_each(name: str, data: Data, cells: int) -> Array:
+def _per_cell_values(name: str, data: Data, cells: int) -> Array:
+    """Return the column `name`, after checking that it has one valid value for each cell."""
     values = data.columns[name]
     if len(values) != cells:
         raise InputError(

@@ -1,4 +1,7 @@
-"""The unit of each column of a file: from the key `unit`, else its heading, else a title."""
+"""Choose the unit of each column of a data file.
+
+The key `unit` takes precedence, then the column's heading, and then a title line of the file.
+"""
 
 from collections.abc import Sequence
 
@@ -10,7 +13,7 @@ Dimensions = dict[str, Dimension]
 
 
 def given_units(written: Sequence[str], columns: Dimensions, units: UnitSystem) -> dict[str, str]:
-    """Each of the written units serves the columns of its dimension."""
+    """Assign each unit in the key `unit` to the columns that have its dimension."""
     given: dict[str, str] = {}
     for unit in written:
         served = [column for column, of in columns.items() if units.fits(unit, of)]
@@ -26,18 +29,21 @@ def given_units(written: Sequence[str], columns: Dimensions, units: UnitSystem) 
 def choose_units(
     data: Data, given: dict[str, str], columns: Dimensions, units: UnitSystem
 ) -> tuple[dict[str, str], list[str]]:
-    """The columns' units as far as they are known, and notes on what had to be assumed."""
+    """Return the unit of each column where it is known, and notes on any assumption.
+
+    `given` has the units that the user gave, by column.
+    """
     chosen, assumed, notes = {}, dict[str, list[str]](), []
     for column, of in columns.items():
-        stated = data.units.get(column) or _only_one(data.title_units, of, units)
+        stated = data.units.get(column) or _unique_unit(data.title_units, of, units)
         if unit := given.get(column, stated):
             chosen[column] = unit
         # A band's weights are per unit of its energies, and a bare count has no unit to miss.
         needs_unit = column != "weight" and (of.energy or of.length)
         is_stated = stated and not data.guess
         if column not in given and needs_unit and not is_stated:
-            assumed.setdefault(stated or units.written(of), []).append(column)
-        if column in given and is_stated and not _only_one([stated, unit], of, units):
+            assumed.setdefault(stated or units.unit_text(of), []).append(column)
+        if column in given and is_stated and not _unique_unit([stated, unit], of, units):
             notes.append(f"it states {stated}, but 'unit' says {unit}, which was taken")
     if assumed:
         taken = " and ".join(f"{', '.join(names)} in {unit}" for unit, names in assumed.items())
@@ -48,7 +54,10 @@ def choose_units(
     return chosen, [f"{data.source}: {note}" for note in notes]
 
 
-def _only_one(names: Sequence[str], of: Dimension, units: UnitSystem) -> str:
-    """The unit of that dimension among them, however it is spelt; none if they disagree."""
+def _unique_unit(names: Sequence[str], of: Dimension, units: UnitSystem) -> str:
+    """Return the one unit of the dimension `of` among `names`, or "" if there is not just one.
+
+    Different spellings of the same unit count as one.
+    """
     sizes = {units.convert(1, name, of): name for name in names if units.fits(name, of)}
     return sizes.popitem()[1] if len(sizes) == 1 else ""

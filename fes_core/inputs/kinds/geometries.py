@@ -1,4 +1,4 @@
-"""The kinds of `geometry`."""
+"""The kinds of `geometry`, which give the number of cells and their positions."""
 
 import math
 from dataclasses import replace
@@ -35,9 +35,11 @@ Boundary = Literal["periodic", "open"]
 
 
 class GeometryKind(Kind):
+    """The base class of geometries."""
+
     @property
     def varies(self) -> bool:
-        """Each realization has its own positions."""
+        """Whether each realization has its own positions."""
         return False
 
     def resolved(self, setting: Setting) -> Self:
@@ -45,27 +47,28 @@ class GeometryKind(Kind):
 
     @property
     def space(self) -> Space:
+        """The dimension, cell volume and number of cells, once the geometry is resolved."""
         raise NotImplementedError
 
     def build(self, files: UserFiles) -> Geometry:
         return Points(np.empty((self.space.cells, 0)))
 
     def drawn(self, files: UserFiles, realization: int, seed: int) -> Geometry:
-        """That of one realization, in the ensemble of this seed."""
+        """Build the geometry of one realization of the ensemble that has this seed."""
         return self.build(files)
 
     def restored(self, table: Columns) -> Geometry:
-        """What `build` gave, from its `geometry_table` and without a file."""
+        """Rebuild the geometry from its `geometry_table`, without reading a data file."""
         return self.build(UserFiles())
 
 
 class LatticeGeometry(GeometryKind):
-    """A box of cubic cells, numbered in C order."""
+    """A regular lattice of cubic cells, numbered in C order (the last axis runs fastest)."""
 
     kind = "lattice"
-    shape: PerAxis[Count] = key("Cells along each of 1 to 3 axes.")
-    boundary: Boundary = key("Whether the box repeats.", "periodic")
-    spacing: Positive = key("The side of a cell.", 1.0, LENGTH)
+    shape: PerAxis[Count] = key("The number of cells along each of 1 to 3 axes.")
+    boundary: Boundary = key("The boundary condition along all axes.", "periodic")
+    spacing: Positive = key("The lattice constant, which is the side of a cell.", 1.0, LENGTH)
 
     @property
     def space(self) -> Space:
@@ -76,23 +79,23 @@ class LatticeGeometry(GeometryKind):
 
 
 class CellsGeometry(GeometryKind):
-    """Cells with no positions, so V is a matrix."""
+    """Cells without positions. Any interaction between them is given as a matrix."""
 
     kind = "cells"
-    count: Count = key("How many.")
+    count: Count = key("The number of cells.")
 
     @property
     def space(self) -> Space:
         return Space(0, None, self.count, placed=False)
 
 
-class Atoms(Section):
-    """An `ase.Atoms` as plain data, in ångström."""
+class AtomsConfig(Section):
+    """An `ase.Atoms` object as plain data, with lengths in ångström."""
 
-    symbols: Several[str] = key("Each atom's element.")
-    positions: Several[Several[float]] = key("Three coordinates for each atom.")
-    cell: Several[Several[float]] = key("Three lattice vectors.")
-    pbc: PerAxis[bool] = key("Whether each of them is a period.")
+    symbols: Several[str] = key("The chemical symbol of each atom.")
+    positions: Several[Several[float]] = key("The three coordinates of each atom, in ångström.")
+    cell: Several[Several[float]] = key("The three lattice vectors, in ångström.")
+    pbc: PerAxis[bool] = key("Whether the structure is periodic along each lattice vector.")
 
     def to_ase(self) -> Any:
         import ase
@@ -106,18 +109,19 @@ class Atoms(Section):
 
 
 class PointsGeometry(GeometryKind, Tabular):
-    """Cells at given positions: a table, or a structure file."""
+    """Cells at given positions, from lists, a table or a structure file."""
 
     kind = "points"
-    lists, other_lists, file_keys = AXES[:1], AXES[1:], ("species", "frame")
-    x: Several[float] | None = key("First coordinates, in place of a file.", None, LENGTH)
-    y: Several[float] | None = key("Second coordinates.", None, LENGTH)
-    z: Several[float] | None = key("Third coordinates.", None, LENGTH)
-    atoms: Atoms | None = key("From Python, an ase.Atoms in place of a file.", None)
-    species: Several[str] | None = key("The elements to keep from a structure file.", None)
-    frame: int | None = key("Which frame, from 0; by default the last.", None)
-    boundary: Boundary = key("Periodic takes the file's cell, or `box`.", "open")
-    box: PerAxis[Positive] | None = key("The periods along the first axes.", None, LENGTH)
+    required_columns, optional_columns = AXES[:1], AXES[1:]
+    file_keys = ("species", "frame")
+    x: Several[float] | None = key("The points' x coordinates, in place of `file`.", None, LENGTH)
+    y: Several[float] | None = key("The points' y coordinates, in 2D and 3D.", None, LENGTH)
+    z: Several[float] | None = key("The points' z coordinates, in 3D.", None, LENGTH)
+    atoms: AtomsConfig | None = key("From Python: an ase.Atoms object, in place of `file`.", None)
+    species: Several[str] | None = key("The chemical elements to keep from a structure file.", None)
+    frame: int | None = key("The frame of the file to read, from 0; by default the last.", None)
+    boundary: Boundary = key("`periodic` repeats `box`, or else the file's unit cell.", "open")
+    box: PerAxis[Positive] | None = key("The periods along x, and y and z if given.", None, LENGTH)
     vectors: tuple[tuple[float, ...], ...] = ()  # the periods, as rows
     count: int = 0
 
@@ -137,16 +141,17 @@ class PointsGeometry(GeometryKind, Tabular):
         return bare_points(super().read(name, files))
 
     def stated_units(self, data: Data, files: UserFiles) -> dict[str, str]:
-        """One unit serves all axes, as in the header x, y, z/nm."""
+        """Apply a single stated unit to all axes, as in the header x, y, z/nm."""
         stated = set(data.units.values())
-        if self.unit and stated == {"angstrom"}:  # in an xyz file, that is only a custom
+        if self.unit and stated == {"angstrom"}:  # in an xyz file, only a convention
             return {}
         return dict.fromkeys(data.columns, stated.pop()) if len(stated) == 1 else data.units
 
     def resolved(self, setting: Setting) -> Self:
         from fes_core.inputs.kinds.point_sets import angstrom_factors, crowding_notes, periods_of
 
-        points, notes = self.with_factors("geometry", setting), setting.files.notes
+        points = self.with_unit_factors("geometry", setting)
+        notes = setting.files.notes
         data = points.read("geometry", setting.files)
         angstrom = setting.units.convert(1.0, "angstrom", LENGTH) if setting.units else 1.0
         if self.unit and data.unit_is_fixed:
@@ -163,8 +168,8 @@ class PointsGeometry(GeometryKind, Tabular):
             notes.append(f"{data.source} is periodic, but is taken as open; see 'boundary'")
         if data.is_atomic:
             notes += crowding_notes(data.source, positions / angstrom, periods / angstrom)
-        is_level = not periods[:, len(periods) :].any()  # it lies along x, or in the xy plane
-        if len(periods) and is_level and not Points(positions, periods, True).thickness:
+        is_aligned = not periods[:, len(periods) :].any()  # along x, or in the xy plane
+        if len(periods) and is_aligned and not Points(positions, periods, True).thickness:
             periods = periods[:, : len(periods)]
         return replace(points, count=len(positions), vectors=tuple(map(tuple, periods.tolist())))
 
@@ -173,7 +178,7 @@ class PointsGeometry(GeometryKind, Tabular):
         return _in_box(np.array(self.vectors), self.count)
 
     def build(self, files: UserFiles) -> Geometry:
-        """A flat sheet or a chain drops the coordinates that are the same for all its points."""
+        """Build the points. A flat sheet or a chain drops its constant coordinates."""
         columns = self.data("geometry", files).columns
         kept = AXES[: len(self.vectors[0]) if self.vectors else len(columns)]
         return self.restored({axis: columns[axis] for axis in kept})
@@ -184,15 +189,15 @@ class PointsGeometry(GeometryKind, Tabular):
 
 
 class RandomGeometry(GeometryKind):
-    """Sites at random in a box."""
+    """Sites at random positions in a box."""
 
     kind = "random"
-    count: Count = key("How many.")
-    box: PerAxis[Positive] = key("Its 1 to 3 sides.", of=LENGTH)
-    min_distance: NonNegative = key("No two sites are closer.", 0.0, LENGTH)
-    boundary: Boundary = key("Whether the box repeats.", "periodic")
-    seed: Index = key("Of the positions alone.", 0)
-    resample: bool = key("Each realization has its own sites.", False)
+    count: Count = key("The number of sites.")
+    box: PerAxis[Positive] = key("The side of the box along each of 1 to 3 axes.", of=LENGTH)
+    min_distance: NonNegative = key("The smallest distance allowed between two sites.", 0.0, LENGTH)
+    boundary: Boundary = key("The boundary condition along all axes.", "periodic")
+    seed: Index = key("The random seed of the positions; the disorder has `ensemble.seed`.", 0)
+    resample: bool = key("Draw new positions for each realization of the disorder.", False)
 
     @property
     def varies(self) -> bool:
@@ -206,8 +211,9 @@ class RandomGeometry(GeometryKind):
         return self.drawn(files, 0, 0)
 
     def drawn(self, files: UserFiles, realization: int, seed: int) -> Geometry:
-        """Realization 0 has the sites that all have without `resample`."""
-        sides, periodic = np.array(self.box), self.boundary == "periodic"
+        """Draw the sites. Realization 0 has those that all share without `resample`."""
+        sides = np.array(self.box)
+        periodic = self.boundary == "periodic"
         stream = (realization, seed) if realization and self.resample else ()
         return random_sites(self.count, sides, self.min_distance, periodic, self.seed, stream)
 
@@ -216,10 +222,10 @@ class RandomGeometry(GeometryKind):
 
 
 class HomogeneousGeometry(GeometryKind):
-    """A unit volume of the infinite uniform system."""
+    """An infinite uniform system, represented by one cell of unit volume."""
 
     kind = "homogeneous"
-    dimension: Annotated[int, Limits(ge=1, le=3)] = key("1, 2 or 3.")
+    dimension: Annotated[int, Limits(ge=1, le=3)] = key("The dimension of space: 1, 2 or 3.")
 
     @property
     def space(self) -> Space:
@@ -227,6 +233,7 @@ class HomogeneousGeometry(GeometryKind):
 
 
 def geometry_table(geometry: Geometry, realization: int | None = None) -> Columns:
+    """Return a table of each cell's number and coordinates, and the realization if given."""
     rows = {"cell": np.arange(geometry.count)} | dict(zip(AXES, geometry.positions.T, strict=False))
     if realization is None:
         return rows
@@ -238,4 +245,5 @@ def _positions(table: Columns) -> Array:
 
 
 def _in_box(box: Array, count: int) -> Space:
+    """Return the `Space` of `count` points in a box whose vectors are the rows of `box`."""
     return Space(len(box), spanned(box) / count if len(box) else None, count)

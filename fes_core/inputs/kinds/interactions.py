@@ -1,4 +1,4 @@
-"""The kinds of `interaction`."""
+"""The kinds of `interaction`, which give the matrix V_ξη between the cells ξ and η."""
 
 import math
 from dataclasses import replace
@@ -32,14 +32,17 @@ from fes_core.readers.reading import Data
 from fes_core.readers.text import parse_number
 from fes_core.readers.user_files import UserFiles
 
-_MUCH_CUT_OFF = 0.15
+_MAX_CUT_OFF = 0.15  # the fraction of Σ|V| beyond the minimum image that gets a note
 _NOT_HOMOGENEOUS = (
     "interaction: a homogeneous system takes 'contact', or 'screened' with no 'onsite'"
 )
 
 
 class InteractionKind(Kind):
+    """The base class of interactions."""
+
     def resolved(self, setting: Setting, band: BandKind) -> Self:
+        """Fill in derived defaults, and refuse a geometry that this kind cannot treat."""
         if setting.space.endless:
             raise InputError(_NOT_HOMOGENEOUS)
         return self
@@ -48,19 +51,24 @@ class InteractionKind(Kind):
         raise NotImplementedError
 
     def cost(self, setting: Setting) -> Storage:
+        """Return how V will be stored, for the estimates of time and memory."""
         return Storage("none", 0)
 
     def notes(self, setting: Setting, background: bool) -> list[str]:
-        """It can be solved, but may not be what was meant."""
+        """Return notes on inputs that can be solved, but may not be what the user wants.
+
+        `background` says whether the study has a background charge.
+        """
         return []
 
 
 class PairPotential(InteractionKind):
-    """V_ξη = V(|r_ξ − r_η|)."""
+    """An interaction that depends only on distance: V_ξη = V(|r_ξ − r_η|)."""
 
     truncation: float = DEFAULT_TRUNCATION
 
     def kernel(self, files: UserFiles) -> Kernel:
+        """Return the function V(r)."""
         raise NotImplementedError
 
     def resolved(self, setting: Setting, band: BandKind) -> Self:
@@ -78,8 +86,8 @@ class PairPotential(InteractionKind):
         from fes_core.model.interactions.minimum_image import part_cut_off
 
         geometry = setting.geometry
-        part = geometry.periodic and part_cut_off(geometry, self.kernel(setting.files))
-        if part < _MUCH_CUT_OFF:
+        part = part_cut_off(geometry, self.kernel(setting.files)) if geometry.periodic else 0.0
+        if part < _MAX_CUT_OFF:
             return []
         return [
             f"the minimum image cuts off {'nearly all' if part > 0.8 else f'about {part:.0%}'} of "
@@ -88,18 +96,18 @@ class PairPotential(InteractionKind):
 
 
 class ScreenedInteraction(PairPotential):
-    """κ exp(−r/λ)/r^γ, by minimum image where periodic."""
+    """The screened power law V(r) = κ exp(−r/λ)/r^γ, with the minimum image if periodic."""
 
     kind = "screened"
-    kappa: float = key("κ.", 1.0)
-    gamma: float = key("γ.", 1.0)
+    kappa: float = key("The strength κ in V(r) = κ exp(−r/λ)/r^γ.", 1.0)
+    gamma: float = key("The exponent γ in V(r) = κ exp(−r/λ)/r^γ.", 1.0)
     screening_length: Annotated[float, Limits(gt=0, allow_inf_nan=True)] = key(
-        "λ; infinite by default.", math.inf, LENGTH
+        "The screening length λ. By default it is infinite.", math.inf, LENGTH
     )
-    cutoff: NonNegative = key("V is constant below this distance.", 0.0, LENGTH)
-    onsite: float | None = key("V(0), whatever the formula gives.", None, ENERGY)
+    cutoff: NonNegative = key("The distance below which V(r) is held constant.", 0.0, LENGTH)
+    onsite: float | None = key("The on-site energy V(0). It overrides the formula.", None, ENERGY)
     truncation: Annotated[float, Limits(ge=0, lt=1)] = key(
-        "The part of Σ|V| that a large point set may leave out.", DEFAULT_TRUNCATION
+        "The fraction of Σ|V| that a large set of points may neglect.", DEFAULT_TRUNCATION
     )
 
     @classmethod
@@ -128,17 +136,17 @@ class ScreenedInteraction(PairPotential):
 
 
 class CoulombInteraction(PairPotential):
-    """κ/r, summed over all images where periodic."""
+    """The Coulomb interaction V(r) = κ/r, summed over all images if periodic."""
 
     kind = "coulomb"
     kappa: float | None = key(
-        "κ; 1 by default in a study without units.",
+        "The strength κ in V(r) = κ/r; 1 by default without `units`.",
         None,
         Dimension("an energy times a length", 1, 1),
     )
-    permittivity: Positive | None = key("Relative; gives κ in a study with units.", None)
+    permittivity: Positive | None = key("The relative permittivity; sets κ. Needs `units`.", None)
     onsite: float | None = key(
-        "V(0). By default 0 for a single level, else the continuum's.", None, ENERGY
+        "The on-site V(0). Default: 0 for `single_level`, else the continuum value.", None, ENERGY
     )
 
     def resolved(self, setting: Setting, band: BandKind) -> Self:
@@ -150,8 +158,10 @@ class CoulombInteraction(PairPotential):
             )
         if units and kappa is None and not self.permittivity:
             raise InputError("interaction: give 'permittivity', or 'kappa'")
-        if kappa is None:
-            kappa = units.coulomb(self.permittivity) if units and self.permittivity else 1.0
+        if units and self.permittivity:
+            kappa = units.coulomb_constant(self.permittivity)
+        elif kappa is None:
+            kappa = 1.0
         if onsite is None and isinstance(band, SingleLevelBand):
             onsite = 0.0
         if onsite is None and isinstance(geometry, Lattice) and len(geometry.shape) > 1:
@@ -169,10 +179,10 @@ class CoulombInteraction(PairPotential):
                 "'screened', or give 'box' a side for each axis, with vacuum around the points"
             )
         if isinstance(geometry, Points) and (pair := geometry.coincident()):
+            images = ", or are images of each other" if geometry.periodic else ""
             raise InputError(
-                f"geometry: the points {pair[0]} and {pair[1]} coincide"
-                f"{', or are images of each other' * geometry.periodic}, so 1/r is infinite; "
-                "remove one"
+                f"geometry: the points {pair[0]} and {pair[1]} coincide{images}, so 1/r is "
+                "infinite; remove one"
             )
         return replace(self, kappa=kappa, onsite=onsite)
 
@@ -181,7 +191,8 @@ class CoulombInteraction(PairPotential):
         return Coulomb(self.kappa, self.onsite)
 
     def notes(self, setting: Setting, background: bool) -> list[str]:
-        geometry, notes = setting.geometry, []
+        geometry = setting.geometry
+        notes = []
         if not geometry.periodic and not background:
             notes.append("with no 'background', nothing cancels the particles' charge")
         if not geometry.periodic and isinstance(geometry, Lattice) and 1 in geometry.shape:
@@ -190,14 +201,15 @@ class CoulombInteraction(PairPotential):
 
 
 class TableInteraction(PairPotential, Tabular):
-    """V(r), linear between rows and zero beyond the last."""
+    """A tabulated V(r), interpolated linearly between the rows and zero beyond the last."""
 
-    kind, lists = "table", ("r", "v")
-    r: Several[float] | None = key("Distances, in place of a file.", None, LENGTH)
-    v: Several[float] | None = key("V at each distance.", None, ENERGY)
+    kind = "table"
+    required_columns = ("r", "v")
+    r: Several[float] | None = key("The table's distances, in place of `file`.", None, LENGTH)
+    v: Several[float] | None = key("The interaction energy V at each distance.", None, ENERGY)
 
     def resolved(self, setting: Setting, band: BandKind) -> Self:
-        return super().resolved(setting, band).with_factors("interaction", setting)
+        return super().resolved(setting, band).with_unit_factors("interaction", setting)
 
     def kernel(self, files: UserFiles) -> Kernel:
         data = self.data("interaction", files)
@@ -206,25 +218,24 @@ class TableInteraction(PairPotential, Tabular):
 
 
 class MatrixInteraction(InteractionKind, Tabular):
-    """V for each pair of cells."""
+    """An explicit matrix, with the interaction energy of each pair of cells."""
 
-    kind, lists = "matrix", ("values",)
+    kind = "matrix"
+    required_columns = ("values",)
     values: Several[Several[float]] | Matrix | None = key(
-        "The rows of the symmetric matrix, in place of a file.", None, ENERGY
+        "The rows of the symmetric matrix V, in place of `file`.", None, ENERGY
     )
 
     def resolved(self, setting: Setting, band: BandKind) -> Self:
-        return super().resolved(setting, band).with_factors("interaction", setting)
+        return super().resolved(setting, band).with_unit_factors("interaction", setting)
 
     def read(self, name: str, files: UserFiles) -> Data:
         assert self.file
         return files.matrix(self.file, self.decimal)
 
     def build(self, setting: Setting) -> Interaction:
-        cells, source = (
-            setting.geometry.count,
-            self.file.name if self.file else "interaction.values",
-        )
+        cells = setting.geometry.count
+        source = self.file.name if self.file else "interaction.values"
         rows: Any = self.values.values if isinstance(self.values, Matrix) else self.values
         if self.file:
             rows = self.data("interaction", setting.files).columns["values"]
@@ -247,12 +258,12 @@ class MatrixInteraction(InteractionKind, Tabular):
 
 
 class ContactInteraction(InteractionKind):
-    """g δ(r), so V(0) is g over the cell's volume."""
+    """The contact interaction g δ(r), which acts within a cell as V(0) = g / cell volume."""
 
     kind = "contact"
-    strength: float | None = key("g, an energy times a length^d in d dimensions.", None, OUTER)
+    strength: float | None = key("The coupling g, an energy times a cell's volume.", None, OUTER)
     scattering_length: float | None = key(
-        "a, in 3D: g = 4πħ²a/m with a parabolic band's mass.", None, LENGTH
+        "The scattering length a, for g = 4πħ²a/m. Needs 3D and a parabolic band.", None, LENGTH
     )
     onsite: float = 0.0
 
@@ -261,16 +272,16 @@ class ContactInteraction(InteractionKind):
             raise ValueError("give exactly one of strength and scattering_length")
 
     def resolved(self, setting: Setting, band: BandKind) -> Self:
-        strength, (dimension, volume, *_) = self.strength, setting.space
+        dimension, volume, *_ = setting.space
         if not (volume and (isinstance(setting.geometry, Lattice) or setting.space.endless)):
             raise InputError("interaction: 'contact' needs cells that fill space; use a lattice")
-        if strength is None:
+        if (strength := self.strength) is None:
             if dimension != 3:
                 raise InputError(
                     f"interaction.scattering_length: in {dimension}D, g also depends on how the "
                     "gas is confined; give 'strength'"
                 )
-            kinetic = setting.kinetic("interaction.scattering_length", instead="strength")
+            kinetic = setting.hbar2_over_2m("interaction.scattering_length", instead="strength")
             strength = 8 * math.pi * kinetic * (self.scattering_length or 0.0)
         return replace(self, onsite=strength / volume)
 
@@ -279,7 +290,7 @@ class ContactInteraction(InteractionKind):
 
 
 class NoInteractionKind(InteractionKind):
-    """The ideal gas."""
+    """No interaction: the ideal gas."""
 
     kind = "none"
 

@@ -1,4 +1,4 @@
-"""What a `points` geometry makes of its file: the unit, the periods, and a check of the atoms."""
+"""Helpers of the geometry `points`: the unit and periods of a structure, and a check of it."""
 
 from collections.abc import Sequence
 
@@ -15,7 +15,10 @@ _TOO_CLOSE = 0.5  # Å; the shortest bond, in H₂, is 0.74
 
 
 def angstrom_factors(data: Structure, angstrom: float, notes: list[str]) -> dict[str, float]:
-    """From a structure's own unit to the one in which an ångström has this size."""
+    """Return the factor that converts each axis of a structure to the study's length.
+
+    `angstrom` is one ångström in the study's unit. A guessed unit adds a note to `notes`.
+    """
     if data.guess:
         notes.append(f"{data.source}: {data.guess}, so lengths were taken in angstrom")
     return {axis: ANGSTROMS[unit] * angstrom for axis, unit in data.units.items()}
@@ -28,7 +31,11 @@ def periods_of(
     factor: float,
     notes: list[str],
 ) -> Array:
-    """As rows: the sides along the first axes, or else the periodic vectors of the file's cell."""
+    """Return the vectors by which the points repeat, as the rows of an array.
+
+    These are the `sides` of the key `box` along the first axes, or else the periodic vectors of the
+    file's cell times `factor`. A likely mistake adds a note to `notes`.
+    """
     dimension = positions.shape[1]
     if sides and len(sides) > dimension:
         raise InputError(
@@ -54,7 +61,7 @@ def periods_of(
 
 
 def crowding_notes(source: str, positions: Array, periods: Array) -> list[str]:
-    """Both are in ångström."""
+    """Return a note if atoms nearly coincide. Positions and periods are in ångström."""
     if not (pairs := close_pairs(positions, periods, _TOO_CLOSE)):
         return []
     first, second, distance = min(pairs, key=lambda pair: pair[2])

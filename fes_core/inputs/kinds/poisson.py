@@ -1,4 +1,4 @@
-"""The kind `poisson` of `interaction`, and its electrodes."""
+"""The interaction `poisson`, and its electrodes."""
 
 from dataclasses import replace
 from itertools import pairwise
@@ -8,7 +8,7 @@ import numpy as np
 
 from fes_core.errors import InputError, located
 from fes_core.inputs.kinds.bands import BandKind
-from fes_core.inputs.kinds.fields import AnyAmount, RandomField
+from fes_core.inputs.kinds.fields import AmountField, RandomField
 from fes_core.inputs.kinds.interactions import InteractionKind
 from fes_core.inputs.kinds.tabular import Region, Setting
 from fes_core.inputs.schema.section import Labelled, key
@@ -20,9 +20,11 @@ from fes_core.model.interactions.sparse_solver import method_for
 
 
 class Electrode(Labelled):
-    voltage: float = key("With `units`, in volts; the particles are grounded.", 0.0, VOLTAGE)
+    """A metal region at a fixed voltage. It has the name of its region."""
+
+    voltage: float = key("The voltage relative to the particles; with `units`, in V.", 0.0, VOLTAGE)
     fermi_level: float = key(
-        "Where the metal's Fermi level lies among the bands' edges.", of=ENERGY
+        "The metal's Fermi level at zero voltage, on the energy scale of the band edges.", of=ENERGY
     )
     region: Region | None = None
     level: float = 0.0  # φ = μ − e × voltage − fermi_level, with μ = 0
@@ -34,10 +36,10 @@ class Electrode(Labelled):
 
 
 class PoissonInteraction(InteractionKind):
-    """V from Poisson's equation on a lattice, with a permittivity in each cell."""
+    """Electrostatics from Poisson's equation on a lattice, with a permittivity in each cell."""
 
     kind = "poisson"
-    permittivity: AnyAmount = key("Relative, as a field. An electrode needs none.")
+    permittivity: AmountField = key("The relative permittivity, as a field. Metals need none.")
     electrodes: tuple[Electrode, ...] = ()  # the study's, in order of their names
     kappa: float = 1.0  # e²/4πε₀
 
@@ -50,26 +52,26 @@ class PoissonInteraction(InteractionKind):
                 "give one sample of it as 'values'"
             )
         with located("electrodes"):
-            electrodes = sorted(
-                (x.resolved(setting) for x in self.electrodes), key=lambda x: x.label
-            )
+            electrodes = [electrode.resolved(setting) for electrode in self.electrodes]
+        electrodes.sort(key=lambda electrode: electrode.label)
         with located("interaction"):
             permittivity = self.permittivity.resolved("permittivity", setting, None)
-        kappa = setting.units.coulomb(1.0) if setting.units else 1.0
+        kappa = setting.units.coulomb_constant(1.0) if setting.units else 1.0
         return replace(self, permittivity=permittivity, electrodes=tuple(electrodes), kappa=kappa)
 
     def build(self, setting: Setting) -> Poisson:
         lattice = setting.geometry
         assert isinstance(lattice, Lattice)
         metals = [
-            Metal(x.label, x.region.holds(lattice), x.level) for x in self.electrodes if x.region
+            Metal(x.label, x.region.mask(lattice), x.level) for x in self.electrodes if x.region
         ]
-        claims = np.sum([metal.cells for metal in metals], axis=0) + np.zeros(lattice.count)
-        if claims.max() > 1 or claims.all():
-            problem = "two of them overlap" if claims.max() > 1 else "they fill the whole lattice"
+        # How many electrodes cover each cell.
+        coverage = np.sum([metal.cells for metal in metals], axis=0) + np.zeros(lattice.count)
+        if coverage.max() > 1 or coverage.all():
+            problem = "two of them overlap" if coverage.max() > 1 else "they fill the whole lattice"
             raise InputError(f"electrodes: {problem}; make their regions smaller")
-        permittivity = self.permittivity.fixed("permittivity", setting)
-        if (missing := (permittivity <= 0) & (claims == 0)).any():
+        permittivity = self.permittivity.cell_values("permittivity", setting)
+        if (missing := (permittivity <= 0) & (coverage == 0)).any():
             place = ", ".join(f"{x:g}" for x in lattice.positions[np.argmax(missing)])
             raise InputError(
                 f"interaction.permittivity: {missing.sum():,} cells have none above 0, the first "
@@ -78,9 +80,13 @@ class PoissonInteraction(InteractionKind):
         return Poisson(lattice, permittivity, self.kappa, metals)
 
     def notes(self, setting: Setting, background: bool) -> list[str]:
-        """The layer between two faces of regions whose thickness the cells change most."""
-        lattice, layers = setting.geometry, [(0.01, "")]
+        """Return a note if rounding to whole cells changes a layer's thickness by over 1%.
+
+        A layer lies between two neighbouring faces of regions. Only the worst layer is reported.
+        """
+        lattice = setting.geometry
         assert isinstance(lattice, Lattice)
+        layers = [(0.01, "")]  # each relative error with its text, after the threshold
         for axis, count in zip("xyz", lattice.shape, strict=False):
             ends = [x for region in setting.regions for x in getattr(region, axis) or ()]
             faces = np.unique(np.round(np.divide(ends, lattice.spacing), 6))
@@ -95,9 +101,7 @@ class PoissonInteraction(InteractionKind):
     def cost(self, setting: Setting) -> Storage:
         lattice = setting.geometry
         assert isinstance(lattice, Lattice)
-        method, across = (
-            method_for(lattice.shape, lattice.periodic),
-            lattice.count // max(lattice.shape),
-        )
-        each = {"banded": min(across, 64) + 4, "factorized": 8 * np.log2(2 * across) + 10}
-        return Storage("poisson", lattice.count * each.get(method, 100))
+        method = method_for(lattice.shape, lattice.periodic)
+        across = lattice.count // max(lattice.shape)  # the cells in a cross-section
+        per_cell = {"banded": min(across, 64) + 4, "factorized": 8 * np.log2(2 * across) + 10}
+        return Storage("poisson", lattice.count * per_cell.get(method, 100))

@@ -1,4 +1,4 @@
-"""Named boxes, and the field that has a value in each."""
+"""The field `regions`, which has its own value in each named region."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,33 +8,41 @@ import numpy as np
 
 from fes_core.arrays import Array
 from fes_core.errors import InputError, located
-from fes_core.inputs.kinds.fields import Amount, AnyAmount, AnyField, ConstantField, Draw, FieldKind
+from fes_core.inputs.kinds.fields import (
+    AmountField,
+    ConstantField,
+    Draw,
+    FieldKind,
+    LeafAmountField,
+    LeafField,
+)
 from fes_core.inputs.kinds.tabular import Region, Setting
 from fes_core.inputs.schema.section import OUTER, Named, key
 from fes_core.inputs.schema.units import Dimension
 
 
-class RegionsField(AnyAmount):
-    """A number or a field for each region. Where they overlap, the later one wins."""
+class RegionsField(AmountField):
+    """A number or a field for each region. Where regions overlap, the later one wins."""
 
-    kind, needs_positions = "regions", True
-    values: Named[FieldKind] = key("By the region's name.", of=OUTER)
-    default: FieldKind = key("Everywhere else.", ConstantField(value=0.0), OUTER)
-    regions: tuple[Region, ...] = ()  # of the values
+    kind = "regions"
+    needs_positions = True
+    values: Named[LeafField] = key("A number or a field for each region, by its name.", of=OUTER)
+    default: LeafField = key("The value outside these regions.", ConstantField(value=0.0), OUTER)
+    regions: tuple[Region, ...] = ()  # the region of each of the `values`
 
-    def leaves(self) -> Iterator[AnyField]:
+    def leaves(self) -> Iterator[FieldKind]:
         return iter((self.default, *self.values))
 
     def refuse_negative(self) -> None:
         for field in self.leaves():
-            if isinstance(field, Amount):
+            if isinstance(field, LeafAmountField):
                 field.refuse_negative()
 
     def resolved(self, name: str, setting: Setting, of: Dimension | None) -> Self:
         super().resolved(name, setting, of)
         if name not in ("potential", "edge"):
             for field in self.leaves():
-                if not isinstance(field, Amount):
+                if not isinstance(field, LeafAmountField):
                     raise InputError(f"{name}: the kind {field.kind!r} is only for energies")
         with located(f"{name}.values"):
             regions = tuple(setting.region(field.label) for field in self.values)
@@ -45,7 +53,6 @@ class RegionsField(AnyAmount):
     def build(self, name: str, setting: Setting, draw: Draw) -> Array:
         found = self.default.build(name, setting, draw)
         for region, field in zip(self.regions, self.values, strict=True):
-            found = np.where(
-                region.holds(setting.geometry), field.build(name, setting, draw), found
-            )
+            inside = region.mask(setting.geometry)
+            found = np.where(inside, field.build(name, setting, draw), found)
         return found

@@ -1,4 +1,4 @@
-"""The kind `table` of `band`."""
+"""The band `table`, whose density of states is tabulated."""
 
 import math
 from dataclasses import replace
@@ -21,19 +21,24 @@ if TYPE_CHECKING:
 
 
 class TableBandKind(BandKind, Tabular):
-    """g from a table, or from the output of VASP, dos.x, ABINIT or sumo."""
+    """A density of states from a table, or from the output of VASP, dos.x, ABINIT or sumo."""
 
     kind = "table"
-    lists, file_keys = ("energy", "weight"), ("column", "from_integral")
-    energy: Several[float] | None = key("Energies, in place of a file.", None, ENERGY)
+    required_columns = ("energy", "weight")
+    file_keys = ("column", "from_integral")
+    energy: Several[float] | None = key("The table's energies, in place of `file`.", None, ENERGY)
     weight: Several[float] | None = key(
-        "g at each energy.", None, Dimension("states over an energy", energy=-1, extensive=True)
+        "The density of states g at each energy.",
+        None,
+        Dimension("states over an energy", energy=-1, extensive=True),
     )
     column: Count | str | None = key(
-        "One spin or column: up, down, a heading, or a number from 1.", None
+        "The spin or column to read: up, down, a heading, or a number counted from 1.", None
     )
-    neutral: float | None = key("The sea below this energy carries no charge.", None, ENERGY)
-    from_integral: bool | None = key("Take the weights from the file's integral column.", None)
+    neutral: float | None = key(
+        "The charge-neutrality level: a cell filled up to this energy is neutral.", None, ENERGY
+    )
+    from_integral: bool | None = key("Derive the weights from the file's integrated DOS.", None)
 
     def read(self, name: str, files: UserFiles) -> "DosTable":
         from fes_core.inputs.checks.dos_table import from_integral
@@ -47,13 +52,11 @@ class TableBandKind(BandKind, Tabular):
     def resolved(self, setting: Setting) -> Self:
         from fes_core.inputs.checks.dos_table import count_notes
 
-        band = self.with_factors("band", setting)
+        band = self.with_unit_factors("band", setting)
         if band.factors and "energy" in band.factors:
             band = replace(band, factors={"weight": 1 / band.factor("energy"), **band.factors})
-        data, scale = (
-            band.read("band", setting.files),
-            band.factor("energy") * band.factor("weight"),
-        )
+        data = band.read("band", setting.files)
+        scale = band.factor("energy") * band.factor("weight")
         if self.from_integral and not math.isclose(scale, 1):
             raise InputError(
                 f"{data.source}: the weights are not per cell and unit of its energies, so the "
@@ -98,16 +101,20 @@ class TableBandKind(BandKind, Tabular):
             "filling: {fermi_energy: 0}, or the number of 'particles'"
         )
 
-    def with_neutral_sea(self, files: UserFiles, background: float) -> Self:
-        """Up to the file's Fermi energy, unless the background for each `dos` cancels that sea."""
+    def with_neutrality_level(self, files: UserFiles, background: float) -> Self:
+        """Return the band with the file's Fermi energy as the default of `neutral`.
+
+        `background` is the background charge per unit of `dos`. If it cancels more than half of the
+        filled states, it is taken to stand for the ions, and the band is returned unchanged.
+        """
         from fes_core.inputs.checks.dos_table import tail_notes
 
         data = self.read("band", files)
         if self.neutral is not None or data.fermi_energy is None:
             return self
-        band, energy = self.build(files), self.factor("energy") * data.fermi_energy
-        is_cancelled = background > band.states_below(np.array(energy - band.bottom)) / 2
-        if is_cancelled:
+        band = self.build(files)
+        energy = self.factor("energy") * data.fermi_energy
+        if background > band.states_below(np.array(energy - band.bottom)) / 2:
             return self
         files.notes.extend(tail_notes(data))
         return replace(self, neutral=energy)

@@ -1,4 +1,4 @@
-"""What kinds share: the setting in which they are resolved and built, and columns of numbers."""
+"""What the kinds share: regions, the `Setting` that they are built in, and tabulated data."""
 
 import math
 from collections.abc import Mapping
@@ -25,37 +25,43 @@ Span = Annotated[
 
 
 class Region(Labelled):
-    """A box of cells, with low ≤ x < high along each axis that is given."""
+    """A box that contains the cells with low ≤ x < high along each axis that is given."""
 
-    x: Span | None = key("[low, high).", None, LENGTH)
-    y: Span | None = key("[low, high).", None, LENGTH)
-    z: Span | None = key("[low, high).", None, LENGTH)
+    x: Span | None = key("The bounds [low, high) along x; by default unbounded.", None, LENGTH)
+    y: Span | None = key("The bounds [low, high) along y; by default unbounded.", None, LENGTH)
+    z: Span | None = key("The bounds [low, high) along z; by default unbounded.", None, LENGTH)
 
-    def holds(self, geometry: Geometry) -> Array:
+    def mask(self, geometry: Geometry) -> Array:
+        """Return a boolean array that marks the cells inside the region."""
         return in_box(geometry.positions, (self.x, self.y, self.z))
 
 
 class Setting(NamedTuple):
-    """A geometry has no need of the next two, and a job none of those after them."""
+    """What a kind needs to know about the rest of the system to be resolved and built.
+
+    `geometry` and `space` are still empty while the geometry itself is resolved. The fields after
+    them are needed only for resolving, so a job leaves them at their defaults.
+    """
 
     files: UserFiles
     geometry: Geometry = Points(np.empty((0, 0)))
     space: Space = Space(0, None, 0)
     units: UnitSystem | None = None
-    folder: Path = Path()  # from which file names count
+    folder: Path = Path()  # file names are relative to it
     regions: tuple[Region, ...] = ()
-    mass: float | None = None  # in electron masses, where the one band is parabolic
+    mass: float | None = None  # in electron masses, if the single `band` is parabolic
 
-    def kinetic(self, name: str, instead: str) -> float:
-        """ħ²/2m, for the key `name`."""
+    def hbar2_over_2m(self, name: str, instead: str) -> float:
+        """Return ħ²/2m for the key `name`, or refuse that key and suggest the key `instead`."""
         if not (self.units and self.mass):
             raise InputError(
                 f"{name}: it needs 'units' and the mass of a parabolic 'band'; give them, or "
                 f"{instead!r} in its place"
             )
-        return self.units.kinetic(self.mass)
+        return self.units.hbar2_over_2m(self.mass)
 
     def region(self, name: str) -> Region:
+        """Return the region of this name, or raise InputError with a suggestion."""
         known = {region.label: region for region in self.regions}
         if name not in known:
             hint = suggest(name, known) if known else "add the key 'regions'"
@@ -64,58 +70,69 @@ class Setting(NamedTuple):
 
 
 class Tabular(Kind):
-    """Columns of numbers, either in a file or in the config itself."""
+    """A kind that takes columns of numbers, either from a file or from lists in the config.
 
-    lists: ClassVar[tuple[str, ...]] = ()
-    other_lists: ClassVar[tuple[str, ...]] = ()
+    A subclass names its columns in `required_columns` and `optional_columns`, and the keys that
+    apply only to a file in `file_keys`. In the methods, `name` is the key that holds the section.
+    """
+
+    required_columns: ClassVar[tuple[str, ...]] = ()
+    optional_columns: ClassVar[tuple[str, ...]] = ()
     file_keys: ClassVar[tuple[str, ...]] = ()
-    file: File | None = key("Its path, from the config's folder.", None)
+    file: File | None = key("The path of the data file, relative to the config's folder.", None)
     decimal: Literal[".", ","] | None = key(
-        "The decimal mark, where the file leaves it in doubt.", None
+        "The decimal mark of the file. It is needed only if the file is ambiguous.", None
     )
     unit: Several[str] | None = key(
-        "The unit of the file's numbers; a list if its columns differ in dimension.", None
+        "The unit of the numbers in the file, or a list if the columns differ in dimension.", None
     )
     factors: Mapping[str, float] | None = None  # from each column's own unit to the study's
 
     def check(self) -> None:
         given = {name for name in self.schema() if getattr(self, name) is not None}
-        listed = given & {*self.lists, *self.other_lists}
-        if (listed and self.file) or not (self.file or (listed and listed >= set(self.lists))):
-            other = f", or else {' and '.join(map(repr, self.lists))}" if self.lists else ""
+        required = self.required_columns
+        listed = given & {*required, *self.optional_columns}
+        if (listed and self.file) or not (self.file or (listed and listed >= set(required))):
+            other = f", or else {' and '.join(map(repr, required))}" if required else ""
             raise ValueError(f"give 'file'{other}")
         if listed and (unused := given & {"unit", *self.file_keys}):
             raise ValueError(f"{min(unused)!r} applies to a file; remove it, or give 'file'")
 
     def read(self, name: str, files: UserFiles) -> Data:
-        """The columns as they stand. `name` is the key that holds this section."""
+        """Return the columns as they are written, without converting units."""
+        required, optional = self.required_columns, self.optional_columns
         if self.file:
-            return files.table(self.file, self.lists, self.other_lists, self.decimal)
-        lists = {column: getattr(self, column) for column in (*self.lists, *self.other_lists)}
+            return files.table(self.file, required, optional, self.decimal)
+        lists = {column: getattr(self, column) for column in (*required, *optional)}
         columns = {column: np.array(x, dtype=float) for column, x in lists.items() if x}
         if len(set(map(len, columns.values()))) > 1:
             raise InputError(f"{name}: make {', '.join(columns)} equally long")
         return Data(columns, name)
 
     def data(self, name: str, files: UserFiles) -> Data:
-        """The columns in the study's units."""
+        """Return the columns in the study's units."""
         data = self.read(name, files)
         return replace(data, columns={c: x * self.factor(c) for c, x in data.columns.items()})
 
     def factor(self, column: str) -> float:
+        """Return the factor that converts a column to the study's units."""
         return (self.factors or {}).get(column, 1.0)
 
-    def registered(self, name: str, setting: Setting) -> Self:
-        """With its file named by content."""
+    def with_registered_file(self, name: str, setting: Setting) -> Self:
+        """Return the section with its file registered, and so identified by its content."""
         if not self.file:
             return self
         with located(f"{name}.file"):
             path = setting.folder / Path(self.file.name).expanduser()
             return replace(self, file=setting.files.register(path))
 
-    def with_factors(self, name: str, setting: Setting, of: Dimension | None = None) -> Self:
-        """`registered`, with the units of its file. A column called `name` is `of`."""
-        section, factors = self.registered(name, setting), {}
+    def with_unit_factors(self, name: str, setting: Setting, of: Dimension | None = None) -> Self:
+        """Register the file, and find the factors that convert its columns' units.
+
+        A column has the dimension of the key of the same name. The column `name`, which a field's
+        file has, has the dimension `of`.
+        """
+        section = self.with_registered_file(name, setting)
         if self.unit and not setting.units:
             raise InputError(f"{name}.unit: it needs the key 'units', to convert the file to")
         if not (section.file and (units := setting.units)):
@@ -126,15 +143,17 @@ class Tabular(Kind):
         with located(f"{name}.unit"):
             given = given_units(self.unit or (), dimensions, units)
         stated = section.stated_units(data, setting.files)
-        chosen, doubts = choose_units(replace(data, units=stated), given, dimensions, units)
+        chosen, notes = choose_units(replace(data, units=stated), given, dimensions, units)
+        factors = {}
         for column, unit in chosen.items():
             with located(where := f"{data.source}, column {column}"):
                 factor = units.factor(unit, dimensions[column], where)
-            factors[column] = units.amount(factor, setting.space)
-        setting.files.notes.extend(doubts)
+            factors[column] = units.density_to_amount(factor, setting.space)
+        setting.files.notes.extend(notes)
         if others := [f"{c} in {unit}" for c, unit in chosen.items() if unit != data.units.get(c)]:
             setting.files.readings.append(f"{data.source}: {', '.join(others)}")
         return replace(section, factors=factors)
 
     def stated_units(self, data: Data, files: UserFiles) -> dict[str, str]:
+        """Return the unit that the file states for each column."""
         return data.units

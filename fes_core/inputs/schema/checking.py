@@ -1,4 +1,7 @@
-"""Written → checked. Pydantic holds the keys to a section's annotations; an error is one line."""
+"""Validate written keys against the annotations of a section, with Pydantic.
+
+This is the step from *written* to *checked*. Only the first error is reported, as one line.
+"""
 
 import math
 import operator
@@ -25,7 +28,11 @@ _FORMS: dict[Any, str] = {tuple: "[]", Literal: "abc", str: "abc", int: "123", f
 
 
 def checked(annotation: type[T], written: Any, where: str = "", study: Json | None = None) -> T:
-    """`written` is plain data, and its quantities go into the units of the `study`."""
+    """Validate the plain data `written`, and return it as the type `annotation`.
+
+    If the written keys of a `study` are given, quantities are first converted to its units. `where`
+    is the dotted key of the data, for error messages.
+    """
     data = written if study is None else in_units(annotation, written, study, where=where)
     try:
         return _adapter(annotation).validate_python(data)  # type: ignore[arg-type]
@@ -41,7 +48,7 @@ def checked(annotation: type[T], written: Any, where: str = "", study: Json | No
 
 
 def argument(annotation: type[T], value: Any, name: str) -> T:
-    """A checked argument of a Python function."""
+    """Validate the argument `name` of a Python function as if it were a key of a config."""
     return checked(annotation, plain(value), name)
 
 
@@ -51,13 +58,16 @@ def _adapter(annotation: Any) -> pydantic.TypeAdapter[Any]:
 
 
 def pydantic_type(annotation: Any, limits: Limits = Limits()) -> Any:  # noqa: B008
-    """The type by which Pydantic checks an annotation. It is as lenient as people write."""
+    """Translate an annotation into the type that Pydantic validates.
+
+    The type accepts what people write: a number as text, or a single value in place of a list.
+    """
     origin, parts = get_origin(annotation), get_args(annotation)
     bounds = {name: limit for name, limit in limits._asdict().items() if limit is not None}
     if origin is Annotated:
         return pydantic_type(*parts)
     if origin in (Union, UnionType):
-        return _either(parts)
+        return _union_type(parts)
     if origin is tuple and bounds.pop("named", False):
         mapping = pydantic_type(dict[str, parts[0]], Limits(**bounds))  # type: ignore[valid-type]
         return Annotated[mapping, AfterValidator(_labelled)]
@@ -72,7 +82,7 @@ def pydantic_type(annotation: Any, limits: Limits = Limits()) -> Any:  # noqa: B
         return Annotated[int, Field(**bounds), BeforeValidator(_integer)]
     if annotation is File:
         return Annotated[str, AfterValidator(File)]
-    if origin or not issubclass(annotation, Section):  # text, a flag, a word or anything
+    if origin or not issubclass(annotation, Section):  # str, bool, Literal or Any
         return annotation
     if not issubclass(annotation, Kind):
         return Annotated[_model(annotation), AfterValidator(_as_section)]
@@ -80,8 +90,12 @@ def pydantic_type(annotation: Any, limits: Limits = Limits()) -> Any:  # noqa: B
     return Annotated[kinds, Field(discriminator="kind"), AfterValidator(_as_section)]
 
 
-def _either(parts: tuple[Any, ...]) -> Any:
-    """The option that has the value's form, or else the first; so only its error is shown."""
+def _union_type(parts: tuple[Any, ...]) -> Any:
+    """Translate a union, so that a value is validated against only one of its options.
+
+    That is the option with the value's form (see `_form`), or else the first. The user then sees
+    one error instead of one for each option.
+    """
     options = {
         _form_of(part): pydantic_type(part) for part in parts if part not in (type(None), Matrix)
     }
@@ -95,18 +109,25 @@ def _either(parts: tuple[Any, ...]) -> Any:
 
 
 def _form_of(annotation: Any) -> str:
+    """Return the form that values of this type have; see `_form`."""
     bare = get_args(annotation)[0] if get_origin(annotation) is Annotated else annotation
     return _FORMS.get(get_origin(bare) or bare, "{}")
 
 
 def _form(offered: list[str], value: Any) -> str:
+    """Classify a written value as a mapping "{}", list "[]", number "123" or text "abc".
+
+    If that form is not among those offered, return the first that is.
+    """
     form = "{}" if isinstance(value, dict) else "[]" if isinstance(value, list) else "123"
     if isinstance(value, str) and ((number := parse_number(value)) is None or number % 1):
         form = "abc"
     return form if form in offered else offered[0]
 
 
-class _Keys(pydantic.BaseModel):
+class _SectionModel(pydantic.BaseModel):
+    """The base of the Pydantic models. It refuses an unknown key, and suggests a known one."""
+
     section: ClassVar[type[Section]]
 
     @pydantic.model_validator(mode="before")
@@ -119,19 +140,21 @@ class _Keys(pydantic.BaseModel):
 
 
 @cache
-def _model(section: type[Section]) -> type[_Keys]:
+def _model(section: type[Section]) -> type[_SectionModel]:
+    """Create the Pydantic model that has the keys of a section."""
     keys: dict[str, Any] = {}
     if issubclass(section, Kind):
         keys["kind"] = Literal[section.kind], Field(description=section.summary())
     for name, key in section.schema().items():
         default = ... if key.default is MISSING else as_json(key.default)
         keys[name] = pydantic_type(key.type), Field(default, description=key.metadata["help"])
-    model = pydantic.create_model(section.__name__, __base__=_Keys, **keys)
+    model = pydantic.create_model(section.__name__, __base__=_SectionModel, **keys)
     model.section = section
     return model
 
 
-def _as_section(model: _Keys) -> Section:
+def _as_section(model: _SectionModel) -> Section:
+    """Convert a validated Pydantic model to its section, and run the section's own check."""
     given = model.model_fields_set - {"kind"}
     section = model.section(**{name: getattr(model, name) for name in given})
     section.check()
@@ -139,27 +162,32 @@ def _as_section(model: _Keys) -> Section:
 
 
 def _labelled(sections: dict[str, Any]) -> tuple[Any, ...]:
-    for name in sections:  # it becomes a part of a column's name, and of a scan's key
+    """Convert a mapping from names to sections into a tuple of labelled sections."""
+    for name in sections:  # a name becomes part of column names and of scanned keys
         if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,31}", name):
             raise ValueError(f"{name!r} is no name; use a letter, then letters, digits and '_'")
     return tuple(replace(section, label=name) for name, section in sections.items())
 
 
 def _several(value: Any, handler: Any) -> Any:
+    """Validate a list or a single value as a tuple. A `Matrix` passes unchanged."""
     return value if isinstance(value, Matrix) else tuple(handler(as_list(value)))
 
 
 def _real(value: Any, handler: Any) -> float:
+    """Validate a real number. A `Density` keeps its class, which Pydantic would drop."""
     number = handler(value if type(value) is float else _number(value))
     return value if isinstance(value, Density) else number
 
 
 def _integer(value: Any) -> Any:
+    """Parse an integer. Plain digits do not go through a float, so they stay exact."""
     exact = isinstance(value, str) and value.isascii() and value.isdigit()
     return int(value) if exact else _number(value)
 
 
 def _number(value: Any) -> Any:
+    """Parse a number that is written as text, and refuse booleans and masked items."""
     if value is np.ma.masked:
         raise ValueError("this item is masked; fill the array's masked items, or leave them out")
     if isinstance(value, bool):
@@ -169,13 +197,14 @@ def _number(value: Any) -> Any:
     if value.strip().lower().lstrip("+.") in ("inf", "infinity"):
         return math.inf
     if (number := parse_number(value)) is None:
-        hint = "; a unit needs the key 'units', and a key that has a dimension"
-        hint *= bool((quantity := split_quantity(value)) and quantity[1][0].isalpha())
+        has_unit = (quantity := split_quantity(value)) and quantity[1][0].isalpha()
+        hint = "; a unit needs the key 'units', and a key that has a dimension" if has_unit else ""
         raise ValueError(f"{value!r} is not a number; write it like 0.5 or 1e-3{hint}")
     return number
 
 
 def _reason(error: dict[str, Any]) -> str:
+    """Reword one of Pydantic's errors for the user."""
     kind, context = error["type"], error.get("ctx", {})
     if kind == "value_error":
         return str(context["error"])

@@ -1,4 +1,4 @@
-"""The schema as JSON Schema, for editors. It is as lenient as the config's own reader."""
+"""Export the config's keys as a JSON Schema, from which editors complete and explain them."""
 
 from typing import Any
 
@@ -12,7 +12,9 @@ from fes_core.inputs.schema.section import Section
 _NUMBER_AS_TEXT = {"type": "string", "pattern": r"^\s*[-+−]?\.?([0-9]|[iI]nf)"}
 
 
-class _ForEditors(GenerateJsonSchema):
+class _EditorSchema(GenerateJsonSchema):
+    """A schema generator that accepts the same shorthands as the config's own reader."""
+
     def float_schema(self, schema: Any) -> dict[str, Any]:
         return {"anyOf": [super().float_schema(schema), _NUMBER_AS_TEXT]}
 
@@ -20,14 +22,15 @@ class _ForEditors(GenerateJsonSchema):
         return {"anyOf": [super().int_schema(schema), _NUMBER_AS_TEXT]}
 
     def list_schema(self, schema: Any) -> dict[str, Any]:
-        """A single value stands for a list of one, and `values` may be nested."""
+        """Also accept a single value, and nested lists as in the key `values`."""
         several = super().list_schema(schema)
         item = several["items"]
         nested = {"type": "array", "items": {"type": "array"}}
         return {"anyOf": [several, item, nested]}
 
     def tagged_union_schema(self, schema: Any) -> dict[str, Any]:
-        numbers = [{"type": "number"}, _NUMBER_AS_TEXT] * ("constant" in schema["choices"])
+        """Also accept a bare number wherever the kind `constant` is allowed."""
+        numbers = [{"type": "number"}, _NUMBER_AS_TEXT] if "constant" in schema["choices"] else []
         return {"anyOf": super().tagged_union_schema(schema)["oneOf"] + numbers}
 
     def model_schema(self, schema: Any) -> dict[str, Any]:
@@ -38,10 +41,11 @@ class _ForEditors(GenerateJsonSchema):
 
 
 def json_schema(config: type[Section], study: type[Section]) -> dict[str, Any]:
+    """Return the JSON Schema of a config whose `studies` have the keys of `study`."""
     found, studies = (
-        TypeAdapter(pydantic_type(section)).json_schema(schema_generator=_ForEditors)
+        TypeAdapter(pydantic_type(section)).json_schema(schema_generator=_EditorSchema)
         for section in (config, study)
     )
     definitions = found.pop("$defs", {}) | studies.pop("$defs") | {"Study": studies}
     found["properties"]["studies"]["additionalProperties"] = {"$ref": "#/$defs/Study"}
-    return {"$schema": _ForEditors.schema_dialect, "$defs": definitions} | found
+    return {"$schema": _EditorSchema.schema_dialect, "$defs": definitions} | found

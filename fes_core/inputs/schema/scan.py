@@ -1,4 +1,4 @@
-"""The `scan` key: one study for each combination of values."""
+"""Expand the `scan` key into one study for each combination of the scanned values."""
 
 import itertools
 import math
@@ -15,22 +15,23 @@ from fes_core.inputs.schema.units import Density, UnitSystem
 from fes_core.inputs.schema.written import as_list, dimension_at
 from fes_core.readers.text import suggest
 
-MOST_POINTS = 1000
+MAX_POINTS = 1000
 
 Study = TypeVar("Study", bound=StudyConfig)
 
 
 def scan_points(study: Study) -> Iterator[tuple[dict[str, float], Study]]:
-    """The scanned values and the study at them.
+    """Yield each combination of scanned values, with the study at those values.
 
-    Each value goes into the study as it was written, so a density follows a scanned spacing.
+    The values are put into the study's written keys, which are then checked again. A density
+    therefore stays the same density when the spacing is scanned.
     """
     assert study.scan is not None
     axes = {key: expand(entries) for key, entries in study.scan.items()}
-    if (count := math.prod(map(len, axes.values()))) > MOST_POINTS:
-        raise InputError(f"scan: {count:,} combinations exceed the limit of {MOST_POINTS:,}")
+    if (count := math.prod(map(len, axes.values()))) > MAX_POINTS:
+        raise InputError(f"scan: {count:,} combinations exceed the limit of {MAX_POINTS:,}")
     numbers = [
-        key for name in SystemConfig.schema() for key in _numbers(getattr(study, name), name)
+        key for name in SystemConfig.schema() for key in _numeric_keys(getattr(study, name), name)
     ]
     written = {key: value for key, value in study.written.items() if key != "scan"}
     numbers.append("statistics.alpha")
@@ -43,64 +44,64 @@ def scan_points(study: Study) -> Iterator[tuple[dict[str, float], Study]]:
         written.setdefault(section, as_json(getattr(study, section)))
     units = {key: _density_unit(study, key) for key in axes}
     for values in itertools.product(*axes.values()):
-        changed, point = written, dict(zip(axes, values, strict=True))
+        point = dict(zip(axes, values, strict=True))
+        changed = written
         for key, value in point.items():
-            changed = _with(
-                changed, key.split("."), f"{value!r} {units[key]}" if units[key] else value
-            )
+            quantity = f"{value!r} {units[key]}" if units[key] else value
+            changed = _set_at(changed, key.split("."), quantity)
         yield point, study.of(changed, "scan")
 
 
 def key_labels(study: StudyConfig) -> dict[str, str]:
-    """Each scanned key that has a unit, with it."""
-    labels, units = {}, UnitSystem.of(study.written)
+    """Return an axis label, "key (unit)", for each scanned key that has a dimension."""
+    labels = {}
+    units = UnitSystem.of(study.written)
     for key in study.scan or ():
         if units and (dimension := dimension_at(type(study), study.written, key)):
-            unit = _density_unit(study, key) or units.written(dimension)
+            unit = _density_unit(study, key) or units.unit_text(dimension)
             labels[key] = f"{key} ({unit})".removesuffix(" (dimensionless)")
     return labels
 
 
 def point_name(point: dict[str, float]) -> str:
+    """Return the name of a scan point, such as "dos.width=2_dos.mean=1.5"."""
     return "_".join(f"{key}={value!r}".removesuffix(".0") for key, value in point.items())
 
 
-def _numbers(value: Any, path: str) -> Iterator[str]:
-    """The dotted key of each number in it."""
+def _numeric_keys(value: Any, path: str) -> Iterator[str]:
+    """Yield the dotted key of each number in `value`, whose own dotted key is `path`."""
     if isinstance(value, ConstantField):
         yield path
     if isinstance(value, Section):
         for name in value.schema():
-            yield from _numbers(getattr(value, name), f"{path}.{name}")
+            yield from _numeric_keys(getattr(value, name), f"{path}.{name}")
     elif isinstance(value, tuple):
         for index, item in enumerate(value):
-            yield from _numbers(item, f"{path}.{getattr(item, 'label', '') or index}")
+            yield from _numeric_keys(item, f"{path}.{getattr(item, 'label', '') or index}")
     elif isinstance(value, int | float):
         yield path
 
 
-def _with(holder: Any, path: list[str], value: Any) -> Any:
-    """A copy in which `path` leads to `value`."""
+def _set_at(holder: Any, path: list[str], value: Any) -> Any:
+    """Return a copy of the written data `holder`, with the entry at `path` set to `value`."""
     if not path or path == ["value"] and not isinstance(holder, dict):  # a number is a constant
         return value
     if not path[0].isdigit():
-        return holder | {path[0]: _with(holder.get(path[0]), path[1:], value)}
-    items, index = list(as_list(holder)), int(path[0])
-    items[index] = _with(items[index], path[1:], value)
+        return holder | {path[0]: _set_at(holder.get(path[0]), path[1:], value)}
+    items = list(as_list(holder))
+    index = int(path[0])
+    items[index] = _set_at(items[index], path[1:], value)
     return items
 
 
 def _density_unit(study: StudyConfig, key: str) -> str:
-    """The study's own unit for scanned densities; empty for anything else."""
+    """Return the study's unit for a scanned key that is a density, or else ""."""
     assert study.scan is not None
     ends = [[x.start, x.stop] if isinstance(x, Range) else [x] for x in study.scan[key]]
     values = [x for x in itertools.chain(*ends) if x or isinstance(x, Density)]
     if len({getattr(value, "per_length", 0) for value in values}) > 1:
         raise InputError(f"scan.{key}: give every value as a density, or none")
-    if (
-        values
-        and isinstance(first := values[0], Density)
-        and (units := UnitSystem.of(study.written))
-    ):
-        return units.written(first.dimension, first.per_length)
+    units = UnitSystem.of(study.written)
+    if units and values and isinstance(first := values[0], Density):
+        return units.unit_text(first.dimension, first.per_length)
     return ""

@@ -1,4 +1,4 @@
-"""A checked study, and a whole config."""
+"""The keys of a study, and the top-level keys of a config."""
 
 import math
 import re
@@ -16,32 +16,38 @@ ScanValues = Several[Annotated[float, Limits(gt=-math.inf, allow_inf_nan=True)] 
 
 
 class StudyConfig(SystemConfig):
-    """Each result adds its key to these."""
+    """A system, and the results to compute for it.
+
+    The key of each analysis is added in a subclass, which the pipeline creates.
+    """
 
     temperatures: PositiveNumbers = key(
-        "Numbers and ranges of k_B T. With `units`, each needs its unit, as in 300 K.",
+        "The temperatures k_B T, as numbers and ranges. With `units`, write each like 300 K.",
         of=TEMPERATURE,
     )
-    compressibility: bool = key("Add (∂N/∂μ)_T to the thermodynamics and the ensemble.", False)
+    compressibility: bool = key("Add the compressibility (∂N/∂μ)_T to the thermodynamics.", False)
     scan: Annotated[dict[str, ScanValues], Limits(min_length=1)] | None = key(
-        "Dotted keys such as dos.width, each with numbers and ranges. Every combination is run.",
+        "Run the study for every combination of these values, as in {dos.width: [0, 2, 4]}.",
         None,
         BY_PATH,
     )
 
 
 class Config(Section):
-    """Each of the `studies` has units of its own, and is checked by itself."""
+    """A config file: the studies to run, and where their results go.
 
-    results: str = key("The output folder, from the working directory.", "results")
-    studies: dict[str, Any] = key("Studies by name. Each name is a folder of the results.")
+    Each of the `studies` has its own units, and is therefore checked separately.
+    """
+
+    results: str = key("The output folder, relative to the working directory.", "results")
+    studies: dict[str, Any] = key("The studies to run, by name. Each gets a folder of that name.")
     compare: dict[str, Several[str]] | None = key(
-        "Figures by name, each with the studies whose curves it draws together.", None
+        "Figures that compare studies, as in {figure_name: [study_a, study_b]}.", None
     )
-    paper: bool = key("Draw the paper's figures and check its claims.", False)
-    standard_figures: bool = key("Draw each study's figures.", True)
-    block_seconds: Positive = key("Estimated work in one job. No result depends on it.", 15.0)
-    memory_limit_gb: Positive = key("Refuse a study if one job would need more.", 16.0)
+    paper: bool = key("Draw the figures of the paper, and check its claims.", False)
+    standard_figures: bool = key("Draw the standard figures of each study.", True)
+    block_seconds: Positive = key("The target run time of a job. No result depends on it.", 15.0)
+    memory_limit_gb: Positive = key("Refuse a study if a job would need more GB than this.", 16.0)
 
     def check(self) -> None:
         if re.search(r"[{}\x00-\x1f]|://|^\s|\s$|^$", self.results):
@@ -55,6 +61,7 @@ class Config(Section):
 
 
 def _check_names(names: Iterable[str], what: str, reserved: str) -> None:
+    """Refuse names that are unsafe as file names, reserved, or equal apart from case."""
     seen = set()
     for name in names:
         if not _NAME.fullmatch(name):

@@ -1,4 +1,7 @@
-"""A study's units. All is converted while the config is read, so no job loads Pint."""
+"""Parse units, and convert quantities to the units of a study.
+
+Everything is converted while the config is read, so that no job has to import Pint.
+"""
 
 import math
 import re
@@ -11,12 +14,14 @@ from typing import Any, NamedTuple
 from fes_core.errors import InputError, located
 from fes_core.readers.text import parse_number
 
+# A number followed by a unit.
 _QUANTITY = re.compile(r"\s*([-+−]?[0-9.]+(?:[eEdD][-+]?[0-9]+)?)\s*(\S.*?)\s*", re.DOTALL)
 # Pint evaluates what it is given, so a unit holds only names, small powers, products and brackets.
 _POWER = r"\s*\^\s*(\(-?\d(\.\d+)?\)|-?\d(\.\d+)?)(?!\d|\s*\^)"
 _UNIT = re.compile(rf"(1\s*(?=/))?(?>_\d|[^\W\d]|[°·/() *]|{_POWER}){{1,80}}")
-_RAISED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹⋅", "-0123456789.")
-_SPELLINGS = {
+_SUPERSCRIPT = re.compile("[⁻⁰¹²³⁴-⁹][⁰¹²³⁴-⁹⋅]*")
+_TO_ASCII = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹⋅", "-0123456789.")
+_SPELLINGS = {  # regular expression → what Pint understands
     r"\*\*": "^",
     "−": "-",
     "^/": "1/",
@@ -29,8 +34,8 @@ _SPELLINGS = {
     r"(?<=[^\W\d_])(-?[1-9])\b": r"^\1",  # cm3, cm-3
 }
 _ATOMIC = re.compile(r"\b(au|a\.\s?u\.?)(?![^\W\d])")
-_ATOMIC_UNITS = ("hartree", "bohr", "atomic_unit_of_time", "m_e")  # as a Dimension has them
-# What makes an energy of a unit, with or without a prefix. Not 1/s, which may be ν or ω.
+_ATOMIC_UNITS = ("hartree", "bohr", "atomic_unit_of_time", "m_e")  # in the order of Dimension
+# The constant that turns each unit, with any prefix, into an energy. Not 1/s: it may be ν or ω.
 _AS_ENERGY = {
     "kelvin": "boltzmann_constant",
     "hertz": "planck_constant",
@@ -42,15 +47,19 @@ _DEFAULTS = {"energy": "eV", "length": "nm"}
 
 
 class Dimension(NamedTuple):
-    """Powers of the study's energy and length, of seconds, the electron's mass and volts."""
+    """A physical dimension, as powers of the base units.
+
+    The base units are the study's energy and length, the second, the electron mass and the volt.
+    `name` describes the dimension in error messages.
+    """
 
     name: str
     energy: float = 0
     length: float = 0
     time: float = 0
     mass: float = 0
-    extensive: bool = False  # it may be given as a density ...
-    of_sample: bool = False  # ... in the whole sample, and not in one cell
+    extensive: bool = False  # a quantity of this dimension may be given as a density
+    of_sample: bool = False  # that density is multiplied by the sample's volume, not a cell's
     volt: float = 0
 
 
@@ -63,17 +72,21 @@ AMOUNT = Dimension("a number or a density", extensive=True)
 
 
 class Space(NamedTuple):
-    """What a geometry says of its cells, without their positions."""
+    """The size and dimension of a geometry, known without building its positions."""
 
     dimension: int
     cell_volume: float | None
     cells: int
-    placed: bool = True  # they have positions
+    placed: bool = True  # the cells have positions
     endless: bool = False  # one cell stands for an infinite uniform system
 
 
 class Density(float):
-    """An amount in a unit volume, until the geometry says what a cell holds."""
+    """An amount per unit volume, to be multiplied by a volume once the geometry is known.
+
+    The volume is a length to the power `per_length`. `where` and `unit` are the key and the unit as
+    they were written, for error messages.
+    """
 
     def __new__(cls, value: float, *_: Any) -> "Density":
         return super().__new__(cls, value)
@@ -84,6 +97,7 @@ class Density(float):
 
 @cache
 def _registry() -> Any:
+    """Return Pint's unit registry, in which words such as "state" and "atom" equal 1."""
     import pint
 
     registry: Any = pint.UnitRegistry(on_redefinition="ignore")
@@ -94,7 +108,8 @@ def _registry() -> Any:
 
 @cache
 def _unit(text: str) -> Any:
-    written = re.sub("[⁻⁰¹²³⁴-⁹][⁰¹²³⁴-⁹⋅]*", lambda x: "^" + x[0].translate(_RAISED), text.strip())
+    """Parse a unit with Pint, after translating the spellings that physicists use."""
+    written = _SUPERSCRIPT.sub(lambda x: "^" + x[0].translate(_TO_ASCII), text.strip())
     for spelling, meaning in _SPELLINGS.items():
         written = re.sub(spelling, meaning, written)
     if _nests_powers(written):
@@ -108,6 +123,7 @@ def _unit(text: str) -> Any:
 
 
 def _nests_powers(text: str) -> bool:
+    """Return whether a unit has a power of a power, which Pint could evaluate endlessly."""
     has_power = [False]  # for each open bracket
     for mark in re.findall(r"\)\s*\^|[()^]", text):
         if mark == "(":
@@ -121,14 +137,17 @@ def _nests_powers(text: str) -> bool:
 
 
 def is_unit(text: str) -> bool:
-    """`a.u.` alone is none: it takes a dimension to say which is meant."""
+    """Return whether the text is a unit. `a.u.` alone is not, since its dimension is unknown."""
     with suppress(InputError):
         return not _ATOMIC.fullmatch(text) and _unit(_ATOMIC.sub("bohr", text)) is not None
     return False
 
 
-def _meanings(number: float, text: str, dimension: Dimension) -> Iterator[Any]:
-    """The quantities that this may be, where that dimension is expected."""
+def _interpretations(number: float, text: str, dimension: Dimension) -> Iterator[Any]:
+    """Yield the Pint quantities that a number and a unit may mean for a key's dimension.
+
+    There may be several: `au` stands for any atomic unit, and K, Hz or cm⁻¹ may mean an energy.
+    """
     if not _ATOMIC.search(text):
         units = [_unit(text)]
     elif not _ATOMIC.fullmatch(text.strip()):  # as in eV/au
@@ -151,6 +170,7 @@ def _meanings(number: float, text: str, dimension: Dimension) -> Iterator[Any]:
 
 
 def _as_energy(unit: Any) -> Any:
+    """Turn the factors K, Hz, cm⁻¹ and 1/mol of a unit into energies, by k_B, h, hc and N_A."""
     for name, power in (1 * unit).unit_items():
         for ending, constant in _AS_ENERGY.items():
             if name.endswith(ending):
@@ -159,12 +179,16 @@ def _as_energy(unit: Any) -> Any:
 
 
 def _product(units: Iterable[Any], powers: Iterable[float]) -> Any:
+    """Return the product of the units, each raised to its power."""
     factors = (unit**power for unit, power in zip(units, powers, strict=True) if power)
     return math.prod(factors, start=_unit("dimensionless"))
 
 
 def _ratio(quantity: Any, unit: Any) -> float | None:
-    """None for another dimension. Pint would want fractional powers to agree to the last bit."""
+    """Return the quantity as a multiple of `unit`, or None if their dimensions differ.
+
+    Pint's own conversion would require fractional powers to agree to the last bit.
+    """
     ratio = _registry().Quantity(quantity.magnitude, quantity.units / unit)
     if any(abs(power) > 1e-9 for power in ratio.dimensionality.values()):
         return None
@@ -175,7 +199,7 @@ def _ratio(quantity: Any, unit: Any) -> float | None:
 
 
 def split_quantity(value: Any) -> tuple[float, str] | None:
-    """The number and the unit of text such as '5 meV'."""
+    """Split text such as '5 meV' into its number and unit. Return None for anything else."""
     if not isinstance(value, str) or parse_number(value) is not None:
         return None
     found = _QUANTITY.fullmatch(value)
@@ -185,30 +209,38 @@ def split_quantity(value: Any) -> tuple[float, str] | None:
 
 @dataclass(frozen=True)
 class UnitSystem:
+    """The units of energy and length of a study, and conversions to them."""
+
     energy: str
     length: str
 
     @classmethod
     def of(cls, study: dict[str, Any]) -> "UnitSystem | None":
-        """From a study's keys as they were written."""
+        """Return the units in a study's written keys, or None if it has no `units`."""
         if (written := study.get("units")) is None:
             return None
         if not isinstance(written, dict):
             raise InputError("units: should be a mapping, like {energy: eV, length: nm}")
-        return _checked(*(str(written.get(key, unit)) for key, unit in _DEFAULTS.items()))
+        return _checked_units(*(str(written.get(key, unit)) for key, unit in _DEFAULTS.items()))
 
-    def written(self, dimension: Dimension, per_length: int = 0) -> str:
-        """The study's unit of this dimension, as text that can be read again."""
+    def unit_text(self, dimension: Dimension, per_length: int = 0) -> str:
+        """Return the study's unit of a dimension, as text that can be parsed again.
+
+        For a density, the unit is divided by a length to the power `per_length`.
+        """
         bases = map(_unit, (self.energy, self.length, "s", "m_e", "V"))
         powers = _powers(dimension, per_length)
-        factors = [_raised(*pair) for pair in zip(bases, powers, strict=True) if pair[1]]
+        factors = [_format_power(*pair) for pair in zip(bases, powers, strict=True) if pair[1]]
         return "cm^-1" if factors == ["cm_1"] else " ".join(factors) or "dimensionless"
 
-    @lru_cache(maxsize=4096)  # noqa: B019  # the points of a scan ask the same again
+    @lru_cache(maxsize=4096)  # noqa: B019  # the points of a scan repeat the same conversions
     def convert(self, number: float, unit: str, dimension: Dimension, where: str = "") -> float:
-        """The number in these units, to 15 digits. It may be a `Density`."""
+        """Convert a number from `unit` to the study's units, rounded to 15 digits.
+
+        The result is a `Density` if the dimension is extensive and `unit` is per volume.
+        """
         bases = (_as_energy(_unit(self.energy)), *map(_unit, (self.length, "s", "m_e", "V")))
-        for quantity in _meanings(number, unit, dimension):
+        for quantity in _interpretations(number, unit, dimension):
             for per_length in range(4 if dimension.extensive else 1):
                 value = _ratio(quantity, _product(bases, _powers(dimension, per_length)))
                 if value is None:
@@ -216,24 +248,25 @@ class UnitSystem:
                 if not math.isfinite(value) or (quantity.magnitude and not value):
                     raise InputError(f"{number:g} {unit} is beyond the range of numbers; check it")
                 return Density(value, where, unit, per_length, dimension) if per_length else value
-        example = self.written(dimension, 3 * dimension.extensive)
+        example = self.unit_text(dimension, 3 if dimension.extensive else 0)
         raise InputError(
             f"expected {dimension.name}, and {unit!r} is not; use a unit like {example}"
         )
 
     def fits(self, unit: str, dimension: Dimension) -> bool:
+        """Return whether `unit` can be converted to this dimension."""
         with suppress(InputError):
             return self.convert(1.0, unit, dimension) is not None
         return False
 
     def factor(self, unit: str, dimension: Dimension, where: str = "") -> float:
-        """What a column in that unit is multiplied by."""
+        """Return the factor that converts a column from `unit`, which must have no offset."""
         if self.convert(0.0, unit, dimension):
             raise InputError(f"{unit!r} does not count from zero; give the column in K or in eV")
         return self.convert(1.0, unit, dimension, where)
 
-    def amount(self, value: Any, space: Space) -> Any:
-        """A density times the volume that holds it; anything else as it is."""
+    def density_to_amount(self, value: Any, space: Space) -> Any:
+        """Multiply a `Density` by its cell's or sample's volume. Other values pass unchanged."""
         if not isinstance(value, Density):
             return value
         with located(value.where):
@@ -242,28 +275,28 @@ class UnitSystem:
                     "these cells have no volume; give a number for each cell, or a box"
                 )
             if value.per_length != space.dimension:
+                unit = self.unit_text(value.dimension, space.dimension)
+                hint = ", or a shape like [L, 1, 1]" if value.per_length > space.dimension else ""
                 raise InputError(
                     f"{value.unit!r} is a density in {value.per_length}D, but the geometry is "
-                    f"{space.dimension}D; use a unit like "
-                    + self.written(value.dimension, space.dimension)
-                    + ", or a shape like [L, 1, 1]" * (value.per_length > space.dimension)
+                    f"{space.dimension}D; use a unit like {unit}{hint}"
                 )
         return value * (space.cell_volume * (space.cells if value.dimension.of_sample else 1))
 
-    def coulomb(self, permittivity: float) -> float:
-        """κ = e²/(4π ε₀ ε)."""
+    def coulomb_constant(self, permittivity: float) -> float:
+        """Return κ = e²/(4π ε₀ ε) for the relative permittivity ε."""
         product = Dimension("", energy=1, length=1)
         return self.convert(1 / (4 * math.pi * permittivity), "e^2 / vacuum_permittivity", product)
 
-    def kinetic(self, mass: float) -> float:
-        """ħ²/2m, for m in electron masses."""
+    def hbar2_over_2m(self, mass: float) -> float:
+        """Return ħ²/2m, for a mass m in electron masses."""
         return self.convert(0.5 / mass, "hbar^2 / m_e", Dimension("", energy=1, length=2))
 
-    def described(self) -> dict[str, Any]:
-        """What tables and figures need to know, as plain data."""
+    def metadata(self) -> dict[str, Any]:
+        """Return the units' names and sizes as plain data, for tables and figures."""
         return {
-            "energy": self.written(ENERGY),
-            "length": self.written(LENGTH),
+            "energy": self.unit_text(ENERGY),
+            "length": self.unit_text(LENGTH),
             "kelvin": 1 / self.convert(1.0, "kelvin", ENERGY),
             "joule": _registry().Quantity(1.0, _as_energy(_unit(self.energy))).m_as("joule"),
             "metre": _registry().Quantity(1.0, _unit(self.length)).m_as("metre"),
@@ -271,22 +304,20 @@ class UnitSystem:
 
 
 def _powers(dimension: Dimension, per_length: int) -> tuple[float, ...]:
-    return (
-        dimension.energy,
-        dimension.length - per_length,
-        dimension.time,
-        dimension.mass,
-        dimension.volt,
-    )
+    """Return the powers of the five base units in dimension/length^per_length."""
+    length = dimension.length - per_length
+    return dimension.energy, length, dimension.time, dimension.mass, dimension.volt
 
 
-def _raised(unit: Any, power: float) -> str:
+def _format_power(unit: Any, power: float) -> str:
+    """Format a power of a unit, such as "nm^-3"."""
     symbol = f"{unit:~}"
     return f"{symbol}^{power:.12g}" if power != 1 and symbol.isidentifier() else f"{unit**power:~}"
 
 
 @cache
-def _checked(energy: str, length: str) -> UnitSystem:
+def _checked_units(energy: str, length: str) -> UnitSystem:
+    """Validate the two entries of the key `units`, and return their unit system."""
     usual = UnitSystem(*_DEFAULTS.values())
     for key, unit, dimension in (("energy", energy, ENERGY), ("length", length, LENGTH)):
         with located(f"units.{key}"):

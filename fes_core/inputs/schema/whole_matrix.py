@@ -1,4 +1,7 @@
-"""A NumPy matrix that passes the schema whole. Item by item, that takes longer than the solve."""
+"""Let a NumPy interaction matrix pass validation as one object.
+
+Validating a large matrix item by item would take longer than solving the system.
+"""
 
 from functools import cached_property
 from typing import Any
@@ -11,7 +14,7 @@ _TILE = 64
 
 
 class Matrix:
-    """Finite numbers, in a copy that nobody else can change."""
+    """A private copy of a matrix of finite numbers, which validation leaves as it is."""
 
     def __init__(self, values: Array) -> None:
         self.values = np.array(values, dtype=float, order="C")
@@ -21,7 +24,7 @@ class Matrix:
 
     @cached_property
     def symmetric(self) -> bool:
-        """Exactly; compared in strips, which stay in the cache."""
+        """Whether the matrix is exactly symmetric, compared in strips that fit the cache."""
         strips = (slice(start, start + _TILE) for start in range(0, len(self.values), _TILE))
         return all(
             np.array_equal(self.values[rows.start :, rows], self.values[rows, rows.start :].T)
@@ -30,7 +33,10 @@ class Matrix:
 
 
 def with_whole_matrix(keys: dict[str, Any]) -> dict[str, Any]:
-    """A system's keys. An array with units, a mask or any fault is left to the schema."""
+    """Return a system's keys with a NumPy array in `interaction.values` wrapped as a `Matrix`.
+
+    An array with units, a mask or any invalid item is left for the usual validation.
+    """
     section = keys.get("interaction")
     if not (isinstance(section, dict) and str(section.get("kind")) == "matrix"):
         return keys

@@ -1,4 +1,4 @@
-"""Keys as they were written: plain data, in which a number may carry its own unit."""
+"""Work on keys as they were written: plain data, in which a number may carry its own unit."""
 
 import os
 from collections.abc import Callable
@@ -29,7 +29,11 @@ def as_list(value: Any) -> Any:
 def in_units(
     annotation: Any, value: Any, study: Json, of: Dimension | None = None, where: str = ""
 ) -> Any:
-    """With each quantity in the study's units. Any other fault stays, for the check to name."""
+    """Return written data with shorthands expanded and quantities in the study's units.
+
+    `annotation`, `of` and `where` are the type, the dimension and the dotted name of the key that
+    holds `value`. Mistakes other than in units are left for validation to report.
+    """
     family = section_in(annotation)
     if is_named(annotation) and isinstance(value, dict):
         return {
@@ -37,18 +41,19 @@ def in_units(
         }
     if family and not is_named(annotation):
         with located(where):
-            value = family.spelt_out(value)
+            value = family.expand_shorthand(value)
     if not isinstance(value, list | dict):
         return _quantity(value, of, study, where) if of else value
     if isinstance(value, list) and (family or study.get("units") is not None):
         return [in_units(annotation, x, study, of, f"{where}.{i}") for i, x in enumerate(value)]
     if not (isinstance(value, dict) and family):
         return value
-    section = family.chosen(value)
+    section = family.class_for(value)
     with located(where):
-        converted = dict(section.tidied(value, study))
+        converted = dict(section.normalize(value, study))
     for name, key in section.schema().items():
-        inner, dimension = f"{where}.{name}".lstrip("."), _dimension(section, name, value, of)
+        inner = f"{where}.{name}".lstrip(".")
+        dimension = _dimension(section, name, value, of)
         if dimension is BY_PATH and isinstance(entries := converted.get(name), dict):
             converted[name] = {
                 path: in_units(
@@ -62,8 +67,9 @@ def in_units(
 
 
 def _quantity(value: Any, dimension: Dimension, study: Json, where: str) -> Any:
-    is_doubtful = isinstance(value, str) or dimension is TEMPERATURE
-    if not (is_doubtful and (units := UnitSystem.of(study))):
+    """Convert one written value, such as '5 meV'. Refuse a temperature without a unit."""
+    needs_units = isinstance(value, str) or dimension is TEMPERATURE
+    if not (needs_units and (units := UnitSystem.of(study))):
         return value
     if quantity := split_quantity(value):
         with located(where):
@@ -79,12 +85,13 @@ def _quantity(value: Any, dimension: Dimension, study: Json, where: str) -> Any:
 def _dimension(
     section: type[Section], name: str, written: Json, outer: Dimension | None
 ) -> Dimension | None:
+    """Return the dimension of a section's key, where `outer` is that of the section itself."""
     dimension = section.dimension_of(name, written)
     return outer if dimension is OUTER else dimension
 
 
 def dimension_at(annotation: Any, written: Any, path: str) -> Dimension | None:
-    """Of the key that a dotted path leads to, if there is one."""
+    """Return the dimension of the key at a dotted path, or None if it has none."""
     dimension = None
     for step in str(path).split("."):
         if step.isdecimal():
@@ -94,9 +101,9 @@ def dimension_at(annotation: Any, written: Any, path: str) -> Dimension | None:
         if is_named(annotation) and isinstance(written, dict):
             annotation, written = family, written.get(step)
             continue
-        written = family.spelt_out(written) if family else written
+        written = family.expand_shorthand(written) if family else written
         family = family if isinstance(written, dict) else None
-        if not (family and (key := (section := family.chosen(written)).schema().get(step))):
+        if not (family and (key := (section := family.class_for(written)).schema().get(step))):
             return None
         dimension = _dimension(section, step, written, dimension)
         annotation, written = key.type, written.get(step, as_json(key.default))
@@ -104,7 +111,7 @@ def dimension_at(annotation: Any, written: Any, path: str) -> Dimension | None:
 
 
 def plain(value: Any) -> Any:
-    """Python's and NumPy's containers as the lists, numbers and text of a config."""
+    """Convert Python, NumPy, Pint and ASE objects to the lists, numbers and text of a config."""
     if isinstance(value, dict):
         return {key: plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple | range):
@@ -117,7 +124,7 @@ def plain(value: Any) -> Any:
     if not hasattr(value, "__array__"):
         return value
     if type(value).__name__ == "Quantity":  # Pint's or Astropy's; NumPy would drop the unit
-        if hasattr(value, "m_as"):  # in full, whatever format its registry prefers
+        if hasattr(value, "m_as"):  # :D spells the unit out, whatever the registry's format
             return _with_unit(plain(value.m), f"{value.u:D}")
         return _with_unit(plain(value.value), str(value.unit))
     if np.ma.is_masked(value):
@@ -126,18 +133,19 @@ def plain(value: Any) -> Any:
 
 
 def _with_unit(numbers: Any, unit: str) -> Any:
+    """Write each number of a nested list as text with the unit."""
     if isinstance(numbers, list):
         return [_with_unit(number, unit) for number in numbers]
     return numbers if unit in ("", "dimensionless") else f"{numbers!r} {unit}"
 
 
 def abridged(value: Any, quoted: Callable[[Any], str]) -> str:
-    """A key's value on one line, with long lists cut short."""
+    """Format a key's value on one line, with long lists cut short. `quoted` formats a scalar."""
     if isinstance(value, dict):
         pairs = (f"{quoted(key)}: {abridged(item, quoted)}" for key, item in value.items())
         return f"{{{', '.join(pairs)}}}"
     if isinstance(value, list):
         items = [abridged(item, quoted) for item in value[:_LONGEST_LIST]]
-        return f"[{', '.join(items + ['...'] * (len(value) > _LONGEST_LIST))}]"
+        return f"[{', '.join(items)}{', ...' if len(value) > _LONGEST_LIST else ''}]"
     is_number = isinstance(value, str) and parse_number(value) is not None  # YAML leaves text
     return str(value) if is_number else quoted(value)
