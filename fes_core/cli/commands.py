@@ -1,4 +1,7 @@
-"""The subcommands and their options."""
+"""Define the subcommands of `fes` and their options.
+
+Each subcommand imports what it needs when it is called, so that `fes` starts quickly.
+"""
 
 import argparse
 import json
@@ -13,12 +16,13 @@ from fes_core.cli.progress import supervise
 from fes_core.errors import FesError, InputError
 from fes_core.installation import CONFIG_KEY, PAPER_CONFIG, SNAKEFILE, WORKFLOW
 
-_ELSEWHERE = ("--profile", "--executor", "-e")
+_EXECUTOR_OPTIONS = ("--profile", "--executor", "-e")
 
 _SCHEMA = Path("fes.schema.json")
 
 
 def _run(arguments: argparse.Namespace) -> int:
+    """Run a config through Snakemake, and return the exit status."""
     if arguments.passed_on and not arguments.config.is_file():
         raise InputError(f"{arguments.config} is no config file; put the config before any option")
     command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", SNAKEFILE]
@@ -30,23 +34,26 @@ def _run(arguments: argparse.Namespace) -> int:
         option, _, value = word.partition("=")
         if option in ("--config", "-C"):
             arguments.passed_on[index : index + 1] = filter(None, (option, setting, value))
-    # Elsewhere than here, the cores of this machine are no default.
-    if arguments.cores or not any(word.startswith(_ELSEWHERE) for word in arguments.passed_on):
+    # With a profile or an executor the jobs may run on other machines, so assume no core count.
+    has_executor = any(word.startswith(_EXECUTOR_OPTIONS) for word in arguments.passed_on)
+    if arguments.cores or not has_executor:
         command += ["--cores", arguments.cores or "all"]
-    if quietly := not arguments.passed_on:
+    if quiet := not arguments.passed_on:
         print(f"Bringing the results of {arguments.config} up to date.", flush=True)
-    return supervise([*command, "--nolock", *arguments.passed_on], quietly)
+    return supervise([*command, "--nolock", *arguments.passed_on], quiet)
 
 
 def _check(arguments: argparse.Namespace) -> int:
+    """Validate a config, and print the resources that it needs."""
     from fes_core.pipeline.planning.plan import load_plan
-    from fes_core.pipeline.summaries import needs_summary
+    from fes_core.pipeline.planning.summary import needs_summary
 
     print(f"{arguments.config} is valid.\n{needs_summary(load_plan(arguments.config))}")
     return 0
 
 
 def _init(arguments: argparse.Namespace) -> int:
+    """Fill a folder with a starter config, examples, the editor's schema and a SLURM profile."""
     from fes_core.inputs.schema.editor_schema import json_schema
     from fes_core.inputs.schema.study import Config
     from fes_core.pipeline.planning.config import study_class
@@ -60,23 +67,24 @@ def _init(arguments: argparse.Namespace) -> int:
         Path("profiles", "slurm", "config.yaml"): WORKFLOW / "profiles" / "slurm" / "config.yaml",
     }
     folder: Path = arguments.folder
-    if taken := [name for name in (*copies, _SCHEMA) if (folder / name).exists()]:
-        raise InputError(f"{folder / taken[0]} exists already; choose another folder")
+    if existing := [name for name in (*copies, _SCHEMA) if (folder / name).exists()]:
+        raise InputError(f"{folder / existing[0]} exists already; choose another folder")
     for name, source in copies.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(source, folder / name)
     (folder / _SCHEMA).write_text(json.dumps(json_schema(Config, study_class()), indent=1) + "\n")
     for name in (name for name in copies if name.suffix == ".yaml" and name.stem != "config"):
-        pointer = f"# yaml-language-server: $schema={'../' * len(name.parent.parts)}{_SCHEMA}\n"
-        (folder / name).write_bytes(pointer.encode() + (folder / name).read_bytes())
+        modeline = f"# yaml-language-server: $schema={'../' * len(name.parent.parts)}{_SCHEMA}\n"
+        (folder / name).write_bytes(modeline.encode() + (folder / name).read_bytes())
     print(f"Wrote my.yaml, its schema, KEYS.md, a tutorial, examples/ and profiles/ to {folder}.")
     print("There: fes run my.yaml")
     return 0
 
 
 def _provenance(arguments: argparse.Namespace) -> int:
+    """Print how a table or figure was made."""
     from fes_core.pipeline.provenance.record import read_record
-    from fes_core.pipeline.summaries import chain_summary
+    from fes_core.pipeline.provenance.summary import chain_summary
 
     record = read_record(arguments.file)
     print(json.dumps(record, indent=1) if arguments.json else chain_summary(record))
@@ -84,7 +92,9 @@ def _provenance(arguments: argparse.Namespace) -> int:
 
 
 def _rebuild(arguments: argparse.Namespace) -> int:
-    # As in a workflow job, and before NumPy loads: threads change how BLAS rounds.
+    """Rebuild a file from its provenance record. The exit status is 1 if the numbers differ."""
+    # Use one thread, as a workflow job does, since threads change how BLAS rounds. This must be
+    # set before NumPy loads.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     os.environ.pop("MPLBACKEND", None)
     from fes_core.pipeline.provenance.rebuild import rebuild
@@ -131,6 +141,10 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(argv: list[str] | None = None) -> int:
+    """Run `fes` with the arguments `argv`, and return the exit status.
+
+    The status is 2 after an error in the input or the file system, and 130 after Ctrl-C.
+    """
     parser = _parser()
     arguments, passed_on = parser.parse_known_args(argv)
     arguments.passed_on = passed_on

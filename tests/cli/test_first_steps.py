@@ -41,7 +41,7 @@ def test_each_config_points_to_the_schema_and_meets_it(folder, schema):
 
 
 @pytest.mark.parametrize(
-    "slip",
+    "mistake",
     [
         ("width", "widht"),
         ("kind: flat", "kind: flot"),
@@ -49,8 +49,8 @@ def test_each_config_points_to_the_schema_and_meets_it(folder, schema):
         ("realizations: 200", "realizations: 0"),
     ],
 )
-def test_the_schema_finds_a_slip(folder, schema, slip):
-    config = yaml.safe_load((folder / "my.yaml").read_text().replace(*slip))
+def test_the_schema_finds_a_mistake(folder, schema, mistake):
+    config = yaml.safe_load((folder / "my.yaml").read_text().replace(*mistake))
     assert not jsonschema.Draft202012Validator(schema).is_valid(config)
 
 

@@ -1,4 +1,4 @@
-# The lines that all rules share. Each of them is this one, with inputs and outputs of its own.
+# The template of all rules. Each of the others is this rule with its own inputs and outputs.
 rule job:
     input:
         unpack(PLAN.all_inputs),
@@ -12,6 +12,6 @@ rule job:
         mem_mb=PLAN.memory_mb,
         runtime=PLAN.minutes,
     params:
-        order=PLAN.order,
+        spec=PLAN.spec_path,
     shell:
-        'exec "$FES_PYTHON" -P "$FES_JOB" {params.order:q} >{log:q}'
+        'exec "$FES_PYTHON" -P "$FES_JOB" {params.spec:q} >{log:q}'

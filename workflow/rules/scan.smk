@@ -1,7 +1,7 @@
 # Each point of a scan is a study of its own. Cheap points share their jobs.
 
 
-# geometry → disorder → solve → average for several points; the output is a receipt.
+# geometry → disorder → solve → average for several points; the output is a sentinel file.
 use rule job as points with:
     output:
         matching(".+/blocks/points-[^/]+", ".done"),
@@ -10,7 +10,7 @@ use rule job as points with:
 rule point_table:
     """Lets a target or a rule of your own ask for a table that `points` writes."""
     input:
-        receipt=PLAN.receipt_of,
+        sentinel=PLAN.sentinel_of,
     output:
         matching(f"{PLAN.shared_points}.+", ".parquet"),
 

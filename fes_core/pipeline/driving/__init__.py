@@ -1,1 +1,1 @@
-"""Running a plan through Snakemake."""
+"""This package runs a plan through Snakemake."""

@@ -1,4 +1,4 @@
-"""The Snakemake process that leads a run: it plans, says what is stale, and checks the end."""
+"""Lead a run from Snakemake's main process: plan it, mark stale files, and check the outcome."""
 
 import atexit
 import io
@@ -16,25 +16,32 @@ from fes_core.errors import FesError, InputError, located
 from fes_core.inputs.schema.written import plain
 from fes_core.installation import CONFIG_KEY, LIFELINE, PAPER_CONFIG
 from fes_core.pipeline.driving import folder
-from fes_core.pipeline.driving.heartbeat import end_with, show_life
+from fes_core.pipeline.driving.heartbeat import relay_heartbeats, stop_with
 from fes_core.pipeline.driving.lookup import Lookup
-from fes_core.pipeline.driving.outcome import conclude, some_of
+from fes_core.pipeline.driving.outcome import report_outcome, short_list
 from fes_core.pipeline.planning.plan import Plan, load_plan, make_plan
 from fes_core.pipeline.planning.steps import steps_of
 
 
 @contextmanager
-def _or_stop(leave: Callable[[int], object] = os._exit) -> Iterator[None]:
-    """End with one line; Snakemake would wrap an exception in a traceback."""
+def _exit_on_error(exit_with: Callable[[int], object] = os._exit) -> Iterator[None]:
+    """Turn an expected error into one line of text and a call of `exit_with(2)`.
+
+    Snakemake would wrap the exception in a traceback.
+    """
     try:
         yield
     except (FesError, OSError) as error:
         print(f"error: {error}", file=sys.stderr, flush=True)
-        leave(2)
+        exit_with(2)
 
 
 def _plan_for(workflow: Any, config: dict[str, Any]) -> Plan:
-    """Exactly the config that was given; the paper's only if none was."""
+    """Return the plan of exactly the config that was given, or of the paper if none was.
+
+    The config comes from `fes run`, from --configfile, or from the workflow that imports this one
+    as a module.
+    """
     files, settings = list(workflow.overwrite_configfiles), dict(workflow.config_settings.config)
     if CONFIG_KEY in settings:
         files.insert(0, unquote(settings.pop(CONFIG_KEY)))
@@ -52,94 +59,119 @@ _DRIVERS: dict[tuple[int, str], "Driver"] = {}
 
 
 def driver_of(workflow: Any, config: dict[str, Any], rules: Any, variable: str) -> "Driver":
-    """A module is read again for each `use rule` of its importer, and has one driver."""
+    """Return the one driver of this workflow, creating it on the first call.
+
+    Snakemake reads a module again for each `use rule` of the importing workflow, and all these
+    readings must share a driver.
+    """
     if (key := (id(workflow), variable)) not in _DRIVERS:
         _DRIVERS[key] = Driver(workflow, config, rules, variable)
     return _DRIVERS[key]
 
 
 class Driver(Lookup):
+    """The driver plans a run, tells Snakemake which files to make again, and checks the outcome.
+
+    It exists only in Snakemake's main process. Cluster jobs have a plain `Lookup`.
+    """
+
     def __init__(self, workflow: Any, config: dict[str, Any], rules: Any, variable: str) -> None:
-        """Cluster jobs find the plan through the environment's `variable`."""
+        """Make the plan. The environment's `variable` will tell cluster jobs where it is stored."""
         self._workflow, self._rules, self._variable = workflow, rules, variable
-        self._started, self._has_begun, self._is_running = time.perf_counter(), False, False
-        self._last_words = ""
-        if lifeline := os.environ.pop(LIFELINE, None):
-            _in_background(end_with, int(lifeline), workflow, lambda: folder.sweep(self.plan))
-        with _or_stop():
+        self._started = time.perf_counter()
+        self._has_begun = self._is_running = False
+        self._summary = ""
+        if pipe := os.environ.pop(LIFELINE, None):
+            _in_background(stop_with, int(pipe), workflow, lambda: folder.clean_up(self.plan))
+        with _exit_on_error():
             self.plan: Plan = _plan_for(workflow, config)
         super().__init__(self.plan.results, steps_of(self.plan))
 
     def begin(self) -> None:
-        """Not `onstart`: that comes after Snakemake's choice of jobs, and a module has none."""
+        """Lock the results folder, and force Snakemake to make stale and damaged files again.
+
+        Only the first call has an effect. An `onstart` handler could not do this: it runs after
+        Snakemake has chosen its jobs, and a module has none.
+        """
         if self._has_begun:
             return
         self._has_begun, workflow = True, self._workflow
-        with _or_stop():
+        with _exit_on_error():
             if executes := workflow.executor_plugin and not workflow.dryrun:
                 folder.lock(self.plan)
-            wrong, self._redone = self._survey()
-            if wrong and any(word.startswith("--report") for word in sys.argv) and not executes:
-                stale = some_of(self._paths(sorted(wrong)))
+            invalid, self._to_run = self._find_outdated()
+            if invalid and any(word.startswith("--report") for word in sys.argv) and not executes:
+                stale = short_list(self._paths(sorted(invalid)))
                 raise InputError(f"run the config before its report; out of date are {stale}")
-            # Snakemake sees for itself what is missing, except among the files of shared steps.
+            # Snakemake sees for itself what is missing, except behind a shared step's sentinel.
             for step in self.steps.values():
-                due = self._redone if step.stage == "points" else wrong
-                if jobs := [key for key in step.jobs if key in due]:
+                to_force = self._to_run if step.stage == "points" else invalid
+                if jobs := [key for key in step.jobs if key in to_force]:
                     workflow.dag.forcefiles.update(self._paths([*step.outputs, *jobs]))
             if executes:
                 self._start()
-            folder.settle_times(self.results, self.steps)
+            folder.order_modification_times(self.results, self.steps)
 
-    def _survey(self) -> tuple[set[str], set[str]]:
-        """The jobs whose files are wrong, and all that are to be redone."""
-        dag, wrong, redone = self._workflow.dag, set(), set[str]()
+    def _find_outdated(self) -> tuple[set[str], set[str]]:
+        """Return the jobs whose files are stale or damaged, and all the jobs that must run.
+
+        A job must run if its files are not current, if the user forces it, or if a job that it
+        reads from must run. Jobs are named by their first outputs.
+        """
+        dag, invalid, to_run = self._workflow.dag, set(), set[str]()
         stages = {job.stage for job, *_ in self.plan.jobs.values()} | {"points"}
         names = {rule.name for rule in dag.forcerules}
         forced = {stage for stage in stages if getattr(self._rules, stage).rule.name in names}
         for key, (job, *_) in self.plan.jobs.items():
-            state, path = folder.state_of(job, self.results)[0], self.results / key
+            state, path = folder.output_status(job, self.results)[0], self.results / key
             if state == "damaged":
                 warning = f"warning: {path} is damaged or has no provenance; making it again"
                 print(warning, file=sys.stderr)
             if state in ("stale", "damaged"):
-                wrong.add(key)
+                invalid.add(key)
             if (
                 state != "current"
                 or job.stage in forced
-                or ("points" in forced and key in self._receipts)
+                or ("points" in forced and key in self._sentinels)
                 or str(path) in dag.forcefiles
-                or any(source.path in redone for source in job.inputs)
+                or any(source.path in to_run for source in job.inputs)
             ):
-                redone.add(key)
-        return wrong, redone
+                to_run.add(key)
+        return invalid, to_run
 
-    def receipt_of(self, wildcards: Any) -> list[str]:
-        receipt = super().receipt_of(wildcards)
-        return receipt if f"{wildcards.job}.parquet" in self._redone else []
+    def sentinel_of(self, wildcards: Any) -> list[str]:
+        """Return the sentinel that a point's table waits for, or none if the table is current."""
+        sentinel = super().sentinel_of(wildcards)
+        return sentinel if f"{wildcards.job}.parquet" in self._to_run else []
 
     def _start(self) -> None:
+        """Write the job specs and the plan for the jobs to read, and start the heartbeat."""
         workflow = self._workflow
-        folder.sweep(self.plan)
-        folder.write_orders(self.plan, self.steps, self._redone)
+        folder.clean_up(self.plan)
+        folder.write_orders(self.plan, self.steps, self._to_run)
         os.environ[self._variable] = str(self.results / ".jobs" / "plan.json")
         folder.write_json(Path(os.environ[self._variable]), self.to_json())
         workflow.register_envvars(self._variable)
-        folder.lend_caches(self.results, remote=not workflow.local_exec)
+        folder.redirect_caches(self.results, remote=not workflow.local_exec)
         if workflow.executor_plugin.name == "slurm":
-            from fes_core.pipeline.driving.slurm import guard
+            from fes_core.pipeline.driving.slurm import install_executor
 
-            guard(workflow)
-        _in_background(show_life, workflow)
+            install_executor(workflow)
+        _in_background(relay_heartbeats, workflow)
         self._is_running = True
         atexit.register(self._at_exit)
 
     def _at_exit(self) -> None:
+        """Print the closing summary, after the last line of Snakemake's log."""
         self.finish(os._exit)  # no handler runs in a module, or when there is nothing to do
-        print(self._last_words, end="", flush=True)
+        print(self._summary, end="", flush=True)
 
-    def finish(self, leave: Callable[[int], object] = sys.exit) -> None:
-        """Say what the run gave, from the records in the files. It fails unless they are right."""
+    def finish(self, exit_with: Callable[[int], object] = sys.exit) -> None:
+        """Summarize the run from its files' records, and fail unless the targets are current.
+
+        The summary of a successful run is kept for `_at_exit`, because Snakemake goes on logging
+        after its handlers.
+        """
         if not (self._is_running and self._workflow.scheduler):
             return
         self._is_running = False
@@ -147,15 +179,15 @@ class Driver(Lookup):
         for thread in threading.enumerate():
             if isinstance(thread, threading.Timer):
                 thread.cancel()
-        seconds, words = time.perf_counter() - self._started, io.StringIO()
-        with _or_stop(leave):
+        seconds, summary = time.perf_counter() - self._started, io.StringIO()
+        with _exit_on_error(exit_with):
             try:
-                with redirect_stdout(words):
-                    conclude(self.plan, self.steps, self._workflow, seconds)
+                with redirect_stdout(summary):
+                    report_outcome(self.plan, self.steps, self._workflow, seconds)
             except (FesError, OSError):
-                print(words.getvalue(), end="", flush=True)
+                print(summary.getvalue(), end="", flush=True)
                 raise
-        self._last_words = words.getvalue()  # Snakemake logs on after its handlers
+        self._summary = summary.getvalue()
 
 
 def _in_background(function: Callable[..., None], *arguments: Any) -> None:

@@ -1,4 +1,7 @@
-"""Care of the results folder. The record inside a file says whether it is current."""
+"""Manage the results folder: the status of its files, its lock, job specs and caches.
+
+The provenance record inside a file, and never the file's time, says whether it is current.
+"""
 
 import contextlib
 import errno
@@ -17,11 +20,11 @@ from fes_core.pipeline.provenance.record import NewerFormat, own_entry, read_rec
 from fes_core.pipeline.storage.atomic import PARTIAL_SUFFIX, atomic
 from fes_core.readers.user_files import file_references
 
-State = Literal["current", "missing", "stale", "damaged"]
+OutputStatus = Literal["current", "missing", "stale", "damaged"]
 
 
-def state_of(job: Job, results: Path) -> tuple[State, dict[str, Any]]:
-    """The state of a job's outputs, and their record's entry if they are current."""
+def output_status(job: Job, results: Path) -> tuple[OutputStatus, dict[str, Any]]:
+    """Return the status of a job's outputs, and the job's provenance entry if they are current."""
     paths = [path for output in job.outputs if (path := results / output).exists()]
     try:
         records = list(map(read_record, paths))
@@ -36,26 +39,32 @@ def state_of(job: Job, results: Path) -> tuple[State, dict[str, Any]]:
     return "current", own_entry(records[0])
 
 
-def settle_times(results: Path, steps: dict[str, Step]) -> None:
-    """Put the files' times in order, so that Snakemake draws no conclusion from them.
+def order_modification_times(results: Path, steps: dict[str, Step]) -> None:
+    """Make every file at least as new as its inputs, and date none in the future.
 
-    It would redo a file that is older than its input, as after a copy, and delete a new one whose
-    input lies in the future.
+    Snakemake then draws no conclusion from modification times. It would otherwise remake a file
+    that is older than its input, as after a copy, and delete a new file whose input is dated in the
+    future.
     """
     newest: dict[str, float] = {}
     for step in steps.values():
-        date = max((newest[path] for paths in step.inputs.values() for path in paths), default=0.0)
-        earliest = date
+        latest = max(
+            (newest[path] for paths in step.inputs.values() for path in paths), default=0.0
+        )
+        earliest = latest
         for path in (results / name for name in dict.fromkeys([*step.jobs, *step.outputs])):
-            with contextlib.suppress(OSError):  # missing, or not ours to change
+            with contextlib.suppress(OSError):  # the file is missing, or belongs to another user
                 if not earliest <= path.lstat().st_mtime <= time.time():
                     os.utime(path, follow_symlinks=False)
-                date = max(date, path.lstat().st_mtime)
-        newest |= dict.fromkeys(step.outputs, date)
+                latest = max(latest, path.lstat().st_mtime)
+        newest |= dict.fromkeys(step.outputs, latest)
 
 
 def lock(plan: Plan) -> None:
-    """Unlike Snakemake's lock, this one ends with the process, so a killed run just resumes."""
+    """Lock the results folder against other runs.
+
+    Unlike Snakemake's lock, this lock ends with the process, so a killed run can simply resume.
+    """
     (plan.results / ".jobs").mkdir(parents=True, exist_ok=True)
     descriptor = os.open(plan.results / ".jobs" / "lock", os.O_CREAT | os.O_RDWR, 0o666)
     try:
@@ -67,52 +76,60 @@ def lock(plan: Plan) -> None:
             ) from None
 
 
-def sweep(plan: Plan) -> None:
-    """Clear what killed jobs left, in this plan's folders: another config may have one inside."""
+def clean_up(plan: Plan) -> None:
+    """Remove the partial files that killed jobs left behind.
+
+    Only this plan's own folders are searched, since another config may be writing to a subfolder.
+    """
     for folder in {".jobs", *(output.rpartition("/")[0] for output in plan.jobs)}:
         for partial in (plan.results / folder).glob(f".*{PARTIAL_SUFFIX}"):
             partial.unlink(missing_ok=True)
 
 
-def write_orders(plan: Plan, steps: dict[str, Step], redone: set[str]) -> None:
-    """Describe each step's jobs. A shared step has those to redo; with none, it is done."""
-    for old in set(plan.results.glob(".jobs/*.json")) - {
-        plan.results / s.order for s in steps.values()
-    }:
+def write_orders(plan: Plan, steps: dict[str, Step], to_run: set[str]) -> None:
+    """Write a job spec for each step, and remove the specs of earlier plans.
+
+    A job spec is a JSON file with the step's jobs, the paths of the user's data files, the
+    estimated seconds, and the sentinel if the step has one. A shared step lists only those of its
+    jobs that are in `to_run`. If that leaves none, its sentinel is created here.
+    """
+    current = {plan.results / step.order for step in steps.values()}
+    for old in set(plan.results.glob(".jobs/*.json")) - current:
         old.unlink()
     for step in steps.values():
-        receipt = step.outputs[0] if step.stage == "points" else None
-        jobs = [plan.jobs[key].job for key in step.jobs if key in redone or not receipt]
+        sentinel = step.outputs[0] if step.stage == "points" else None
+        jobs = [plan.jobs[key].job for key in step.jobs if key in to_run or not sentinel]
         hashes = [file.sha256 for job in jobs for file in file_references(job.parameters)]
-        order = {
+        spec = {
             "jobs": [(job.digest, job.to_json()) for job in jobs],
             "files": {sha256: plan.files.paths[sha256] for sha256 in hashes},
             "seconds": step.seconds,
-            "receipt": receipt,
+            "sentinel": sentinel,
         }
-        write_json(plan.results / step.order, order)
+        write_json(plan.results / step.order, spec)
         if not jobs and not (path := plan.results / step.outputs[0]).exists():
             path.parent.mkdir(exist_ok=True)
             path.touch()
 
 
 def write_json(path: Path, value: Any) -> None:
+    """Write `value` as JSON, unless the file already has that content."""
     data = json.dumps(value).encode()
     if not path.exists() or path.read_bytes() != data:
         with atomic(path) as partial:
             partial.write_bytes(data)
 
 
-def lend_caches(results: Path, remote: bool) -> None:
-    """Give jobs a cache beside the results, unless they can write to the user's own.
+def redirect_caches(results: Path, remote: bool) -> None:
+    """Give the jobs a cache folder inside `results`, unless they can write to the user's own.
 
-    Compute nodes often see a home folder read-only.
+    Compute nodes often see the home folder read-only, so `remote` jobs use the user's cache only if
+    XDG_CACHE_HOME names it.
     """
-    own = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111
-    existing = next(path for path in (own, *own.absolute().parents) if os.access(path, os.F_OK))
-    if (remote and "XDG_CACHE_HOME" not in os.environ) or not (
-        existing.is_dir() and os.access(existing, os.W_OK)
-    ):
-        lent = (results / ".jobs" / "cache").absolute()
-        os.environ["XDG_CACHE_HOME"] = str(lent)
-        os.environ.setdefault("MPLCONFIGDIR", str(lent / "matplotlib"))
+    usual = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111
+    existing = next(path for path in (usual, *usual.absolute().parents) if os.access(path, os.F_OK))
+    is_writable = existing.is_dir() and os.access(existing, os.W_OK)
+    if (remote and "XDG_CACHE_HOME" not in os.environ) or not is_writable:
+        cache = (results / ".jobs" / "cache").absolute()
+        os.environ["XDG_CACHE_HOME"] = str(cache)
+        os.environ.setdefault("MPLCONFIGDIR", str(cache / "matplotlib"))

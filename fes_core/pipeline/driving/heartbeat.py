@@ -1,4 +1,4 @@
-"""Threads of the driver: one shows that jobs are alive, and one ends them with `fes run`."""
+"""Run the driver's two threads: one relays heartbeats, and one stops the jobs with `fes run`."""
 
 import contextlib
 import os
@@ -12,21 +12,25 @@ from typing import Any
 from fes_core.pipeline.jobs import heartbeat
 
 
-def show_life(workflow: Any) -> None:
-    """While a job lasts from one look to the next, repeat its own last word."""
-    start, seen = time.monotonic(), dict[Any, float]()
+def relay_heartbeats(workflow: Any) -> None:
+    """Print at intervals the latest heartbeat of the oldest running job that has given one.
+
+    Nothing is printed unless some job has been running since the previous interval.
+    """
+    start, first_seen = time.monotonic(), dict[Any, float]()
     while True:
         time.sleep(max(heartbeat.BEAT_SECONDS, (time.monotonic() - start) / 20))
         running, now = set(getattr(workflow.scheduler, "running", ())), time.monotonic()
-        seen = {job: seen.get(job, now) for job in running}
-        lasting = sorted((job for job in seen if seen[job] < now), key=seen.__getitem__)
-        words = (_last_word(job) for job in lasting)
-        if lasting:
-            word = next(filter(None, words), "none has reported yet")
-            print(f"{heartbeat.ALIVE}{len(running)} running or queued; {word}", file=sys.stderr)
+        first_seen = {job: first_seen.get(job, now) for job in running}
+        long_running = [job for job, since in first_seen.items() if since < now]
+        beats = map(_latest_heartbeat, sorted(long_running, key=first_seen.__getitem__))
+        if long_running:
+            beat = next(filter(None, beats), "none has reported yet")
+            print(f"{heartbeat.ALIVE}{len(running)} running or queued; {beat}", file=sys.stderr)
 
 
-def _last_word(job: Any) -> str:
+def _latest_heartbeat(job: Any) -> str:
+    """Return the latest heartbeat in a Snakemake job's log, or "" if there is none."""
     with contextlib.suppress(OSError, IndexError):
         lines = Path(job.log[0]).read_text(errors="replace").splitlines()
         beats = [line for line in lines if line.startswith(heartbeat.ALIVE)]
@@ -34,14 +38,18 @@ def _last_word(job: Any) -> str:
     return ""
 
 
-def end_with(lifeline: int, workflow: Any, tidy: Callable[[], None]) -> None:
-    """Wait until `fes run` closes the pipe or dies; then end this process group and its jobs."""
-    os.read(lifeline, 1)
+def stop_with(pipe: int, workflow: Any, clean_up: Callable[[], None]) -> None:
+    """Wait until `fes run` closes the pipe or dies, then end this process group and its jobs.
+
+    `pipe` is the file descriptor of the reading end. `clean_up` is called once the local jobs have
+    been told to stop.
+    """
+    os.read(pipe, 1)
     try:
         if scheduler := workflow.scheduler:
-            scheduler.exit_gracefully()  # it starts no more jobs, and outlives the signal below
+            scheduler.exit_gracefully()  # Snakemake starts no more jobs, and survives the SIGTERM
             os.killpg(0, signal.SIGTERM)
-            tidy()
+            clean_up()
             if hasattr(executor := scheduler._executor, "cancel_jobs"):
                 executor.cancel_jobs(list(executor.active_jobs))
     finally:

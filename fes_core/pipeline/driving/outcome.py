@@ -1,4 +1,4 @@
-"""The last words of a run."""
+"""Check the outcome of a run, and print its closing summary."""
 
 from collections import defaultdict
 from pathlib import Path
@@ -6,52 +6,57 @@ from typing import Any
 
 from fes_core.errors import FesError
 from fes_core.observables.diagnostic import Diagnostic, strongest
-from fes_core.pipeline.driving.folder import state_of
+from fes_core.pipeline.driving.folder import output_status
 from fes_core.pipeline.jobs.heartbeat import duration
 from fes_core.pipeline.planning.plan import Plan
 from fes_core.pipeline.planning.steps import Step
+from fes_core.pipeline.planning.summary import merged_notes
 from fes_core.pipeline.provenance.record import doubts_in, read_record
-from fes_core.pipeline.summaries import merged_notes
 
 _MOST_LINES = 20
 
 
-def conclude(plan: Plan, steps: dict[str, Step], workflow: Any, seconds: float) -> None:
-    """Print reservations and where the results are. Raises unless the targets are current."""
+def report_outcome(plan: Plan, steps: dict[str, Step], workflow: Any, seconds: float) -> None:
+    """Print the run's notes and where its results are.
+
+    Raise FesError unless all the targets are current.
+    """
     notes = [(name, note) for name, study in plan.studies.items() for note in study.system.notes]
-    undone, doubts = {}, defaultdict[str, list[Diagnostic]](list)
+    unfinished, diagnostics = {}, defaultdict[str, list[Diagnostic]](list)
     for key, (job, *_) in plan.jobs.items():
-        state, entry = state_of(job, plan.results)
+        state, entry = output_status(job, plan.results)
         notes += [(job.study, note) for note in entry.get("notes", ())]
-        if job.study in plan.studies:  # the others only repeat them
-            doubts[job.study] += doubts_in(entry)
+        if job.study in plan.studies:  # jobs that span studies only repeat their diagnostics
+            diagnostics[job.study] += doubts_in(entry)
         if state != "current":
-            undone[key] = state
-    notes += [(study, doubt.text) for study, found in doubts.items() for doubt in strongest(found)]
-    left = _leftovers(plan)
-    for note in _first([*merged_notes(notes), *left.values()], plan):
+            unfinished[key] = state
+    for study, found in diagnostics.items():
+        notes += [(study, diagnostic.text) for diagnostic in strongest(found)]
+    leftovers = _leftovers(plan)
+    for note in _truncated([*merged_notes(notes), *leftovers.values()], plan):
         print(f"note: {note}", flush=True)
 
     dag = workflow.dag
     due = {str(path) for job in dag.needrun_jobs(exclude_finished=False) for path in job.output}
-    asked = (step for step in steps.values() if str(plan.results / step.outputs[0]) in due)
-    if any(key in undone for step in asked for key in step.jobs):
-        raise FesError("\nerror: ".join([*_reasons(plan, workflow), _unfinished(plan, undone)]))
-    if used := left.keys() & {str(path) for job in dag.jobs for path in job.input}:
-        raise FesError(f"{left[min(used)]}, but a rule reads it; delete it")
-    if undone:
-        stale = [str(plan.results / key) for key, state in undone.items() if state != "missing"]
-        ending = (
-            f"Only a part was asked for: {len(undone):,} results of this config remain to make."
-        )
-        print(ending + (f" Out of date: {some_of(stale)}." if stale else ""), flush=True)
-    elif not any(dag.needrun_jobs()):  # else a rule of the importer has failed
+    requested = (step for step in steps.values() if str(plan.results / step.outputs[0]) in due)
+    if any(key in unfinished for step in requested for key in step.jobs):
+        errors = [*_failure_reasons(plan, workflow), _unfinished_line(plan, unfinished)]
+        raise FesError("\nerror: ".join(errors))
+    if used := leftovers.keys() & {str(path) for job in dag.jobs for path in job.input}:
+        raise FesError(f"{leftovers[min(used)]}, but a rule reads it; delete it")
+    if unfinished:
+        stale = [str(plan.results / key) for key, state in unfinished.items() if state != "missing"]
+        count = len(unfinished)
+        ending = f"Only a part was asked for: {count:,} results of this config remain to make."
+        print(ending + (f" Out of date: {short_list(stale)}." if stale else ""), flush=True)
+    elif not any(dag.needrun_jobs()):  # else a rule of the importing workflow has failed
         places = "figures/ and claims.md" if plan.config.paper else "a folder for each study"
         where = Path.cwd() / plan.results
         print(f"Done in {duration(seconds)}. Results are in {where}: {places}.", flush=True)
 
 
-def _reasons(plan: Plan, workflow: Any) -> list[str]:
+def _failure_reasons(plan: Plan, workflow: Any) -> list[str]:
+    """Return the reasons why the run failed, taken from the logs of the failed jobs."""
     if workflow.touch:
         return ["--touch brings nothing up to date: the record inside a result decides"]
     reasons = []
@@ -60,38 +65,43 @@ def _reasons(plan: Plan, workflow: Any) -> list[str]:
         errors = [line.removeprefix("error: ") for line in lines if line.startswith("error: ")]
         last = f"ends with {lines[-1][:200]!r}" if lines else "is empty"
         reasons += errors or [f"a job failed or was killed; its log {log} {last}"]
-    return _first(list(dict.fromkeys(reasons)), plan)
+    return _truncated(list(dict.fromkeys(reasons)), plan)
 
 
-def _unfinished(plan: Plan, undone: dict[str, Any]) -> str:
-    names = {key.split("/")[0].removesuffix(".parquet"): None for key in undone}
-    whole = [name for name in plan.config.studies if name not in names]
-    return f"not finished: {some_of(list(names))}" + f"; up to date: {some_of(whole)}" * bool(whole)
+def _unfinished_line(plan: Plan, unfinished: dict[str, Any]) -> str:
+    """Return a line that says which studies are unfinished, and which are up to date."""
+    names = {key.split("/")[0].removesuffix(".parquet"): None for key in unfinished}
+    finished = [name for name in plan.config.studies if name not in names]
+    ending = f"; up to date: {short_list(finished)}" if finished else ""
+    return f"not finished: {short_list(list(names))}{ending}"
 
 
 def _leftovers(plan: Plan) -> dict[str, str]:
+    """Return a note for each result, by its path, that an earlier config left in a study."""
     planned = {plan.results / output for job, *_ in plan.jobs.values() for output in job.outputs}
     return {
         str(path): f"{path} is left from an earlier config and is not up to date"
         for name in plan.config.studies
         for pattern in ("*.parquet", "figures/*.png", "points/*")
         for path in sorted((plan.results / name).glob(pattern))
-        if path not in planned and path / "ensemble.parquet" not in planned and _is_ours(path)
+        if path not in planned and path / "ensemble.parquet" not in planned and _is_result(path)
     }
 
 
-def _is_ours(path: Path) -> bool:
-    """A user's own rule may write beside our tables."""
+def _is_result(path: Path) -> bool:
+    """Return whether this workflow wrote `path`; a user's rule may write beside its tables."""
     try:
         return path.is_dir() or bool(read_record(path))
     except FesError:
         return False
 
 
-def _first(lines: list[str], plan: Plan) -> list[str]:
-    more = [f"... and {len(lines) - _MOST_LINES} more; see {plan.results / 'logs'}"]
-    return lines[:_MOST_LINES] + more * (len(lines) > _MOST_LINES)
+def _truncated(lines: list[str], plan: Plan) -> list[str]:
+    """Return at most _MOST_LINES of the lines, and then a line that counts the rest."""
+    more = f"... and {len(lines) - _MOST_LINES} more; see {plan.results / 'logs'}"
+    return [*lines[:_MOST_LINES], more] if len(lines) > _MOST_LINES else lines
 
 
-def some_of(names: list[str], most: int = 8) -> str:
+def short_list(names: list[str], most: int = 8) -> str:
+    """Join the first `most` names with commas, and count the rest."""
     return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if names[most:] else "")

@@ -1,4 +1,4 @@
-"""The front page of `snakemake --report`: each study's parameters, then its figures."""
+"""Build the front page of `snakemake --report`, with each study's parameters and figures."""
 
 import base64
 import sys
@@ -14,7 +14,7 @@ _MOST_PICTURES = 30  # Snakemake embeds each of them again
 
 
 def report_context(plan: Plan) -> dict[str, Any]:
-    """Entries for Snakemake's `config`, which the captions can read."""
+    """Return the entries to add to Snakemake's `config`, where the report's captions read them."""
     if not any(word.startswith("--report") for word in sys.argv):
         return {}
     try:
@@ -27,6 +27,7 @@ def report_context(plan: Plan) -> dict[str, Any]:
 
 
 def _page(plan: Plan) -> str:
+    """Return the front page as HTML, with the figures embedded."""
     figures = [
         job for job, *_ in plan.jobs.values() if job.stage == "figure" and "/" not in job.study
     ]
@@ -34,9 +35,8 @@ def _page(plan: Plan) -> str:
     for job in figures[:_MOST_PICTURES]:
         if (path := plan.results / job.outputs[0]).is_file():
             data = base64.encodebytes(path.read_bytes()).decode()  # docutils refuses long lines
-            pictures[job.study] += (
-                f'<img alt="{escape(path.stem)}" src="data:image/png;base64,{data}">'
-            )
+            image = f'<img alt="{escape(path.stem)}" src="data:image/png;base64,{data}">'
+            pictures[job.study] += image
     parts = [f'<div class="pictures">{pictures[""]}</div>']
     for name, config in plan.config.studies.items():
         keys = (
@@ -44,7 +44,7 @@ def _page(plan: Plan) -> str:
             for key, x in config.written.items()
             if x is not None
         )
-        system = next(s.system for s in plan.studies.values() if s.name.split("/")[0] == name)
+        system = plan.points(name)[0].system
         lines = [] if config.scan else system.readings
         lines = [*lines, *(f"Note: {note}" for note in system.notes)]
         parts.append(f"<h2>{escape(name)}</h2><pre>{escape(chr(10).join(keys))}</pre>")

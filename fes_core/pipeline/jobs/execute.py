@@ -1,4 +1,4 @@
-"""Running one job."""
+"""Run a job, or all the jobs that a job spec lists."""
 
 import importlib
 import json
@@ -15,7 +15,7 @@ from fes_core.readers.user_files import UserFiles
 
 
 def execute(job: Job, results: Path, files: UserFiles) -> list[str]:
-    """Write the job's outputs; returns its reservations."""
+    """Run a job, write its outputs into the folder `results`, and return its notes."""
     try:
         task = Task(job, results, files)
         # A stage yields its table in parts, or writes its own files.
@@ -26,13 +26,18 @@ def execute(job: Job, results: Path, files: UserFiles) -> list[str]:
     return task.notes + [doubt.text for doubt in task.doubts]
 
 
-def execute_order(path: Path, parent: int) -> bool:
-    """Run the jobs that a file describes, and print their log. Returns whether all succeeded."""
-    order, results = json.loads(path.read_text(encoding="utf-8")), path.parents[1]
-    jobs = [(digest, Job.from_json(described)) for digest, described in order["jobs"]]
+def execute_spec(path: Path, parent: int) -> bool:
+    """Run the jobs in the job spec at `path`, print their log, and return whether all succeeded.
+
+    A job spec is the JSON file that the driver writes for each step. The process ends early if the
+    process `parent` does. If the step has a sentinel file, that file is created once all jobs have
+    succeeded.
+    """
+    spec, results = json.loads(path.read_text(encoding="utf-8")), path.parents[1]
+    jobs = [(digest, Job.from_json(data)) for digest, data in spec["jobs"]]
     outputs = [results / job.outputs[0] for _, job in jobs]
-    threading.Thread(target=watch, args=(parent, order["seconds"], outputs), daemon=True).start()
-    files, failed, console = UserFiles(order["files"]), set(), os.dup(2)
+    threading.Thread(target=watch, args=(parent, spec["seconds"], outputs), daemon=True).start()
+    files, failed, console = UserFiles(spec["files"]), set(), os.dup(2)
     os.dup2(1, 2)
     for digest, job in jobs:
         if job.study in failed:  # the other points of a scan go on
@@ -50,6 +55,6 @@ def execute_order(path: Path, parent: int) -> bool:
             print(*lines, sep="\n", flush=True)
         except OSError:  # the log lies on the full disk too
             os.write(console, f"{lines[-1]}\n".encode())
-    if order["receipt"] and not failed:
-        (results / order["receipt"]).touch()
+    if spec["sentinel"] and not failed:
+        (results / spec["sentinel"]).touch()
     return not failed

@@ -1,4 +1,4 @@
-"""A job's second thread: it shows that the job is alive, and ends it with its Snakemake."""
+"""Show that a job is alive, and end the job when its Snakemake process ends."""
 
 import contextlib
 import os
@@ -12,11 +12,17 @@ BEAT_SECONDS = 10.0
 
 
 def watch(parent: int, estimate: float, outputs: list[Path]) -> None:
-    start, beat = time.monotonic(), BEAT_SECONDS
+    """Print heartbeats while the process `parent` lives, then end this process.
+
+    This runs in a thread beside the job. A heartbeat gives the time used and the `estimate`, in
+    seconds. The interval is BEAT_SECONDS, or 5% of the time used if that is longer. Before the
+    process ends, its partial files beside `outputs` are removed.
+    """
+    start, due = time.monotonic(), BEAT_SECONDS
     while os.getppid() == parent:
         time.sleep(0.2)
-        if (used := time.monotonic() - start) >= beat:
-            beat += max(BEAT_SECONDS, used / 20)
+        if (used := time.monotonic() - start) >= due:
+            due += max(BEAT_SECONDS, used / 20)
             with contextlib.suppress(OSError):
                 print(f"{ALIVE}{duration(used)} of an estimated {duration(estimate)}", flush=True)
     with contextlib.suppress(OSError):
@@ -27,6 +33,7 @@ def watch(parent: int, estimate: float, outputs: list[Path]) -> None:
 
 
 def duration(seconds: float) -> str:
+    """Format a duration in seconds, minutes or hours, whichever suits its length."""
     if seconds < 120:
         return f"{seconds:.0f} s"
     return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:,.0f} h"

@@ -1,4 +1,4 @@
-"""The plan as Snakemake sees it. A step is one process: one job, or those of several points."""
+"""Group the jobs of a plan into steps, which are what Snakemake schedules."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -10,38 +10,44 @@ from fes_core.digests import digest_of
 if TYPE_CHECKING:
     from fes_core.pipeline.planning.plan import Plan
 
-_START_SECONDS, _FILE_SECONDS = 0.25, 0.005
+_START_SECONDS, _FILE_SECONDS = 0.25, 0.005  # to start a process, and to write a job's file
 
 
 @dataclass(frozen=True)
 class Step:
-    stage: str  # or "points"
-    jobs: list[str]  # by their first outputs
+    """A step is one process. It runs one job, or all the jobs of several cheap scan points.
+
+    A step of the second kind is called shared. Its only output is a sentinel: an empty file that
+    stands for all the tables of its points. Paths are relative to the results folder.
+    """
+
+    stage: str  # "points" for a shared step
+    jobs: list[str]  # named by their first outputs
     inputs: dict[str, list[str]]  # by role
     outputs: list[str]
-    order: str  # where the jobs' description waits; too long for a command line
-    seconds: float
-    memory: float
+    order: str  # the path of the job spec, which is too long to pass on a command line
+    seconds: float  # estimated
+    memory: float  # estimated, in bytes
 
 
 def steps_of(plan: "Plan") -> dict[str, Step]:
-    """Each after its inputs, and named by its first output without the suffix.
+    """Return the plan's steps, each after its inputs.
 
-    A step of several points has one output, a receipt, which stands for all of their files.
+    A step's name is its first output without the suffix.
     """
     shared = _shared_steps(plan)
-    receipts = {job: receipt for receipt, jobs in shared.items() for job in jobs}
+    sentinels = {job: sentinel for sentinel, jobs in shared.items() for job in jobs}
     steps: dict[str, Step] = {}
     for key, (job, *_) in plan.jobs.items():
-        outputs = [receipts[key]] if key in receipts else list(job.outputs)
+        outputs = [sentinels[key]] if key in sentinels else list(job.outputs)
         if (name := outputs[0].rpartition(".")[0]) in steps:
             continue
         inputs: dict[str, dict[str, None]] = defaultdict(dict)
-        for source in job.inputs:  # the first job of a point has none
-            inputs[source.role][receipts.get(source.path, source.path)] = None
+        for source in job.inputs:  # a shared step has none, as it starts with a geometry
+            inputs[source.role][sentinels.get(source.path, source.path)] = None
         members = shared.get(outputs[0], [key])
         steps[name] = Step(
-            "points" if key in receipts else job.stage,
+            "points" if key in sentinels else job.stage,
             members,
             {role: list(paths) for role, paths in inputs.items()},
             outputs,
@@ -53,11 +59,17 @@ def steps_of(plan: "Plan") -> dict[str, Step]:
 
 
 def _seconds(plan: "Plan", jobs: list[str]) -> float:
+    """Return the estimated time of these jobs, without the start of a process."""
     return sum(_FILE_SECONDS + plan.jobs[job].seconds for job in jobs)
 
 
 def _shared_steps(plan: "Plan") -> dict[str, list[str]]:
-    """The tables of points that are less than a block's work, in groups of about equal work."""
+    """Return the jobs of each shared step, by the path of its sentinel.
+
+    Scan points that take less than `block_seconds` are put into groups of about equal work. Figures
+    keep steps of their own. The sentinel's name holds a digest of the jobs, so it changes when they
+    do.
+    """
     points = defaultdict(list)
     for key, (job, *_) in plan.jobs.items():
         if "/" in job.study and job.stage != "figure":
@@ -68,13 +80,13 @@ def _shared_steps(plan: "Plan") -> dict[str, list[str]]:
             scans[study.split("/")[0]].append((jobs, seconds))
     groups: dict[tuple[str, int], list[str]] = defaultdict(list)
     for scan, cheap in scans.items():
-        total, before = sum(seconds for _, seconds in cheap), 0.0
-        count = power_of_two(2 * total / limit)  # so that they fill the cores to the end
+        total, elapsed = sum(seconds for _, seconds in cheap), 0.0
+        count = power_of_two(2 * total / limit)  # so that all cores stay busy to the end
         for jobs, seconds in cheap:
-            groups[scan, int((before + seconds / 2) / total * count)] += jobs
-            before += seconds
-    named = {}
+            groups[scan, int((elapsed + seconds / 2) / total * count)] += jobs
+            elapsed += seconds
+    by_sentinel = {}
     for (scan, _), jobs in groups.items():
         digest = digest_of([(key, plan.jobs[key].job.digest) for key in jobs])
-        named[f"{scan}/blocks/points-{digest[:16]}.done"] = jobs
-    return named
+        by_sentinel[f"{scan}/blocks/points-{digest[:16]}.done"] = jobs
+    return by_sentinel

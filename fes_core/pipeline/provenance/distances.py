@@ -1,4 +1,4 @@
-"""How far a rebuilt table is from the original. It may have gained columns."""
+"""Measure how far a rebuilt table is from the original. Added columns are ignored."""
 
 from typing import Any
 
@@ -6,11 +6,15 @@ import numpy as np
 
 from fes_core.arrays import Columns
 
-_MOST_ERRORS = 4.0  # combined standard errors, for a column of Monte Carlo
+_MOST_ERRORS = 4.0  # two Monte Carlo values agree within this many combined standard errors
 
 
 def sums_distance(old: dict[str, Any], new: dict[str, Any]) -> float:
-    """The largest relative change in the sums of any column that the old table had."""
+    """Return the largest relative change in the checksums of any column of the old table.
+
+    `old` and `new` are the "content" entries of two records. A change is relative to the column's
+    sum of absolute values. The distance is infinite if the tables cannot be compared.
+    """
     if old["rows"] != new["rows"] or not old["sums"] or old["sums"].keys() - new["sums"].keys():
         return float("inf")
     return float(
@@ -23,9 +27,11 @@ def sums_distance(old: dict[str, Any], new: dict[str, Any]) -> float:
 
 
 def without_noise(old: Columns, new: Columns) -> Columns:
-    """`new`, with the old values wherever two runs of Monte Carlo agree within their errors.
+    """Return `new` with the old values wherever two Monte Carlo runs agree within their errors.
 
-    It serves for a table's columns, and for their sums.
+    The error of a column NAME is in NAME_error. The errors and the `equilibrated` flags are
+    themselves random, so the old ones are kept. The arguments may be the columns of two tables, or
+    their checksums.
     """
     same = {name: old[name] for name in old if name.startswith("equilibrated")}
     for error in old.keys() & new.keys():
@@ -38,7 +44,11 @@ def without_noise(old: Columns, new: Columns) -> Columns:
 
 
 def values_distance(old: Columns, new: Columns) -> float:
-    """The largest change of any value, relative to the largest in its column."""
+    """Return the largest change of any value, relative to the largest value in its column.
+
+    Values that are not finite floats must be equal, or the distance is infinite. The solver's
+    `residual` is not compared.
+    """
     distance = 0.0
     for name in old.keys() - {"residual"}:
         then, now = old[name], new.get(name)

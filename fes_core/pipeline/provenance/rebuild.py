@@ -1,4 +1,7 @@
-"""Make a file again from the record inside it, and compare. The record may be a stranger's."""
+"""Make a file again from its provenance record, and compare it with the original.
+
+The file may come from anyone, so the record is not trusted.
+"""
 
 import re
 from collections.abc import Callable
@@ -18,20 +21,24 @@ from fes_core.pipeline.provenance.record import (
     read_record,
     unpack,
 )
+from fes_core.pipeline.provenance.summary import printable
 from fes_core.pipeline.storage.atomic import atomic
 from fes_core.pipeline.storage.table_files import read_columns
-from fes_core.pipeline.summaries import printable
 from fes_core.readers.text import read_bytes
 from fes_core.readers.user_files import UserFiles, file_references, sha256
 
 ROUNDING = 1e-9
-_INTEGRATION = 1e-6  # what a relaxation holds to; rounding changes the steps that it takes
+_RELAXATION_TOLERANCE = 1e-6  # the integrator's accuracy; rounding changes its time steps
 _MONTE_CARLO = ("monte_carlo", "kinetic_monte_carlo")
 _SAFE_OUTPUT = re.compile(r"(\w[\w.=+-]*/)*\w[\w.=+-]*\.(parquet|png|pdf|md|html)", re.ASCII)
 
 
 def rebuild(file: Path, into: Path, given: list[Path], say: Callable[[str], None]) -> bool:
-    """Whether the numbers match."""
+    """Run all the jobs behind `file` in the folder `into`, and return whether the numbers match.
+
+    `given` lists the data files that were too large to be embedded in the record. `say` is called
+    with each line of the report.
+    """
     record = read_record(file)
     try:
         return _rebuild(file, record, into, given, lambda line: say(printable(line)))
@@ -46,6 +53,11 @@ def rebuild(file: Path, into: Path, given: list[Path], say: Callable[[str], None
 def _rebuild(
     file: Path, record: Record, into: Path, given: list[Path], say: Callable[[str], None]
 ) -> bool:
+    """Run the record's jobs in order, comparing each table with what the record says of it.
+
+    A table must match to rounding, or to the loosest tolerance of its inputs. If the code or a
+    package has changed, Monte Carlo results need only agree within their errors.
+    """
     entries = dict(jobs_in_order(record))
     jobs = {digest: upgraded(Job.from_json(entry)) for digest, entry in entries.items()}
     for job in jobs.values():
@@ -55,10 +67,10 @@ def _rebuild(
             if (into / output).exists():
                 raise InputError(f"{into / output} exists already; choose a new folder for --into")
     # Read first: edited values must not pass for the ones that the record describes.
-    sent = read_columns(file) if file.suffix == ".parquet" else None
+    original = read_columns(file) if file.suffix == ".parquet" else None
     files = _gather_inputs(record, list(jobs.values()), file.parent, given, into)
     changes: dict[str, None] = {}
-    distances, noisy, limits = {}, set[str](), dict[str, float]()
+    distances, noisy, tolerances = {}, set[str](), dict[str, float]()
     for step, (digest, job) in enumerate(jobs.items(), 1):
         inputs = tuple(jobs[source.digest].as_input(source.role) for source in job.inputs)
         jobs[digest] = job = replace(job, inputs=inputs)
@@ -66,22 +78,22 @@ def _rebuild(
         execute(job, into, files)
         old, new = entries[digest], own_entry(read_record(into / job.outputs[0]))
         changes |= dict.fromkeys(_changes(old, new))
-        limit = _INTEGRATION if job.stage == "relaxation" else ROUNDING
-        limits[job.outputs[0]] = max([limit, *(limits.get(x.path, 0) for x in inputs)])
-        # Another Monte Carlo draws other numbers from the same seed.
+        tolerance = _RELAXATION_TOLERANCE if job.stage == "relaxation" else ROUNDING
+        tolerances[job.outputs[0]] = max([tolerance, *(tolerances.get(x.path, 0) for x in inputs)])
+        # Changed Monte Carlo code may draw other numbers from the same seed.
         if (job.stage in _MONTE_CARLO and _changes(old, new)) or noisy & {x.path for x in inputs}:
             noisy.add(job.outputs[0])
         if old["content"] and old["content"]["sha256"] != new["content"]["sha256"]:
-            within = without_noise if job.outputs[0] in noisy else lambda old, new: new
-            sums = within(old["content"]["sums"], new["content"]["sums"])
+            denoised = without_noise if job.outputs[0] in noisy else lambda old, new: new
+            sums = denoised(old["content"]["sums"], new["content"]["sums"])
             distance = sums_distance(old["content"], new["content"] | {"sums": sums})
-            if sent and digest == record["job"]:
-                values = within(sent, read_columns(into / job.outputs[0]))
-                distance = max(distance, values_distance(sent, values))
+            if original and digest == record["job"]:
+                values = denoised(original, read_columns(into / job.outputs[0]))
+                distance = max(distance, values_distance(original, values))
             distances[job.outputs[0]] = distance
     for line in changes or ["Code and package versions are the same."]:
         say(line)
-    different = [path for path in distances if not distances[path] <= limits[path]]
+    different = [path for path in distances if not distances[path] <= tolerances[path]]
     for path in different:
         say(f"{path}: it differs by {distances[path]:.1e} (relative)")
     if different:
@@ -93,9 +105,8 @@ def _rebuild(
     else:
         say("The numbers match, bit for bit.")
     outputs = jobs[record["job"]].outputs
-    rebuilt = into / next(
-        (name for name in outputs if Path(name).suffix == file.suffix), outputs[0]
-    )
+    same_format = (name for name in outputs if Path(name).suffix == file.suffix)
+    rebuilt = into / next(same_format, outputs[0])
     same = read_bytes(rebuilt) == read_bytes(file)
     say(f"Rebuilt {rebuilt}{', identical in every byte' if same else ''}.")
     return not different
@@ -104,6 +115,11 @@ def _rebuild(
 def _gather_inputs(
     record: Record, jobs: list[Job], beside: Path, given: list[Path], into: Path
 ) -> UserFiles:
+    """Return the data files that the jobs read, identified by their hashes.
+
+    A file is taken from `given`, or else unpacked from the record into `into`/inputs. A file that
+    is not embedded is looked for in the folder `beside` and in the working folder.
+    """
     files = UserFiles()
     for path in given:
         files.register(path)
@@ -131,6 +147,7 @@ def _gather_inputs(
 
 
 def _changes(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
+    """Return a line for each difference in package versions or code between two job entries."""
     lines = [
         f"{name} differs: {version} then, {new['versions'][name]} now."
         for name, version in old["versions"].items()

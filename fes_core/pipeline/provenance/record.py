@@ -1,4 +1,7 @@
-"""The provenance record that every result carries; docs/provenance.md gives its format."""
+"""Encode and read the provenance record that every result carries.
+
+docs/provenance.md gives its format.
+"""
 
 import base64
 import json
@@ -15,35 +18,38 @@ from fes_core.observables.diagnostic import Diagnostic
 FORMAT_VERSION = 1
 PARQUET_KEY = "fes_provenance"
 VERSION_KEY = "fes_format_version"
-_MARKED = re.compile(rb"fes-provenance:([A-Za-z0-9+/=]+);")
+_ENCODED_RECORD = re.compile(rb"fes-provenance:([A-Za-z0-9+/=]+);")
 _ENTRY_KEYS = {"stage", "parameters", "outputs", "code", "versions", "content", "notes"}
 
 Record = dict[str, Any]
 
 
 class NewerFormat(InputError):
-    """Such a file is sound, and must not be replaced."""
+    """A file was written in a newer format. It is not damaged, and must not be replaced."""
 
 
 def damaged(path: Path, why: str) -> InputError:
+    """Return the error to raise for a damaged result file."""
     return InputError(f"{path}: the file is damaged ({why}); delete it and run the workflow again")
 
 
 def pack(data: bytes) -> str:
+    """Compress bytes, and encode them as base64 text."""
     return base64.b64encode(zlib.compress(data)).decode()
 
 
 def unpack(text: str | bytes) -> bytes:
+    """Return the bytes that `pack` encoded."""
     return zlib.decompress(base64.b64decode(text))
 
 
 def marked(record: Record) -> str:
-    """The record as one word that survives in the metadata of any format."""
+    """Encode a record as one ASCII word, which survives in the metadata of any file format."""
     return f"fes-provenance:{pack(canonical_json(record).encode())};"
 
 
 def read_record(path: Path) -> Record:
-    """The record inside a table, a PNG, a PDF or a claims page."""
+    """Return the record inside a table, a PNG, a PDF or a claims page."""
     import pyarrow as pa
     import pyarrow.parquet as pq
 
@@ -55,7 +61,7 @@ def read_record(path: Path) -> Record:
                 data = (pq.read_metadata(file).metadata or {}).get(PARQUET_KEY.encode(), b"")
             else:
                 data = file.read()
-        found = _MARKED.search(data)
+        found = _ENCODED_RECORD.search(data)
         record: Record | None = found and json.loads(unpack(found[1]))
     except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
@@ -77,16 +83,17 @@ def read_record(path: Path) -> Record:
 
 
 def own_entry(record: Record) -> dict[str, Any]:
-    """The entry of the job that wrote the file itself."""
+    """Return the entry of the job that wrote the file itself."""
     return dict(record["jobs"][record["job"]])
 
 
 def doubts_in(entry: dict[str, Any]) -> list[Diagnostic]:
-    return [Diagnostic(*doubt) for doubt in entry.get("doubts", ())]
+    """Return the diagnostics in a job's entry, which stores them under the key "doubts"."""
+    return [Diagnostic(*fields) for fields in entry.get("doubts", ())]
 
 
 def jobs_in_order(record: Record) -> Iterator[tuple[str, dict[str, Any]]]:
-    """The digest and entry of each job that the file depends on, after those of its inputs."""
+    """Yield the digest and entry of each job behind a file, every job after its inputs."""
     seen = set()
 
     def visit(digest: str) -> Iterator[tuple[str, dict[str, Any]]]:

@@ -1,4 +1,4 @@
-"""Versions of the packages that can change a result."""
+"""Find the versions of the packages that can change a result."""
 
 import platform
 import sys
@@ -15,7 +15,11 @@ _PACKAGES = (
 
 @cache
 def package_versions() -> dict[str, str]:
-    """Read from the names of dist-info folders; importlib.metadata costs a third of a small job."""
+    """Return the versions of Python, fes_core and the packages that can change a result.
+
+    They are read from the names of the dist-info folders where possible, because importlib.metadata
+    would take a third of a small job's time.
+    """
     folders = [Path(folder) for folder in reversed(sys.path) if Path(folder).is_dir()]
     names = (path.stem.partition("-") for folder in folders for path in folder.glob("*.dist-info"))
     found = {name.lower(): version for name, _, version in names}
@@ -24,6 +28,7 @@ def package_versions() -> dict[str, str]:
 
 
 def _from_metadata(name: str) -> str:
+    """Return a package's version from importlib.metadata, or "not installed"."""
     from importlib import metadata
 
     try:

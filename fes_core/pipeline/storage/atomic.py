@@ -1,4 +1,4 @@
-"""Files that are either whole or absent, also after a power cut."""
+"""Write files so that they are either complete or absent, even after a power cut."""
 
 import errno
 import os
@@ -13,7 +13,10 @@ PARTIAL_SUFFIX = ".fes-partial"
 
 @contextmanager
 def atomic(path: Path) -> Iterator[Path]:
-    """A temporary path that takes the place of `path` if the block succeeds."""
+    """Yield a temporary path to write to, which replaces `path` if the `with` block succeeds.
+
+    An OSError becomes a FesError that names `path`.
+    """
     partial = path.with_name(f".{path.name}.{os.getpid()}{PARTIAL_SUFFIX}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -26,5 +29,6 @@ def atomic(path: Path) -> Iterator[Path]:
             partial.unlink()
         if not isinstance(error, OSError):
             raise
-        fix = "; free some space and run again" * (error.errno in (errno.ENOSPC, errno.EDQUOT))
+        is_full = error.errno in (errno.ENOSPC, errno.EDQUOT)
+        fix = "; free some space and run again" if is_full else ""
         raise FesError(f"{path}: cannot be written ({error.strerror or error}){fix}") from None

@@ -1,6 +1,6 @@
-"""Parquet tables with a content hash that every read checks.
+"""Write and read Parquet tables, with a content hash that every read checks.
 
-Columns cross to and from Arrow as raw buffers: its own converters import pandas, which would
+Columns pass to and from Arrow as raw buffers. Arrow's own converters import pandas, which would
 treble the time of a small job.
 """
 
@@ -29,8 +29,13 @@ from fes_core.pipeline.storage.atomic import atomic
 _REPETITIVE = ("realization", "temperature", "cell", "status")  # the others do not compress
 
 
-class Content:
-    """A hash of a table's values, however they are split; and sums that tell how near two are."""
+class TableDigest:
+    """A digest accumulates a table's hash and checksums, however the rows are split into parts.
+
+    The hash tells whether two tables are identical, and the checksums how close they are. A numeric
+    column has three checksums of its finite values: the sum of their magnitudes, their sum, and the
+    sum over every seventh row, which notices most changes of order.
+    """
 
     def __init__(self) -> None:
         self._hashes: dict[str, Any] = {}
@@ -38,6 +43,7 @@ class Content:
         self.rows = 0
 
     def add(self, columns: Columns, summed: bool = False) -> None:
+        """Add the next rows to the hash, and to the checksums if `summed`."""
         for name, column in columns.items():
             data = (
                 "".join(f"{text}\0" for text in column).encode()
@@ -66,8 +72,11 @@ class Content:
 def write_table(
     path: Path, parts: Iterable[Columns], make_record: Callable[[dict[str, Any]], Record]
 ) -> Record:
-    """Stream the parts to one table; `make_record` gets a description of its content."""
-    content, writer = Content(), None
+    """Write the parts, one after another, into one table, and return its provenance record.
+
+    `make_record` is called after the last part, with the table's hash, row count and checksums.
+    """
+    content, writer = TableDigest(), None
     with atomic(path) as partial, partial.open("wb") as file:
         try:
             for part in parts:
@@ -95,7 +104,7 @@ def write_table(
 
 
 def read_columns(path: Path) -> Columns:
-    """A table's columns, once they are shown to be the ones that were written."""
+    """Return a table's columns, after checking them against the hash in its record."""
     expected = own_entry(read_record(path))["content"]["sha256"]
     try:
         with path.open("rb") as file:
@@ -103,7 +112,7 @@ def read_columns(path: Path) -> Columns:
         columns = {name: _to_numpy(table[name]) for name in table.column_names}
     except (OSError, ValueError, KeyError, IndexError, pa.ArrowException):
         raise damaged(path, "its data cannot be read") from None
-    content = Content()
+    content = TableDigest()
     content.add(columns)
     if content.hash != expected:
         raise damaged(path, "its values are not the ones that were written")
@@ -111,6 +120,7 @@ def read_columns(path: Path) -> Columns:
 
 
 def _to_arrow(column: Array) -> pa.Array:
+    """Convert a NumPy column of numbers, booleans or strings to Arrow."""
     if column.dtype.kind == "U":
         words, codes = np.unique(column, return_inverse=True)
         encoded = [word.encode() for word in words]
@@ -123,6 +133,7 @@ def _to_arrow(column: Array) -> pa.Array:
 
 
 def _to_numpy(column: pa.ChunkedArray) -> Array:
+    """Convert an Arrow column of float64, int64, booleans or strings to NumPy."""
     array = column.chunk(0) if column.num_chunks == 1 else pa.concat_arrays(column.chunks)
     if array.null_count:
         raise ValueError("no stage writes nulls")
