@@ -1,1 +1,1 @@
-"""Users' text files, as people save them."""
+"""This package reads users' text files into arrays, in whatever form they were saved."""

@@ -1,4 +1,4 @@
-"""The bytes of a file, packed or not, within a limit of size."""
+"""Read the bytes of a file, compressed or not, within a size limit."""
 
 import bz2
 import gzip
@@ -13,7 +13,7 @@ from typing import Any
 from fes_core.errors import InputError
 
 DATA_MEGABYTES = 256
-_PACKINGS: dict[str, tuple[bytes, Callable[[io.BytesIO], Any]]] = {
+_COMPRESSIONS: dict[str, tuple[bytes, Callable[[io.BytesIO], Any]]] = {
     "gzip": (rb"\x1f\x8b", gzip.open),
     "xz": (rb"\xfd7zXZ\x00", lzma.open),
     "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P)", bz2.open),
@@ -21,10 +21,11 @@ _PACKINGS: dict[str, tuple[bytes, Callable[[io.BytesIO], Any]]] = {
 
 
 def read_within(path: Path, megabytes: int, fix: str = "keep only the rows needed") -> bytes:
+    """Return a file's bytes, or raise an error that ends in `fix` if the file is too large."""
     try:
         if path.stat().st_size <= megabytes * 10**6:
             with path.open("rb") as stream:  # a pipe or a device states no size
-                if (data := _at_most(stream, megabytes)) is not None:
+                if (data := _read_at_most(stream, megabytes)) is not None:
                     return data
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
@@ -32,16 +33,16 @@ def read_within(path: Path, megabytes: int, fix: str = "keep only the rows neede
 
 
 def decompress(data: bytes, name: str) -> bytes:
-    """What a gzip, xz or bzip2 file holds, and any other file as it is."""
-    for packing, (mark, unpack) in _PACKINGS.items():
-        if not re.match(mark, data):
+    """Return the contents of a gzip, xz or bzip2 file. Other data are returned unchanged."""
+    for method, (magic, unpack) in _COMPRESSIONS.items():
+        if not re.match(magic, data):
             continue
         try:
             with unpack(io.BytesIO(data)) as stream:
-                unpacked = _at_most(stream, DATA_MEGABYTES)
+                unpacked = _read_at_most(stream, DATA_MEGABYTES)
         except (OSError, EOFError, lzma.LZMAError, zlib.error):
             raise InputError(
-                f"{name}: this {packing} file is damaged or cut short; copy or compress it again"
+                f"{name}: this {method} file is damaged or cut short; copy or compress it again"
             ) from None
         if unpacked is None:
             raise InputError(
@@ -52,7 +53,8 @@ def decompress(data: bytes, name: str) -> bytes:
     return data
 
 
-def _at_most(stream: io.BufferedIOBase, megabytes: int) -> bytes | None:
+def _read_at_most(stream: io.BufferedIOBase, megabytes: int) -> bytes | None:
+    """Return all the bytes of a stream, or None as soon as they exceed `megabytes`."""
     blocks = []
     while block := stream.read(10**6):
         blocks.append(block)

@@ -1,4 +1,4 @@
-"""What a reader hands back: the result, and what it understood on the way."""
+"""Define what the readers return, and helpers for their messages."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -14,30 +14,36 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Reading(Generic[T]):
+    """A reading is a reader's result, together with an account of how the file was understood."""
+
     value: T
-    facts: Sequence[str]  # parts of one line, which `fes check` prints
-    notes: Sequence[str] = ()  # doubts, which the run repeats
+    facts: Sequence[str]  # what was found; `fes check` prints these on one line
+    notes: Sequence[str] = ()  # what may have been misread; the run repeats these to the user
 
 
 @dataclass(frozen=True)
 class Data:
-    """Columns from a file or from the config itself, which can name the row at fault."""
+    """These are columns of numbers from a file or from the config, with their origin and units.
+
+    The origin lets an error name the row at fault.
+    """
 
     columns: Columns
-    source: str
-    lines: Array | None = None  # each row's line in the file
+    source: str  # the file's name, or the config key
+    lines: Array | None = None  # the line number of each row, if it comes from a file
     units: dict[str, str] = field(default_factory=dict)  # as the file states them, unconverted
-    title_units: Sequence[str] = ()  # named above the numbers, for whichever column they fit
-    guess: str = ""  # why `units` were taken, if the file does not state them
+    title_units: Sequence[str] = ()  # named in a title; each applies to the columns that it fits
+    guess: str = ""  # why `units` were assumed, if the file does not state them
 
     def refuse(self, wrong: Array, reason: str) -> None:
+        """Raise an InputError that names the first row in which `wrong` is true, if any."""
         if wrong.any():
             row = int(np.argmax(wrong))
             place = f"item {row}" if self.lines is None else f"line {self.lines[row]}"
             raise InputError(f"{self.source}, {place}: {reason}")
 
     def curve(self) -> tuple[Array, Array]:
-        """Its two columns, in rising order of the first."""
+        """Return the two columns (x, y), sorted by x. A single row or a repeated x is refused."""
         (name, x), (_, y) = self.columns.items()
         if len(x) < 2:
             raise InputError(f"{self.source}: a table needs at least two rows")
@@ -48,10 +54,12 @@ class Data:
 
 
 def counted(count: int, thing: str) -> str:
+    """Return a count with its noun, such as "1 row" or "3 rows"."""
     return f"{count} {thing}{'' if count == 1 else 's'}"
 
 
 def ranges(columns: Columns, units: dict[str, str]) -> str:
+    """Describe the range of each column, as in "energy from -1 to 2 eV"."""
     return ", ".join(
         f"{name} from {values.min():.6g} to {values.max():.6g} {units.get(name, '')}".rstrip()
         for name, values in columns.items()
@@ -59,6 +67,6 @@ def ranges(columns: Columns, units: dict[str, str]) -> str:
 
 
 def quoted(line: str) -> str:
-    """A line of a file, short enough for a message."""
+    """Quote a line of a file, shortened to fit into a message."""
     line = " ".join(line.split())
     return repr(line if len(line) <= 60 else line[:59] + "…")

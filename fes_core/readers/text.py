@@ -1,15 +1,14 @@
-"""Bytes to text, and text to numbers."""
+"""Decode bytes as text, and parse text as numbers."""
 
 import codecs
 import difflib
 import re
 from collections.abc import Iterable
-from pathlib import Path
 
 from fes_core.errors import InputError
 
 UNDECODABLE = "\ufffd"
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -18,22 +17,15 @@ _MARKS = (
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eEdD][+-]?[0-9]+)?")
 
 
-def read_bytes(path: Path) -> bytes:
-    try:
-        return path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
-
-
 def decode(data: bytes, name: str) -> str:
-    """Text with plain line ends.
+    """Decode UTF-8, UTF-16 or UTF-32, and turn every line ending into a newline.
 
-    A legacy code page is not guessed: its letters become UNDECODABLE, which is harmless in a
-    comment or a title and an error anywhere else.
+    A legacy code page is not guessed. Its non-ASCII letters become UNDECODABLE, which is harmless
+    in a comment or a title and an error anywhere else. `name` names the file in errors.
     """
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{name}: this is a spreadsheet or an archive; save it as CSV or text")
-    encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), "utf-8")
+    encoding = next((codec for bom, codec in _BYTE_ORDER_MARKS if data.startswith(bom)), "utf-8")
     if encoding == "utf-8" and b"\0" in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     text = data.decode(encoding, errors="replace").replace("\ufeff", "").rstrip("\x1a\0")
@@ -43,13 +35,16 @@ def decode(data: bytes, name: str) -> str:
 
 
 def parse_number(text: str) -> float | None:
-    """A decimal number, also with a Fortran exponent or a typeset minus; else None."""
+    """Return the decimal number that `text` spells, or None if it is not a number.
+
+    A Fortran exponent (1.5D-3) and a typographic minus sign are accepted.
+    """
     text = text.strip().replace("\u2212", "-")
     return float(text.lower().replace("d", "e")) if _NUMBER.fullmatch(text) else None
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
-    """The fix for a word that is not among the known ones."""
+    """Return advice for an unknown word: the closest known word, or else the list of them."""
     known = list(known)
     close = difflib.get_close_matches(word.strip().lower(), known, n=1)
     return f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(known)}"

@@ -1,4 +1,7 @@
-"""Files that a config names. Parameters refer to them by content, so a move changes nothing."""
+"""Keep track of the data files that a config names.
+
+Job parameters refer to a file by the hash of its content, so moving it makes no result stale.
+"""
 
 import copy
 import hashlib
@@ -16,7 +19,9 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class File:
-    name: str  # its path as written, until it is registered
+    """This is a reference to a data file. `UserFiles.register` fills in the hash."""
+
+    name: str  # the path as the user wrote it; after registration, only the file's name
     sha256: str = ""
 
 
@@ -25,7 +30,7 @@ def sha256(data: bytes) -> str:
 
 
 def file_references(parameters: dict[str, Any] | Sequence[Any]) -> Iterator[File]:
-    """Every file among a job's parameters, at any depth."""
+    """Yield every file that a job's parameters refer to, at any depth."""
     if isinstance(parameters, dict):
         if isinstance(reference := parameters.get("file"), dict) and "sha256" in reference:
             yield File(**reference)
@@ -37,18 +42,21 @@ def file_references(parameters: dict[str, Any] | Sequence[Any]) -> Iterator[File
 
 @dataclass
 class UserFiles:
+    """This registry finds data files by hash, parses them, and collects the readers' notes."""
+
     paths: dict[str, str] = field(default_factory=dict)  # by content hash
-    readings: list[str] = field(default_factory=list)  # a line for each read: what was understood
-    notes: list[str] = field(default_factory=list)  # what the user must be warned of
+    readings: list[str] = field(default_factory=list)  # how each file was understood, a line each
+    notes: list[str] = field(default_factory=list)  # warnings for the user
     _parsed: dict[Hashable, Reading[Any]] = field(default_factory=dict, repr=False, compare=False)
 
     def register(self, path: Path) -> File:
+        """Remember where a file is, and return a reference to its content."""
         digest = sha256(read_within(path, DATA_MEGABYTES))
         self.paths[digest] = str(path.absolute())
         return File(path.name, digest)
 
     def content(self, file: File) -> bytes:
-        """The bytes as they are on disk, compressed or not."""
+        """Return a file's bytes as they are on disk, after checking that they have not changed."""
         path = Path(self.paths[file.sha256])
         data = read_within(path, DATA_MEGABYTES)
         if sha256(data) != file.sha256:
@@ -56,7 +64,11 @@ class UserFiles:
         return data
 
     def read(self, file: File, reader: Callable[..., Reading[T]], *options: Hashable) -> T:
-        """`reader(bytes, name, *options)`, parsed once and reported every time."""
+        """Return the value of `reader(bytes, name, *options)` for the decompressed file.
+
+        The file is parsed only once, but each call adds its facts to `readings` and its notes to
+        `notes`.
+        """
         name = file.name
         key = (file.sha256, name, reader, options)
         if key not in self._parsed:
@@ -76,11 +88,13 @@ class UserFiles:
         optional: Sequence[str] = (),
         decimal: str | None = None,
     ) -> Data:
+        """Read the named columns of a table. `decimal` is the decimal mark, if it is known."""
         from fes_core.readers.tables.number_table import table_reading
 
         return self.read(file, table_reading, tuple(required), tuple(optional), decimal)
 
     def matrix(self, file: File, decimal: str | None = None) -> Data:
+        """Read a matrix, which is returned as the two-dimensional column "values"."""
         from fes_core.readers.tables.matrix import matrix_reading
 
         return self.read(file, matrix_reading, decimal)

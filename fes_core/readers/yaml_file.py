@@ -1,7 +1,7 @@
-"""YAML with every value left as text, for the schema to convert.
+"""Read YAML, leaving every value as text for the schema to convert.
 
-YAML 1.1 would read 1e-3 as text, 010 as eight and `no` as false, and would let a repeated key
-win in silence.
+YAML 1.1 would read 1e-3 as text, 010 as eight and `no` as false, and would silently keep the last
+of two equal keys.
 """
 
 import re
@@ -19,18 +19,21 @@ NESTING = 50
 ALIASED_VALUES = 5_000_000
 
 
-def _refusal(problem: str, place: Any) -> yaml.MarkedYAMLError:
+def _yaml_error(problem: str, place: Any) -> yaml.MarkedYAMLError:
+    """Return a YAML error that points to the start of the node or event `place`."""
     return yaml.MarkedYAMLError(problem=problem, problem_mark=place.start_mark)
 
 
 class _Loader(yaml.SafeLoader):
+    """This loader refuses duplicate keys, undecodable text, deep nesting and runaway aliases."""
+
     def __init__(self, text: str) -> None:
         super().__init__(text)
         self._depth = self._aliased = 0
-        self._extents: dict[int, tuple[int, int]] = {}  # by node: its values and its levels
+        self._extents: dict[int, tuple[int, int]] = {}  # `_extent` of each finished node, by id
 
     def compose_node(self, parent: Any, index: Any) -> Any:
-        """Counts as it goes, so that nothing past a limit is ever built."""
+        """Compose a node, checking the limits on the way so that nothing beyond them is built."""
         event: Any = self.peek_event()  # type: ignore[no-untyped-call]
         self._depth += 1
         self._limit_nesting(0, event)
@@ -41,7 +44,7 @@ class _Loader(yaml.SafeLoader):
             self._aliased += values
             if self._aliased > ALIASED_VALUES:
                 problem = f"aliases repeat more than {ALIASED_VALUES:,} values; use a data 'file'"
-                raise _refusal(problem, event)
+                raise _yaml_error(problem, event)
         elif isinstance(node, yaml.CollectionNode):
             is_mapping = isinstance(node, yaml.MappingNode)
             parts = [part for pair in node.value for part in pair] if is_mapping else node.value
@@ -52,17 +55,19 @@ class _Loader(yaml.SafeLoader):
         return node
 
     def _extent(self, node: Any, event: Any) -> tuple[int, int]:
+        """Return the number of values in a node and its depth, with all aliases expanded."""
         if isinstance(node, yaml.ScalarNode):
             return 1, 0
         if id(node) not in self._extents:
             problem = "this alias stands inside its own anchor; remove it"
-            raise _refusal(problem, event)
+            raise _yaml_error(problem, event)
         return self._extents[id(node)]
 
     def _limit_nesting(self, below: int, event: Any) -> None:
+        """Raise an error if `below` more levels under the current node would be too deep."""
         if self._depth + below > NESTING:
             problem = f"nested more than {NESTING} levels deep; check the brackets and indentation"
-            raise _refusal(problem, event)
+            raise _yaml_error(problem, event)
 
     def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
         node = super().compose_mapping_node(anchor)
@@ -70,14 +75,14 @@ class _Loader(yaml.SafeLoader):
         for key, _ in node.value:
             if str(key.value) in seen:
                 problem = f"duplicate key {key.value!r}; keep only one"
-                raise _refusal(problem, key)
+                raise _yaml_error(problem, key)
             seen.add(str(key.value))
         return node
 
     def construct_scalar(self, node: Any) -> Any:
         if UNDECODABLE in node.value:
             problem = "this text is in a legacy encoding; save the file as UTF-8"
-            raise _refusal(problem, node)
+            raise _yaml_error(problem, node)
         return super().construct_scalar(node)
 
 
@@ -87,9 +92,9 @@ _Loader.add_implicit_resolver("tag:yaml.org,2002:merge", re.compile("^<<$"), ["<
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
-    text = decode(
-        read_within(path, CONFIG_MEGABYTES, "move long lists to a data 'file'"), str(path)
-    )
+    """Return the one mapping in a config file, or raise an InputError that names the line."""
+    data = read_within(path, CONFIG_MEGABYTES, "move long lists to a data 'file'")
+    text = decode(data, str(path))
     try:
         documents = [found for found in yaml.load_all(text, _Loader) if found is not None]
     except yaml.YAMLError as error:

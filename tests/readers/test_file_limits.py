@@ -3,7 +3,7 @@
 import gzip
 
 import pytest
-from saved_files import saved
+from data_files import saved
 
 import fes_core as fes
 from fes_core.readers import contents, yaml_file

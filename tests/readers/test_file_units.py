@@ -1,8 +1,8 @@
 """No unit of a file is assumed in silence."""
 
 import pytest
+from data_files import SAMPLES, points, system, written
 from scipy import constants
-from studies import SAMPLES, points, system, written
 from systems import state
 from tolerances import approx
 

@@ -38,7 +38,7 @@ def _warn(text: str) -> None:
     print(f"warning: {text}", file=sys.stderr, flush=True)
 
 
-def _slurm_output(*command: str) -> list[str] | None:
+def _run(*command: str) -> list[str] | None:
     """Run a SLURM command, and return the words of its output, or None if it fails."""
     try:
         done = subprocess.run(command, capture_output=True, text=True, timeout=60, check=True)
@@ -108,9 +108,7 @@ class ResilientExecutor(Executor):  # type: ignore[misc]
         A job is forgotten if `squeue` omits it twice in a row. It is reported as a success, so that
         Snakemake judges it by its output files.
         """
-        listed = _slurm_output(
-            "squeue", "--all", "--states=all", "-ho", "%F", "--name", self.run_uuid
-        )
+        listed = _run("squeue", "--all", "--states=all", "-ho", "%F", "--name", self.run_uuid)
         unlisted_before, self._unlisted = self._unlisted, set()
         if listed is None:
             return False
@@ -137,5 +135,5 @@ class ResilientExecutor(Executor):  # type: ignore[misc]
         """
         self._is_cancelled = True
         with self._submitting:
-            _slurm_output("scancel", "--name", self.run_uuid)
+            _run("scancel", "--name", self.run_uuid)
         super().cancel_jobs(jobs)

@@ -24,7 +24,6 @@ from fes_core.pipeline.provenance.record import (
 from fes_core.pipeline.provenance.summary import printable
 from fes_core.pipeline.storage.atomic import atomic
 from fes_core.pipeline.storage.table_files import read_columns
-from fes_core.readers.text import read_bytes
 from fes_core.readers.user_files import UserFiles, file_references, sha256
 
 ROUNDING = 1e-9
@@ -107,7 +106,7 @@ def _rebuild(
     outputs = jobs[record["job"]].outputs
     same_format = (name for name in outputs if Path(name).suffix == file.suffix)
     rebuilt = into / next(same_format, outputs[0])
-    same = read_bytes(rebuilt) == read_bytes(file)
+    same = rebuilt.read_bytes() == file.read_bytes()
     say(f"Rebuilt {rebuilt}{', identical in every byte' if same else ''}.")
     return not different
 

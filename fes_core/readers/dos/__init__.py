@@ -1,1 +1,1 @@
-"""Densities of states, from tables and from electronic-structure codes."""
+"""This package reads densities of states from tables and electronic-structure codes."""

@@ -1,4 +1,4 @@
-"""A band's table of energies and weights, from the config, a table or a DOS code's output."""
+"""Read a band's energies and weights from the config, a table or a DOS code's output."""
 
 import re
 from contextlib import suppress
@@ -11,34 +11,39 @@ from fes_core.errors import InputError
 from fes_core.readers.dos.formats import DosFile, open_dos
 from fes_core.readers.reading import Data, Reading, counted, ranges
 from fes_core.readers.tables.cells import Row
-from fes_core.readers.tables.labels import places_of
+from fes_core.readers.tables.labels import indices_of
 from fes_core.readers.tables.layout import Layout
 from fes_core.readers.tables.number_table import describe, find_columns, take_columns
 from fes_core.readers.text import decode
 from fes_core.readers.user_files import File, UserFiles
 
-SMEARING_DIP = 0.05  # the deepest negative weight put down to smearing, over the largest weight
+SMEARING_DIP = 0.05  # smearing can explain negative weights up to this fraction of the largest
 _COLUMNS = ("energy", "weight")
 _SPINS = ("up", "down")
 
 
 @dataclass(frozen=True)
 class DosTable(Data):
-    """Energy and weight ≥ 0, in the file's order."""
+    """This table has the columns "energy" and "weight" (≥ 0), in the order of the file."""
 
     fermi_energy: float | None = None  # if the file states it, in the unit of its energies
-    integral: Array | None = None  # the file's own count of these states up to each energy
-    program: str = ""  # that wrote it
+    integral: Array | None = None  # the integrated DOS at each energy, if the file has it
+    program: str = ""  # the code that wrote the file, if it was recognized
 
 
 def read_dos(
     files: UserFiles, file: File, decimal: str | None = None, column: int | str | None = None
 ) -> DosTable:
-    """`column` is a heading, `up` or `down`, or a number that counts all columns from 1."""
+    """Read a DOS file. By default the weight is the total DOS, or the sum of the two spins.
+
+    `column` chooses another weight. It is a heading, `up` or `down`, or the number of a column,
+    counting all columns from 1.
+    """
     return files.read(file, _dos_reading, decimal, column)
 
 
 def listed_dos(files: UserFiles, data: Data) -> DosTable:
+    """Return the DOS whose energies and weights are listed in the config itself."""
     weight, notes = _add_and_clip(data, [data.columns["weight"]])
     files.notes.extend(f"{data.source}: {note}" for note in notes)
     return DosTable(data.columns | {"weight": weight}, data.source)
@@ -47,8 +52,13 @@ def listed_dos(files: UserFiles, data: Data) -> DosTable:
 def _dos_reading(
     content: bytes, name: str, decimal: str | None, column: int | str | None
 ) -> Reading[DosTable]:
+    """Parse a DOS file, choose its weights, add the spins, and describe what was done.
+
+    The two spins may be two columns, or two blocks of rows with the same energies.
+    """
     file = open_dos(decode(content, name).replace("\xa0", " "), name, decimal)
-    layout, spins = file.layout, list[str]()
+    layout = file.layout
+    spins: list[str] = []
     if blocks := _spin_blocks(layout):
         spins = [spin for spin in _SPINS if spin == str(column).strip().lower()] or list(_SPINS)
         layout.rows = [row for spin in spins for row in blocks[spin]]
@@ -56,12 +66,12 @@ def _dos_reading(
         column = column if len(spins) > 1 else None
         if not file.program and len(spins) > 1:
             layout.notes.append("two blocks have the same energies; they were added, as spins")
-    places = _default_places(layout, name) if column is None else _chosen(layout, name, column)
-    table = take_columns(layout, name, places, decimal)
-    roles, count = [role for role in places if role != "energy"], len(spins) or 1
+    indices = _auto_columns(layout, name) if column is None else _user_columns(layout, name, column)
+    table = take_columns(layout, name, indices, decimal)
+    roles, count = [role for role in indices if role != "energy"], len(spins) or 1
     parts = [part for role in roles for part in np.split(table.columns[role], count)]
-    spins = spins or [spin for role in roles if (spin := layout.labels[places[role]].spin)]
-    if "down" in spins and parts[-1].sum() < 0:  # drawn below the axis, as sumo has it
+    spins = spins or [spin for role in roles if (spin := layout.labels[indices[role]].spin)]
+    if "down" in spins and parts[-1].sum() < 0:  # sumo negates spin down for plotting
         parts[-1] = -parts[-1]
         layout.facts.append("spin down is written negative, and its sign was turned")
     if len(spins) == 1 and column is None and not blocks:
@@ -86,11 +96,11 @@ def _dos_reading(
         table.title_units,
         file.guess,
         fermi_energy,
-        _integral(layout, places, decimal, len(weight)),
+        _integral(layout, indices, decimal, len(weight)),
         file.program,
     )
     facts = [f"a DOS from {file.program}" if file.program else "a table"]
-    facts += describe(layout, places, ranges(data.columns, units))
+    facts += describe(layout, indices, ranges(data.columns, units))
     if len(parts) > 1:
         facts.insert(2, "spins added")
     if file.program:
@@ -100,19 +110,23 @@ def _dos_reading(
 
 
 def _spin_blocks(layout: Layout) -> dict[str, list[Row]]:
-    """The two halves of a file that runs through the same energies twice."""
-    place, half = min(places_of("energy", layout.labels), default=0), len(layout.rows) // 2
-    energies = [cells[place : place + 1] for _, cells in layout.rows]
+    """Return each spin's rows if the file runs through the same energies twice, and else {}."""
+    index, half = min(indices_of("energy", layout.labels), default=0), len(layout.rows) // 2
+    energies = [cells[index : index + 1] for _, cells in layout.rows]
     if half < 2 or energies[:half] != energies[half:]:
         return {}
     return {"up": layout.rows[:half], "down": layout.rows[half:]}
 
 
 def _integral(
-    layout: Layout, places: dict[str, int], decimal: str | None, rows: int
+    layout: Layout, indices: dict[str, int], decimal: str | None, rows: int
 ) -> Array | None:
-    """The file's count of just the chosen weights, if it has one that can be read."""
-    chosen = [layout.labels[place] for role, place in places.items() if role != "energy"]
+    """Return the file's integrated DOS for exactly the chosen weights, or None if it has none.
+
+    A column that cannot be read counts as none. `rows` is the number of energies, which is the
+    length of the result.
+    """
+    chosen = [layout.labels[index] for role, index in indices.items() if role != "energy"]
     options = [[f"integral_{spin}" for label in chosen for spin in _SPINS if label.means(spin)]]
     if len(chosen) == 2 or chosen[0].means("weight"):
         options.append(["integral"])
@@ -125,21 +139,22 @@ def _integral(
     return None
 
 
-def _default_places(layout: Layout, name: str) -> dict[str, int]:
-    """The weight if one column holds it whole, and else the spins."""
-    whole = [label for label in layout.labels if label.means("weight")]
-    spins = [spin for spin in _SPINS if places_of(spin, layout.labels)]
+def _auto_columns(layout: Layout, name: str) -> dict[str, int]:
+    """Return the indices of the energy column and of the total weight, or else of the spins."""
+    totals = [label for label in layout.labels if label.means("weight")]
+    spins = [spin for spin in _SPINS if indices_of(spin, layout.labels)]
     advice = "rename one, or choose the weight with 'column'"
-    if whole or not spins:
+    if totals or not spins:
         kept = [replace(x, name="") if x.spin else x for x in layout.labels]
         return find_columns(replace(layout, labels=kept), name, _COLUMNS, advice=advice)
     return find_columns(layout, name, ("energy", *spins), positional=False, advice=advice)
 
 
-def _chosen(layout: Layout, name: str, column: int | str) -> dict[str, int]:
+def _user_columns(layout: Layout, name: str, column: int | str) -> dict[str, int]:
+    """Return the indices of the energy column and of the weight that the user's `column` names."""
     labels, word = layout.labels, str(column).strip().lower()
     energy = 0
-    if places_of("energy", labels):
+    if indices_of("energy", labels):
         energy = find_columns(layout, name, ["energy"])["energy"]
     elif layout.header:
         layout.notes.append("no column is named 'energy', so the first was taken")
@@ -148,7 +163,7 @@ def _chosen(layout: Layout, name: str, column: int | str) -> dict[str, int]:
     else:
         found = [i for i, label in enumerate(labels) if label.text.lower() == word]
         found = found or [i for i, label in enumerate(labels) if word in (label.name, label.stem)]
-        found = found or (places_of(word, labels) if word in _SPINS else [])
+        found = found or (indices_of(word, labels) if word in _SPINS else [])
     if len(found) != 1 or found == [energy]:
         choices = [f"{i + 1} {x.text}".strip() for i, x in enumerate(labels) if i != energy]
         raise InputError(
@@ -159,7 +174,11 @@ def _chosen(layout: Layout, name: str, column: int | str) -> dict[str, int]:
 
 
 def _add_and_clip(data: Data, parts: list[Array]) -> tuple[Array, list[str]]:
-    """Σ parts, without the shallow dips below zero that smearing leaves beside a band edge."""
+    """Return the sum of the weights `parts`, with negative values set to zero, and any note.
+
+    Smearing leaves shallow dips below zero beside a band edge. A dip deeper than SMEARING_DIP is
+    refused.
+    """
     weight = np.sum(parts, axis=0)
     peak = weight.max(initial=0)
     deep = np.array(parts) < -SMEARING_DIP * peak
@@ -178,6 +197,7 @@ def _add_and_clip(data: Data, parts: list[Array]) -> tuple[Array, list[str]]:
 
 
 def _fermi_energy(file: DosFile, spins: list[str]) -> float | None:
+    """Return the file's Fermi energy for the chosen spins, or None if there is no single one."""
     stated = file.fermi_energies
     if len(set(stated)) < 2:
         return stated[0] if stated else None

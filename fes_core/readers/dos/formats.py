@@ -1,4 +1,4 @@
-"""The densities of states that Quantum ESPRESSO, VASP, ABINIT and sumo write."""
+"""Recognize and parse the densities of states of Quantum ESPRESSO, VASP, ABINIT and sumo."""
 
 import re
 from collections.abc import Sequence
@@ -25,14 +25,17 @@ _ABINIT_COLUMNS = {3: "energy dos integral", 5: "energy dos integral sharper smo
 
 @dataclass(frozen=True)
 class DosFile:
+    """This is a parsed DOS file, before its columns are chosen and converted to numbers."""
+
     layout: Layout
-    program: str = ""
+    program: str = ""  # the code that wrote the file; empty for a plain table
     fermi_energies: Sequence[float] = ()  # one, or one for each spin
-    unit: str = "eV"  # of a program's energies
-    guess: str = ""  # why it was taken for that program's, if it may be another's
+    unit: str = "eV"  # of the energies that `program` writes
+    guess: str = ""  # why `program` was assumed, if another may have written the file
 
 
 def open_dos(text: str, name: str, decimal: str | None) -> DosFile:
+    """Recognize the format of a DOS file from its text, and parse it."""
     if start := _DOSCAR.match(text):
         return _doscar(text, name, start)
     if header := _ESPRESSO.search(text):
@@ -45,11 +48,12 @@ def open_dos(text: str, name: str, decimal: str | None) -> DosFile:
     if not _SUMO.match(text):
         return DosFile(layout)
     is_plain = len(layout.labels) == 2  # anybody's numpy.savetxt may write the same
-    return DosFile(layout, "sumo", guess="this looks like sumo's output" * is_plain)
+    return DosFile(layout, "sumo", guess="this looks like sumo's output" if is_plain else "")
 
 
 def _abinit(layout: Layout) -> DosFile:
-    if headings := _ABINIT_COLUMNS.get(len(layout.labels)):  # its own name three columns DOS
+    """Name the columns of ABINIT's DOS file, and read its Fermi energy, which is in hartree."""
+    if headings := _ABINIT_COLUMNS.get(len(layout.labels)):  # ABINIT heads three columns "DOS"
         layout.labels = split_labels(headings, WHITESPACE)
     stated = re.findall(r"Fermi energy\s*:\s*(\S+)", "\n".join(line for _, line in layout.above))
     numbers = [number for number in map(cell_number, stated) if number is not None]
@@ -57,7 +61,7 @@ def _abinit(layout: Layout) -> DosFile:
 
 
 def _vasprun(text: str, name: str) -> DosFile:
-    """The total of the last <dos>, in which each spin is a <set> of rows <r>."""
+    """Parse the total DOS in the last <dos> of vasprun.xml. Each spin is a <set> of rows <r>."""
     found = _VASPRUN.match(text, max(text.rfind("<dos>"), 0))
     rows = []
     if found:
@@ -75,6 +79,7 @@ def _vasprun(text: str, name: str) -> DosFile:
 
 
 def _espresso(text: str, name: str, header: re.Match[str], decimal: str | None) -> DosFile:
+    """Parse the output of Quantum ESPRESSO's dos.x, whose header line has the Fermi energy."""
     headings, *stated = re.split(r"(?i)EFermi\s*=", header.group())
     headings = re.sub(r"(?i)(Int)\s+(dos)", r"\1_\2", headings)
     text = text[: header.start()] + headings + text[header.end() :]
@@ -84,7 +89,11 @@ def _espresso(text: str, name: str, header: re.Match[str], decimal: str | None) 
 
 
 def _doscar(text: str, name: str, start: re.Match[str]) -> DosFile:
-    """Five lines on the cell, one on the range, the total DOS, and then a block for each atom."""
+    """Parse the total DOS in a DOSCAR of VASP or LOBSTER.
+
+    The file has five lines on the cell, one on the energy range, the total DOS, and then a block of
+    projections for each atom.
+    """
     first = text.count("\n", 0, start.end()) + 1
     numbered = enumerate(text[start.end() :].split("\n"), first)
     lines = [(number, line) for number, line in numbered if line.strip()]

@@ -1,1 +1,1 @@
-"""Atomic positions, from tables and structure files."""
+"""This package reads atomic positions from tables and structure files."""

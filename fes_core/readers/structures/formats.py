@@ -1,4 +1,4 @@
-"""Which structure format a text is in, and the slips in it that ASE would pass over."""
+"""Recognize the format of a structure file, and catch the mistakes that ASE would overlook."""
 
 import re
 from collections.abc import Callable
@@ -9,7 +9,8 @@ from fes_core.errors import InputError
 from fes_core.readers.reading import quoted
 from fes_core.readers.tables.cells import cell_number
 
-# ASE's names. Only plain text whose readers run nothing, unpickle nothing and open no other file.
+# ASE's name of each format, and the name shown to users. These are all plain text, and their
+# readers run no code, unpickle nothing and open no other file.
 FORMATS = {
     "extxyz": "xyz",
     "vasp": "POSCAR",
@@ -47,7 +48,7 @@ _SIGNATURES = {
     "espresso-in": r"(?mi)^[ \t]*&system\b",
     "lammps-dump-text": r"(?m)^ITEM: TIMESTEP",
 }
-_NOT_READ = {
+_UNSUPPORTED = {
     r"(?m)^[ \t]*\d+ +atom types\b": "LAMMPS data files state neither unit nor elements, and are "
     "not read; write a dump, or use 'ase convert -i lammps-data'",
     r"(?mi)^_atom_site\.cartn_x": "mmCIF files are not read; save the structure as PDB",
@@ -57,15 +58,16 @@ _NOT_READ = {
 
 
 def format_by_content(text: str) -> str | None:
-    """The common formats, which no table of points resembles."""
-    return next((kind for kind, mark in _SIGNATURES.items() if re.search(mark, text)), None)
+    """Return the format if the text is in a common one that no table resembles, and else None."""
+    return next((kind for kind, regex in _SIGNATURES.items() if re.search(regex, text)), None)
 
 
 def format_by_ase(text: str, name: str) -> str | None:
+    """Return the format that ASE infers from the file's content, name or suffix, or None."""
     from ase.io.formats import ioformats
 
     known: dict[str, Any] = ioformats
-    plain = _unpacked(name)
+    plain = _uncompressed_name(name)
     suffix, start = plain.suffix[1:].lower(), text[:50_000].encode()
     tests: tuple[Callable[[str], bool], ...] = (
         lambda kind: known[kind].match_magic(start),
@@ -76,25 +78,32 @@ def format_by_ase(text: str, name: str) -> str | None:
 
 
 def refuse_unsafe(name: str) -> None:
-    if (suffix := _unpacked(name).suffix.lower()) in _NEVER_OPENED:
+    """Raise an InputError if the file's suffix is that of a format that may run code."""
+    if (suffix := _uncompressed_name(name).suffix.lower()) in _NEVER_OPENED:
         raise InputError(
             f"{name}: {suffix} files are not opened, since some can run code; save the structure "
             "as extended xyz, such as with 'ase convert'"
         ) from None
 
 
-def refuse_unread(text: str, name: str) -> None:
-    for mark, reason in _NOT_READ.items():
-        if re.search(mark, text):
+def refuse_unsupported(text: str, name: str) -> None:
+    """Raise an InputError with advice if the text is in a known format that is not supported."""
+    for regex, reason in _UNSUPPORTED.items():
+        if re.search(regex, text):
             raise InputError(f"{name}: {reason}") from None
 
 
-def _unpacked(name: str) -> PurePath:
+def _uncompressed_name(name: str) -> PurePath:
+    """Return a file's name without the suffix of its compression."""
     return PurePath(re.sub(r"(?i)\.(gz|xz|bz2)$", "", name))
 
 
 def tidy_xyz(text: str, name: str, decimal: str | None) -> str:
-    """ASE stops at an empty line between frames, and reads keys into any title."""
+    """Check an xyz file, and rewrite it so that ASE reads it correctly.
+
+    ASE stops at an empty line between frames, and parses any title as key=value pairs. Such lines
+    are therefore dropped, and a title is kept only if it is extended xyz.
+    """
     lines, kept, at = text.rstrip().split("\n"), [], 0
     while at < len(lines):
         line = lines[at].strip()
@@ -123,6 +132,7 @@ def tidy_xyz(text: str, name: str, decimal: str | None) -> str:
 
 
 def _plain_atom(line: str, name: str, number: int) -> str:
+    """Return an atom's line of an xyz file as a chemical symbol and three numbers."""
     from ase.data import chemical_symbols
 
     cells = line.split()
@@ -139,7 +149,11 @@ def _plain_atom(line: str, name: str, number: int) -> str:
 
 
 def tidy_poscar(text: str, name: str) -> str:
-    """ASE takes atoms past the stated count for velocities, and missing elements from the title."""
+    """Check a POSCAR's number of atoms, and rewrite its elements so that ASE reads them.
+
+    ASE would take atoms beyond the stated count for velocities, and would guess missing elements
+    from the title.
+    """
     if not (head := re.match(_SIGNATURES["vasp"], text)):
         return text
     counts, found = head["counts"].split(), 0

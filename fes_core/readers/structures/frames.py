@@ -1,4 +1,4 @@
-"""A structure file's text as `ase.Atoms`, by the library that is made for its format."""
+"""Read a structure file's text as `ase.Atoms`, with the library that suits its format."""
 
 import re
 import tempfile
@@ -10,15 +10,19 @@ from typing import Any
 
 from fes_core.readers.structures.sites import PARTLY_OCCUPIED, element_of
 
-Frame = Callable[[], Any]  # only the chosen one is made, and noted
+Frame = Callable[[], Any]  # builds the atoms; only the chosen frame is built and adds notes
 
 
 def frames_of(text: str, kind: str, notes: list[str]) -> list[Frame]:
+    """Return a function for each frame of the file, which builds that frame's atoms.
+
+    `kind` is ASE's name of the format. Warnings for the user are appended to `notes`.
+    """
     if kind == "proteindatabank":
         from fes_core.readers.structures.crystals import pdb_atoms, pdb_frames
 
         return [partial(pdb_atoms, frame, notes) for frame in pdb_frames(text)]
-    if kind == "cif" and "_atom_site_fract_x" in text.lower():  # gemmi reads no Cartesian ones
+    if kind == "cif" and "_atom_site_fract_x" in text.lower():  # gemmi needs fractions
         from fes_core.readers.structures.crystals import cif_atoms, cif_blocks
 
         return [partial(cif_atoms, block, notes) for block in cif_blocks(text)]
@@ -26,14 +30,16 @@ def frames_of(text: str, kind: str, notes: list[str]) -> list[Frame]:
         return [partial(_espresso_atoms, text)]
     if kind == "gromacs":  # ASE takes the last line for the box, which may be an empty one
         lines = text.rstrip().split("\n")
-        text = "\n".join(lines + [""] * (len(lines) == int(lines[1]) + 2)) + "\n"
-    return [partial(_checked, atoms, text, kind, notes) for atoms in _by_ase(text, kind, notes)]
+        text = "\n".join(lines) + ("\n\n" if len(lines) == int(lines[1]) + 2 else "\n")
+    frames = _read_with_ase(text, kind, notes)
+    return [partial(_corrected, atoms, text, kind, notes) for atoms in frames]
 
 
-def _by_ase(text: str, kind: str, notes: list[str]) -> list[Any]:
+def _read_with_ase(text: str, kind: str, notes: list[str]) -> list[Any]:
+    """Read all frames with ASE, and turn its warnings into notes or errors."""
     import ase.io
 
-    # Alone in a folder and under our own name: ASE looks at a file's neighbours, and at '@'.
+    # Use an empty folder and a fixed name: ASE reads neighbouring files, and parses '@' in names.
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         path = Path(folder, "structure")
@@ -48,8 +54,8 @@ def _by_ase(text: str, kind: str, notes: list[str]) -> list[Any]:
     return frames
 
 
-def _checked(atoms: Any, text: str, kind: str, notes: list[str]) -> Any:
-    """Without the elements that ASE makes up."""
+def _corrected(atoms: Any, text: str, kind: str, notes: list[str]) -> Any:
+    """Correct the elements that ASE makes up, and add notes on what it leaves out."""
     if kind == "lammps-dump-text" and not re.search(r"ITEM: ATOMS.* (element|mass)\b", text):
         atoms.numbers[:] = 0  # type 1 is not hydrogen
     if kind == "gromacs":
@@ -65,7 +71,11 @@ def _checked(atoms: Any, text: str, kind: str, notes: list[str]) -> Any:
 
 
 def _gromacs_element(line: str) -> str:
-    """An ion is its own residue, and proteins and nucleic acids have one-letter elements."""
+    """Return the element of an atom's line in a GROMACS file.
+
+    The residue decides an ambiguous name such as CA: an ion is its own residue, while proteins and
+    nucleic acids have only one-letter elements.
+    """
     from gemmi import find_tabulated_residue
 
     residue, name = line[5:10].strip(), line[10:15].strip()
@@ -74,6 +84,7 @@ def _gromacs_element(line: str) -> str:
 
 
 def _is_partly_occupied(atoms: Any) -> bool:
+    """Return whether ASE has recorded an occupancy below 1 for any site."""
     sites, shares = atoms.info.get("occupancy"), list(atoms.arrays.get("occupancy", ()))
     if isinstance(sites, dict):
         shares += [share for site in sites.values() for share in site.values()]
@@ -81,7 +92,11 @@ def _is_partly_occupied(atoms: Any) -> bool:
 
 
 def _espresso_atoms(text: str) -> Any:
-    """qe-tools knows each `ibrav`, but passes over what is not laid out as it expects."""
+    """Read a pw.x input whose cell is given by `ibrav`.
+
+    qe-tools knows each `ibrav`, but silently skips whatever is not laid out as it expects. The
+    input is therefore rewritten in a plain form first.
+    """
     from ase import Atoms
     from qe_tools.parsers import PwInputFile
 

@@ -1,4 +1,4 @@
-"""The positions of a `points` geometry: from the config, a table, or a structure file."""
+"""Read the positions of a `points` geometry from the config, a table or a structure file."""
 
 import re
 from collections import Counter
@@ -15,8 +15,8 @@ from fes_core.readers.structures.formats import (
     FORMATS,
     format_by_ase,
     format_by_content,
-    refuse_unread,
     refuse_unsafe,
+    refuse_unsupported,
     tidy_poscar,
     tidy_xyz,
 )
@@ -36,12 +36,12 @@ _XYZ_UNITS = {"a0": "bohr", "au": "bohr", "ang": "angstrom", "å": "angstrom"}
 
 @dataclass(frozen=True)
 class Structure(Data):
-    """The columns x[, y[, z]]."""
+    """A structure has the columns x[, y[, z]], and a unit cell if its file gives one."""
 
     cell: Array | None = None  # 3 × 3, lattice vectors as rows; one that the file lacks is zero
     periodic: tuple[bool, ...] = ()  # for each lattice vector
-    is_atomic: bool = False  # and not a table; its unit is then one of ANGSTROMS
-    unit_is_fixed: bool = False  # by its format, from which it is already converted
+    is_atomic: bool = False  # whether it came from atoms, not a table; its unit is in ANGSTROMS
+    unit_is_fixed: bool = False  # whether the format fixes the unit, which is already converted
 
 
 def read_structure(
@@ -51,11 +51,16 @@ def read_structure(
     species: Sequence[str] | None = None,
     frame: int | None = None,
 ) -> Structure:
-    """`frame` counts from 0, and from the end if negative, as in ASE."""
+    """Read the positions in a structure file or in a table with the columns x[, y[, z]].
+
+    `species` lists the elements to keep. `frame` counts from 0, or from the end if it is negative,
+    as in ASE. By default, all atoms of the last frame are taken.
+    """
     return files.read(file, _structure_reading, decimal, tuple(species or ()), frame)
 
 
 def bare_points(data: Data, species: tuple[str, ...] = (), frame: int | None = None) -> Structure:
+    """Return plain coordinates as a structure, refusing the keys that need a structure file."""
     if tuple(data.columns) != _AXES[: len(data.columns)]:
         raise InputError(f"{data.source}: there is a column z but no y; add or rename one")
     if species or frame not in (None, 0, -1):
@@ -69,13 +74,18 @@ def bare_points(data: Data, species: tuple[str, ...] = (), frame: int | None = N
 def _structure_reading(
     content: bytes, name: str, decimal: str | None, species: tuple[str, ...], frame: int | None
 ) -> Reading[Structure]:
+    """Parse a file of positions, and describe what was found.
+
+    The common structure formats are recognized by their content. Any other file is tried as a
+    table, and then as whichever format ASE infers.
+    """
     try:
         text = decode(content, name).replace("\u2212", "-").replace("\xa0", " ")
         if not (kind := format_by_content(text)):
             table = table_reading(content, name, _AXES[:1], _AXES[1:], decimal, positional=False)
     except InputError:
         refuse_unsafe(name)
-        refuse_unread(decode(content, name), name)
+        refuse_unsupported(decode(content, name), name)
         if not (kind := format_by_ase(text := decode(content, name), name)):
             raise
     if not kind:
@@ -100,14 +110,13 @@ def _structure_reading(
             "structure as extended xyz"
         ) from None
     found = from_atoms(atoms, name, species, unit)
-    data = replace(
-        found.value, guess=guess, unit_is_fixed=kind not in ("extxyz", "lammps-dump-text")
-    )
+    unit_is_fixed = kind not in ("extxyz", "lammps-dump-text")
+    data = replace(found.value, guess=guess, unit_is_fixed=unit_is_fixed)
     return Reading(data, [f"a structure ({FORMATS[kind]})", *found.facts], [*notes, *found.notes])
 
 
 def _length_unit(text: str, kind: str) -> tuple[str, str]:
-    """The unit of the numbers that the libraries give, and why it is only a guess, if it is."""
+    """Return the unit of the parsed lengths, and a reason if that unit is only a guess."""
     if kind == "lammps-dump-text":
         style = re.search(r"ITEM: UNITS\s+(\w+)", text)
         unit = _LAMMPS_UNITS.get(style[1] if style else "")
@@ -122,10 +131,12 @@ def _length_unit(text: str, kind: str) -> tuple[str, str]:
     is_of_lengths = "au" not in words or re.search(r"(?i)coord|position|length|\bunits?\b", title)
     if len(named) == 1 and is_of_lengths:
         return named.pop(), ""
-    return "angstrom", "its title leaves the unit in doubt" * bool(named or "bohr" in title.lower())
+    is_unclear = named or "bohr" in title.lower()
+    return "angstrom", "its title leaves the unit in doubt" if is_unclear else ""
 
 
 def _one_frame(frames: list[Frame], name: str, frame: int | None, notes: list[str]) -> Any:
+    """Build the atoms of the chosen frame, by default the last, and note which was taken."""
     count, index = len(frames), -1 if frame is None else frame
     if count and not -count <= index < count:
         raise InputError(
@@ -143,13 +154,13 @@ def _one_frame(frames: list[Frame], name: str, frame: int | None, notes: list[st
 def from_atoms(
     atoms: Any, name: str, species: Sequence[str], unit: str = "angstrom"
 ) -> Reading[Structure]:
-    """The chosen species of an `ase.Atoms`."""
+    """Return the positions and cell of an `ase.Atoms`, keeping only `species` if any are given."""
     symbols = atoms.get_chemical_symbols()
     wanted = [symbol.strip().capitalize() for symbol in species] or symbols
-    unknown = symbols.count("X") * ("X" not in wanted)
+    unknown = 0 if "X" in wanted else symbols.count("X")
     if unknown == len(symbols):
         raise InputError(f"{name}: it names no elements; add them, or remove 'species'")
-    doubt = f"'species' leaves out {counted(unknown, 'atom')} whose element is not clear"
+    note = f"'species' leaves out {counted(unknown, 'atom')} whose element is not clear"
     if absent := sorted(set(wanted) - set(symbols)):
         raise InputError(
             f"{name}: there is no {absent[0]!r} atom; choose 'species' from "
@@ -160,16 +171,10 @@ def from_atoms(
     if not (np.isfinite(positions).all() and np.isfinite(cell).all()):
         raise InputError(f"{name}: a position or a lattice vector is not finite; correct it")
     columns = dict(zip(_AXES, positions.T.copy(), strict=True))
-    periodic, units = tuple(map(bool, atoms.pbc & cell.any(axis=1))), dict.fromkeys(_AXES, unit)
-    data = Structure(
-        columns,
-        name,
-        None,
-        units,
-        cell=cell if cell.any() else None,
-        periodic=periodic,
-        is_atomic=True,
-    )
+    periodic = tuple(map(bool, atoms.pbc & cell.any(axis=1)))
+    units = dict.fromkeys(_AXES, unit)
+    vectors = cell if cell.any() else None
+    data = Structure(columns, name, units=units, cell=vectors, periodic=periodic, is_atomic=True)
     facts = [f"{counted(len(positions), 'point')} ({_formula(np.array(symbols)[keep])})"]
     facts.append(ranges(columns, data.units))
     if cell.any():
@@ -177,9 +182,10 @@ def from_atoms(
         facts.append(f"a cell of {lengths} {unit}, periodic along {sum(periodic)} of its vectors")
     if not keep.all():
         facts.append(f"skipped {_formula(np.array(symbols)[~keep])}")
-    return Reading(data, facts, [doubt] if unknown else [])
+    return Reading(data, facts, [note] if unknown else [])
 
 
 def _formula(symbols: Array) -> str:
+    """Count atoms by element, as in "4 Ga, 4 As"."""
     counts = Counter("of no known element" if x == "X" else x for x in symbols.tolist())
     return ", ".join(f"{count} {symbol}" for symbol, count in counts.items())

@@ -1,4 +1,4 @@
-"""What holds for the atoms of any format: their elements, and how close they may lie."""
+"""Identify atoms' elements, and find atoms that nearly coincide, for any file format."""
 
 import re
 from collections.abc import Container
@@ -14,7 +14,10 @@ _MOST_ON_A_SITE = 12
 
 
 def element_of(label: str, likely: Container[str] = ()) -> str:
-    """Of a label such as Cl2 or OW. It is X if unknown, or if in doubt: CA may be carbon."""
+    """Return the element of an atom's label, such as Cl2 or OW, or "X" if it is not clear.
+
+    A label can be ambiguous: CA may be calcium or carbon. The elements in `likely` then decide.
+    """
     from ase.data import atomic_numbers
 
     letters = re.sub(r"^\d*([A-Za-z]{0,2}).*", r"\1", label.strip())
@@ -28,7 +31,12 @@ def element_of(label: str, likely: Container[str] = ()) -> str:
 
 
 def close_pairs(positions: Array, periods: Array, within: float) -> list[tuple[int, int, float]]:
-    """Each pair i < j that is so close, in order, with its distance. `periods` has 0 to 3 rows."""
+    """Return (i, j, distance) for the pairs i < j that are closer than `within`, sorted.
+
+    `positions` has shape (atoms, 3). The 0 to 3 rows of `periods` are the lattice vectors along
+    which the structure repeats. Only the _MOST_ON_A_SITE nearest neighbours of each atom are
+    examined.
+    """
     from scipy.spatial import KDTree
 
     axes = np.vstack([periods, np.linalg.svd(periods)[2][len(periods) :]])

@@ -1,4 +1,7 @@
-"""Lines of text to cells, and cells to numbers."""
+"""Split lines of text into cells, and convert cells to numbers.
+
+Here a cell is one entry of a table, as in a spreadsheet, and not a cell of the model.
+"""
 
 import csv
 import re
@@ -10,16 +13,17 @@ from fes_core.errors import InputError
 from fes_core.readers.reading import quoted
 from fes_core.readers.text import parse_number
 
-WHITESPACE = " "
-_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+WHITESPACE = " "  # as a delimiter, it stands for any run of spaces and tabs
+_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 # Fortran drops the E to make room for a third digit: 0.1234-101.
 _BARE_EXPONENT = re.compile(r"([+-]?[0-9]?\.[0-9]{2,})([+-][1-3][0-9]{2})")
 
-Line = tuple[int, str]  # with its number in the file
-Row = tuple[int, list[str]]
+Line = tuple[int, str]  # the line number and the text
+Row = tuple[int, list[str]]  # the line number and the cells
 
 
 def cell_number(cell: str) -> float | None:
+    """Return the number in a cell, or None. Fortran's exponent without an E is accepted."""
     value = parse_number(cell)
     if value is None and (parts := _BARE_EXPONENT.fullmatch(cell.replace("\u2212", "-"))):
         return float("e".join(parts.groups()))
@@ -27,6 +31,7 @@ def cell_number(cell: str) -> float | None:
 
 
 def find_delimiter(body: list[Line]) -> str:
+    """Return the delimiter of the data lines, judged from the first 200 of them."""
     lines = [re.sub(r'"[^"]*"', "q", line) for _, line in body[:200]]
     for delimiter in ";|":
         if any(delimiter in line for line in lines):
@@ -39,7 +44,7 @@ def find_delimiter(body: list[Line]) -> str:
         return "\t"
     if all(re.match(r'\s*"[^"]*"\s+[^\s,]', line) for _, line in body[:200]):
         return WHITESPACE
-    # Numbers that only white space separates make any comma a decimal one.
+    # If every line has numbers that only white space separates, its commas are decimal commas.
     spaced = re.compile(r"[0-9]\s+[-+\u2212]?[0-9]")
     has_commas = any("," in line for line in lines)
     has_words = any(re.search(r",\s*[A-CF-Za-cf-z]|[A-Za-z],|,\s|\s,", line) for line in lines)
@@ -47,6 +52,7 @@ def find_delimiter(body: list[Line]) -> str:
 
 
 def split_cells(line: str, delimiter: str) -> list[str]:
+    """Split a line into cells, dropping their quotes and any empty cells at the end."""
     if delimiter == WHITESPACE:
         line = " ".join(line.split())
     if '"' in line and len(line) < csv.field_size_limit():
@@ -60,15 +66,23 @@ def split_cells(line: str, delimiter: str) -> list[str]:
 
 
 def counts_from(cells: list[str], *starts: int) -> bool:
-    """Whether the cells are consecutive integers, as programs number rows and columns."""
+    """Return whether the cells are consecutive integers that begin at one of `starts`.
+
+    That is how programs number rows and columns.
+    """
     return any(all(cell == str(i) for i, cell in enumerate(cells, start)) for start in starts)
 
 
 def to_numbers(rows: list[Row], name: str, decimal: str | None) -> Array:
+    """Convert rows of cells to an array of finite numbers, with shape (rows, columns).
+
+    If the decimal mark `decimal` is None, a comma in any cell makes it a comma. The file is refused
+    if all its commas could be thousands separators, or if it mixes the two marks.
+    """
     with_comma = [(number, cell) for number, cells in rows for cell in cells if "," in cell]
     if with_comma and decimal is None:
         number, cell = with_comma[0]
-        if all(_GROUPED.fullmatch(cell) for _, cell in with_comma):
+        if all(_THOUSANDS.fullmatch(cell) for _, cell in with_comma):
             raise InputError(
                 f"{name}, line {number}: {cell!r} may have a decimal or a thousands comma; "
                 "remove thousands separators, or set decimal: ',' beside 'file'"

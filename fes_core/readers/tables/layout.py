@@ -1,6 +1,7 @@
-"""A table as rows of cells, with a heading and a unit for each column.
+"""Parse a table into rows of cells, with a heading and a unit for each column.
 
-pandas reads a ragged or mis-delimited file without complaint, and takes half a second to import.
+pandas is not used, because it reads a ragged or wrongly delimited file without complaint, and takes
+half a second to import.
 """
 
 import re
@@ -20,8 +21,8 @@ from fes_core.readers.tables.cells import (
 from fes_core.readers.tables.header import find_header, has_row_names
 from fes_core.readers.tables.labels import (
     Label,
+    indices_of,
     is_units,
-    places_of,
     split_units,
     units_in_titles,
 )
@@ -30,7 +31,10 @@ from fes_core.readers.tables.sections import COMMENT, split_sections
 
 @dataclass
 class Layout:
-    """Rows of cells, none wider than `labels`. Columns without a heading have empty labels."""
+    """A layout is a table whose cells are still text, with the facts and notes found so far.
+
+    No row is wider than `labels`. Columns without a heading have empty labels.
+    """
 
     labels: list[Label]
     rows: list[Row]
@@ -40,8 +44,8 @@ class Layout:
     notes: list[str] = field(default_factory=list)
 
     @property
-    def is_headed(self) -> bool:
-        """Whether the header is surely one: a comment or an underlined line may be a title."""
+    def has_sure_header(self) -> bool:
+        """Return whether the header is certain. A comment or an underlined line may be a title."""
         if not self.header or COMMENT.match(self.header[1]):
             return False
         return all(
@@ -54,6 +58,11 @@ class Layout:
 def find_layout(
     text: str, name: str, decimal: str | None, required: Sequence[str], optional: Sequence[str] = ()
 ) -> Layout:
+    """Split a table's text into labelled rows of cells.
+
+    The `required` and `optional` column names help to recognize the header. `name` names the file
+    in errors, and `decimal` is the decimal mark if the user gave one.
+    """
     sections = split_sections(text, name, required)
     header = find_header(sections, required, optional)
     delimiter = header.delimiter if header else find_delimiter(sections.body)
@@ -65,7 +74,7 @@ def find_layout(
     if header and has_row_names(sections.body, delimiter, len(header.labels)):
         layout.labels.insert(0, Label())
         layout.facts.append("column 1 holds row names")
-    if not any(places_of(column, layout.labels) for column in required):
+    if not any(indices_of(column, layout.labels) for column in required):
         _drop_column_numbers(layout)
     for number, cells in layout.rows:
         width = len(layout.labels)
@@ -86,7 +95,11 @@ def find_layout(
 
 
 def _take_units(layout: Layout, delimiter: str, name: str) -> list[int]:
-    """Reads the lines between the header and the data. Returns those that gave units."""
+    """Copy the units from any line of units into the labels, and return those lines' numbers.
+
+    If the last line between the header and the data is as wide as a row but holds no units, it is
+    refused as a damaged row.
+    """
     used, width = [], len(layout.labels)
     last = [number for number, line in layout.above if not COMMENT.match(line)][-1:]
     for number, line in layout.above:
@@ -97,7 +110,7 @@ def _take_units(layout: Layout, delimiter: str, name: str) -> list[int]:
             layout.labels = [replace(label, unit=unit or label.unit) for label, unit in pairs]
             used.append(number)
         elif is_units(text) and units_in_titles([text]):
-            continue  # each serves the columns that it fits
+            continue  # as in a title, each unit applies to the columns that it fits
         elif is_units(text):
             layout.notes.append(
                 f"line {number} ({quoted(line)}) was ignored; give one unit for each column"
@@ -116,15 +129,19 @@ def _take_units(layout: Layout, delimiter: str, name: str) -> list[int]:
 
 
 def _units_by_column(line: str, delimiter: str, width: int) -> list[str]:
+    """Return a unit for each of `width` columns, or [] if the line cannot be split so."""
     units = split_units(line, delimiter)
     if delimiter != WHITESPACE and delimiter in line and len(units) < width:
         return units + [""] * (width - len(units))
-    ways = (units, split_units(line, WHITESPACE), split_units(line, ","))
-    return next((found for found in ways if len(found) == width), [])
+    splits = (units, split_units(line, WHITESPACE), split_units(line, ","))
+    return next((found for found in splits if len(found) == width), [])
 
 
 def _drop_column_numbers(layout: Layout) -> None:
-    """pandas heads nameless columns 0, 1, …, which may as well be a row of data."""
+    """Drop a first row 0, 1, … if it is the header that pandas gives to nameless columns.
+
+    Such a row may also be data, so an uncertain choice gets a note.
+    """
     (number, first), rest = layout.rows[0], layout.rows[1:]
     if not rest or len(first) < 2:
         return
@@ -134,8 +151,8 @@ def _drop_column_numbers(layout: Layout) -> None:
         layout.facts.append(f"line {number} and the first column only count columns and rows")
     elif counts_from(first, 0):
         columns = list(zip(*(cells for _, cells in rest), strict=False))
-        whole = [{cell.lstrip("-").isdigit() for cell in column} for column in columns]
-        if any(len(kinds) > 1 for kinds in whole):
+        is_integer = [{cell.lstrip("-").isdigit() for cell in column} for column in columns]
+        if any(len(kinds) > 1 for kinds in is_integer):
             return  # pandas writes a column all as integers or all as floats
         found = f"line {number} ({', '.join(first)}) was taken as"
         fix = "add a header row that names the columns"

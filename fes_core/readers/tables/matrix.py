@@ -1,4 +1,4 @@
-"""A square table of numbers, whose rows and columns are known by position."""
+"""Read a square table of numbers, whose rows and columns are identified by position."""
 
 from fes_core.errors import InputError
 from fes_core.readers.reading import Data, Reading, counted, ranges
@@ -16,7 +16,7 @@ from fes_core.readers.text import decode
 
 
 def matrix_reading(data: bytes, name: str, decimal: str | None = None) -> Reading[Data]:
-    """Rows of numbers; any text above them is a title."""
+    """Read rows of numbers as the column "values". Any text above them is taken as a title."""
     sections = split_sections(decode(data, name), name, ())
     delimiter = find_delimiter(sections.body)
     rows = [(number, split_cells(line, delimiter)) for number, line in sections.body]
@@ -24,7 +24,7 @@ def matrix_reading(data: bytes, name: str, decimal: str | None = None) -> Readin
         cells = split_cells(line, delimiter)
         numbers = sum(cell_number(cell) is not None for cell in cells)
         if len(cells) == len(rows[0][1]) < 2 * numbers:
-            rows.insert(0, (number, cells))  # a first row with a slip in it is no title
+            rows.insert(0, (number, cells))  # mostly numbers: a first row with a typo, not a title
     facts = sections.skipped()
     if (inner := _without_numbering(rows, bool(sections.preamble))) is not rows:
         rows = inner
@@ -44,13 +44,16 @@ def matrix_reading(data: bytes, name: str, decimal: str | None = None) -> Readin
 
 
 def _without_numbering(rows: list[Row], has_title: bool) -> list[Row]:
-    """pandas and R number the columns and rows. That is dropped only if it leaves a square."""
+    """Drop the row and column numbers that pandas and R write, if that leaves a square.
+
+    If nothing is dropped, `rows` itself is returned.
+    """
     top = rows[0][1]
-    heads = top if top[:1] != [""] else top[1:]
-    has_heads = len(heads) == len(rows) - 1 > 0 and counts_from(heads, 0, 1)
-    inner = rows[1:] if has_heads else rows
+    headings = top if top[:1] != [""] else top[1:]
+    has_headings = len(headings) == len(rows) - 1 > 0 and counts_from(headings, 0, 1)
+    inner = rows[1:] if has_headings else rows
     if all(len(cells) == len(inner) + 1 for _, cells in inner):
-        if (has_heads or has_title) and counts_from([cells[0] for _, cells in inner], 0, 1):
+        if (has_headings or has_title) and counts_from([cells[0] for _, cells in inner], 0, 1):
             return [(number, cells[1:]) for number, cells in inner]
         return rows
     return inner

@@ -1,4 +1,4 @@
-"""The columns that a section needs, from a table of numbers in CSV or spaced text."""
+"""Read named columns from a table of numbers, in CSV or separated by white space."""
 
 import re
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ import numpy as np
 from fes_core.errors import InputError
 from fes_core.readers.reading import Data, Reading, counted, quoted, ranges
 from fes_core.readers.tables.cells import cell_number, to_numbers
-from fes_core.readers.tables.labels import places_of, split_labels, units_in_titles
+from fes_core.readers.tables.labels import indices_of, split_labels, units_in_titles
 from fes_core.readers.tables.layout import Layout, find_layout
 from fes_core.readers.text import decode
 
@@ -23,13 +23,16 @@ def table_reading(
     decimal: str | None = None,
     positional: bool = True,
 ) -> Reading[Data]:
-    """The named columns. With `positional`, a file of just those columns needs no header."""
+    """Read the `required` columns of a table, and those of the `optional` ones that it has.
+
+    With `positional`, a file that has exactly as many columns as are required needs no header.
+    """
     layout = find_layout(decode(data, name), name, decimal, required, optional)
-    places = find_columns(layout, name, required, optional, positional)
-    if missing := [axis for axis in optional if axis in "xyz" and axis not in places]:
-        _doubt_dimension(layout, places, missing[0])
-    table = take_columns(layout, name, places, decimal)
-    facts = describe(layout, places, ranges(table.columns, table.units))
+    indices = find_columns(layout, name, required, optional, positional)
+    if missing := [axis for axis in optional if axis in "xyz" and axis not in indices]:
+        _note_unused_columns(layout, indices, missing[0])
+    table = take_columns(layout, name, indices, decimal)
+    facts = describe(layout, indices, ranges(table.columns, table.units))
     return Reading(table, ["a table", *facts], layout.notes)
 
 
@@ -41,61 +44,70 @@ def find_columns(
     positional: bool = True,
     advice: str = "rename one",
 ) -> dict[str, int]:
-    """The place of each wanted column, by its heading or else by its position."""
-    found = {column: places_of(column, layout.labels) for column in (*required, *optional)}
+    """Return the index of each wanted column, found by its heading or else by its position.
+
+    `advice` ends the error for a missing or ambiguous heading.
+    """
+    found = {column: indices_of(column, layout.labels) for column in (*required, *optional)}
     if missing := [column for column in required if not found[column]]:
         fits = positional and len(layout.labels) == len(required)
-        if layout.is_headed or (layout.header and not fits):
+        if layout.has_sure_header or (layout.header and not fits):
             headings = ", ".join(repr(label.text) for label in layout.labels)
             raise InputError(f"{name}: no column named {missing[0]!r} among {headings}; {advice}")
         if not fits:
             raise InputError(f"{name}: add a header row that names {', '.join(required)}")
-        _doubt_order(layout, required)
-        return {column: place for place, column in enumerate(required)}
-    for column, places in found.items():
-        if len(places) > 1:
-            first, second = (layout.labels[place].text for place in places[:2])
+        _note_column_order(layout, required)
+        return {column: index for index, column in enumerate(required)}
+    for column, indices in found.items():
+        if len(indices) > 1:
+            first, second = (layout.labels[index].text for index in indices[:2])
             raise InputError(
                 f"{name}: two columns are named {column!r} or mean it, {first!r} and {second!r}; "
                 f"{advice}"
             )
-    return {column: places[0] for column, places in found.items() if places}
+    return {column: indices[0] for column, indices in found.items() if indices}
 
 
-def take_columns(layout: Layout, name: str, places: dict[str, int], decimal: str | None) -> Data:
+def take_columns(layout: Layout, name: str, indices: dict[str, int], decimal: str | None) -> Data:
+    """Convert the columns at `indices` to numbers, and attach their stated units."""
     chosen = [
-        (number, [cells[i] if i < len(cells) else "" for i in places.values()])
+        (number, [cells[i] if i < len(cells) else "" for i in indices.values()])
         for number, cells in layout.rows
     ]
-    columns = dict(zip(places, to_numbers(chosen, name, decimal).T, strict=True))
+    columns = dict(zip(indices, to_numbers(chosen, name, decimal).T, strict=True))
     if any("," in cell for _, cells in chosen for cell in cells):
         layout.facts.append("decimal commas")
-    units = {column: layout.labels[i].unit for column, i in places.items() if layout.labels[i].unit}
+    units = {column: unit for column, i in indices.items() if (unit := layout.labels[i].unit)}
     titles = units_in_titles(line[1] for line in layout.above if line != layout.header)
     return Data(columns, name, np.array([number for number, _ in chosen]), units, titles)
 
 
-def describe(layout: Layout, places: dict[str, int], extent: str) -> list[str]:
-    def column(place: int) -> str:
-        text = layout.labels[place].text
-        return f"column {place + 1}" + (f" {quoted(text)}" if text else "")
+def describe(layout: Layout, indices: dict[str, int], extent: str) -> list[str]:
+    """Return the facts for `fes check`: the columns used and ignored, and the number of rows.
 
-    facts = [", ".join(f"{column(place)} as {role}" for role, place in places.items())]
+    `extent` describes the ranges of the values.
+    """
+
+    def column(index: int) -> str:
+        text = layout.labels[index].text
+        return f"column {index + 1}" + (f" {quoted(text)}" if text else "")
+
+    facts = [", ".join(f"{column(index)} as {role}" for role, index in indices.items())]
     facts += [counted(len(layout.rows), "row"), extent]
-    if others := [i for i in range(len(layout.labels)) if i not in places.values()]:
+    if others := [i for i in range(len(layout.labels)) if i not in indices.values()]:
         more = f" and {len(others) - 4} more" if others[4:] else ""
         facts.append(f"ignored {', '.join(map(column, others[:4]))}{more}")
     return facts + layout.facts
 
 
-def _doubt_order(layout: Layout, required: Sequence[str]) -> None:
-    """Columns go by position. Text above them that might say otherwise is worth a note."""
+def _note_column_order(layout: Layout, required: Sequence[str]) -> None:
+    """Add a note if columns were taken by position, and the text above suggests another order."""
     if len(required) < 2:
         return
     for number, line in layout.above[::-1]:
         words = split_labels(re.sub(r"[^\w\s]", " ", line), " ")
-        mentions = [min(places) for column in required if (places := places_of(column, words))]
-        in_place = [i in places_of(column, layout.labels) for i, column in enumerate(required)]
+        mentions = [min(indices) for column in required if (indices := indices_of(column, words))]
+        in_place = [i in indices_of(column, layout.labels) for i, column in enumerate(required)]
         if mentions != sorted(mentions) or ((number, line) == layout.header and not any(in_place)):
             layout.notes.append(
                 f"the columns were taken in the order {', '.join(required)}, which line {number} "
@@ -104,13 +116,13 @@ def _doubt_order(layout: Layout, required: Sequence[str]) -> None:
             return
 
 
-def _doubt_dimension(layout: Layout, places: dict[str, int], axis: str) -> None:
-    """An unused column of numbers may be the missing coordinate."""
-    for place, (label, cell) in enumerate(zip(layout.labels, layout.rows[0][1], strict=False)):
-        if place in places.values() or any(map(label.means, _NO_COORDINATE)):
+def _note_unused_columns(layout: Layout, indices: dict[str, int], axis: str) -> None:
+    """Add a note for each unused column of numbers, which may be the missing coordinate `axis`."""
+    for index, (label, cell) in enumerate(zip(layout.labels, layout.rows[0][1], strict=False)):
+        if index in indices.values() or any(map(label.means, _NO_COORDINATE)):
             continue
-        if (label.text or place) and cell_number(cell.replace(",", ".")) is not None:
+        if (label.text or index) and cell_number(cell.replace(",", ".")) is not None:
             layout.notes.append(
-                f"column {place + 1} {quoted(label.text)} was ignored, so the points have "
-                f"{counted(len(places), 'dimension')}; if it is a coordinate, name it {axis!r}"
+                f"column {index + 1} {quoted(label.text)} was ignored, so the points have "
+                f"{counted(len(indices), 'dimension')}; if it is a coordinate, name it {axis!r}"
             )

@@ -7,11 +7,10 @@ import ase.build
 import ase.io
 import numpy as np
 import pytest
+from data_files import SAMPLES, points, saved, system, written
 from numpy.testing import assert_allclose
 from running import run_directly, write_config
-from saved_files import saved
 from scipy import constants
-from studies import SAMPLES, points, system, written
 from systems import UNITS
 from tolerances import approx
 

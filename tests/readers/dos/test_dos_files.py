@@ -7,7 +7,7 @@ import lzma
 
 import numpy as np
 import pytest
-from saved_files import listed, read, saved
+from data_files import listed, read, saved
 
 import fes_core as fes
 from fes_core.inputs.kinds.table_band import TableBandKind

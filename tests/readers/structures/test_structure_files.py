@@ -5,7 +5,7 @@ import gzip
 import ase.io
 import numpy as np
 import pytest
-from saved_files import listed, read, saved
+from data_files import listed, read, saved
 from tolerances import approx
 
 import fes_core as fes

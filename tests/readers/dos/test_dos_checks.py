@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
+from data_files import system, written
 from scipy import constants
 from scipy.stats import norm
-from studies import system, written
 from systems import constant, state
 from tolerances import approx
 

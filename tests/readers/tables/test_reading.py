@@ -5,7 +5,6 @@ import pytest
 import fes_core as fes
 from fes_core.readers.tables.matrix import matrix_reading
 from fes_core.readers.tables.number_table import table_reading
-from fes_core.readers.yaml_file import read_yaml
 
 CLEAN = "energy,weight\n0,1.5\n0.25,0.001\n2,30\n"
 SAME_TABLE = {
@@ -74,7 +73,7 @@ def test_unclear_tables_are_refused(text, message):
         table_reading(as_bytes(text), "band.csv", ["energy", "weight"])
 
 
-def test_the_decimal_key_settles_a_doubt():
+def test_the_decimal_key_resolves_an_ambiguous_comma():
     assert (
         table_reading(b"dos\n1,234\n", "f", ["dos"], decimal=",").value.columns["dos"][0] == 1.234
     )
@@ -101,10 +100,3 @@ def test_matrices(text):
 def test_a_bad_first_row_of_a_matrix_is_no_title(cell):
     with pytest.raises(fes.InputError, match=f"line 1: '{cell}'"):
         matrix_reading(f"{cell},1,0\n1,2,0\n0,0,1\n".encode(), "v.csv")
-
-
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
-def test_yaml_encodings(tmp_path, encoding):
-    path = tmp_path / "my.yaml"
-    path.write_bytes("# déjà vu\r\nno: [1e-3, 010]\r\n".encode(encoding))
-    assert read_yaml(path) == {"no": ["1e-3", "010"]}

@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pandas as pd
 import pytest
-from saved_files import listed, saved
+from data_files import listed, saved
 
 import fes_core as fes
 from fes_core.readers.dos.dos_table import read_dos
