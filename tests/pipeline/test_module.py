@@ -54,7 +54,7 @@ def test_the_docs_example_runs_the_importers_config_and_follows_it(tmp_path):
     assert sorted(path.name for path in tmp_path.glob("results/[a-z]*")) == ["logs", "ring"]
     assert update(3)["export"] == 1 and update(3) == {}
     table = fes.read_table(tmp_path / "results/ring/ensemble.parquet")
-    assert_frame_equal(pd.read_csv(tmp_path / "ring.csv", float_precision="round_trip"), table)
+    assert_frame_equal(pd.read_csv(tmp_path / "ring.csv"), table, rtol=1e-12)
     assert list(table["realizations"]) == [3]
     assert update(3, "apart", "--forceall") == {"apart": 1}
 
