@@ -24,14 +24,39 @@ def solve_wu(
     *,
     particles: float | None = None,
 ) -> pd.DataFrame:
-    """Wu's equations for any species (arXiv:1208.3621, Eqs. NLS and LS).
+    """Solve Wu's equations for any species with any matrix of exclusion parameters.
 
-    (1 + w_i) Π_j (w_j/(1 + w_j))^{α_ji} = e^{(ε_i − μ)/T} and w_i N_i + Σ_j α_ij N_j = G_i, where
-    G = `states` are the states of the empty system. α = 0 gives bosons, the identity fermions.
-    Give either `chemical_potential`, or `particles`, the number of all species together.
+    The equations are (arXiv:1208.3621, Eqs. NLS and LS)
 
-    Returns for each species w, particles, population N/G, chemical_potential, energy ε N and
-    entropy N [(1 + w) ln(1 + w) − w ln w].
+        (1 + w_i) Π_j (w_j/(1 + w_j))^{α_ji} = e^{(ε_i − μ)/T},   w_i N_i + Σ_j α_ij N_j = G_i.
+
+    Parameters
+    ----------
+    alpha : array of shape (n, n)
+        The exclusion parameters α_ij. Zero gives bosons, and the identity fermions.
+    states : array of shape (n,)
+        G_i, the number of states of each species in the empty system.
+    energies : array of shape (n,)
+        ε_i, the energy of a particle of each species.
+    temperature : float
+        k_B T.
+    chemical_potential : float, optional
+        μ. Give either this or `particles`.
+    particles : float, optional
+        The number of particles of all species together.
+
+    Returns
+    -------
+    pandas.DataFrame
+        For each species, `w`, its `particles` N, the `population` N/G, the `chemical_potential`,
+        the `energy` ε N and the `entropy` N [(1 + w) ln(1 + w) − w ln w].
+
+    Examples
+    --------
+    Semions at ε = μ have the population 2/√5:
+
+    >>> fes.solve_wu([[0.5]], [10], [0], 1, chemical_potential=0)["population"].round(6).tolist()
+    [0.894427]
     """
     from fes_core.solve import formulations
 
@@ -71,7 +96,36 @@ def interaction_integral(
     screening_length: float = math.inf,
     cutoff: float = 0.0,
 ) -> float:
-    """I_V = ∫ d^s r κ e^{−r/λ}/r^γ, with V constant below `cutoff`; α_eff = σ I_V."""
+    """Integrate the screened interaction over all of space, for the infinite homogeneous system.
+
+    The integral is I_V = ∫ d^s r κ e^{−r/λ}/r^γ. A gas with the density of states σ then has the
+    effective exclusion parameter α_eff = σ I_V (arXiv:1208.3621, Sec. 3.2).
+
+    Parameters
+    ----------
+    dimension : int
+        s, the dimension of space.
+    kappa : float, default 1
+        κ, the strength of the interaction.
+    gamma : float, default 1
+        γ, the power by which it falls.
+    screening_length : float, default infinity
+        λ.
+    cutoff : float, default 0
+        The distance below which the interaction is constant.
+
+    Returns
+    -------
+    float
+        I_V.
+
+    Examples
+    --------
+    Yukawa's potential in three dimensions gives 4πκλ²:
+
+    >>> round(fes.interaction_integral(3, screening_length=1), 5)
+    12.56637
+    """
     keys = {"kappa": kappa, "gamma": gamma, "screening_length": screening_length, "cutoff": cutoff}
     space = argument(HomogeneousGeometry, {"kind": "homogeneous", "dimension": dimension}, "")
     kernel = argument(ScreenedInteraction, {"kind": "screened"} | keys, "").kernel(UserFiles())

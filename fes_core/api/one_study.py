@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, ParamSpec
 
+from fes_core.analyses.registry import study_class
 from fes_core.errors import InputError, located, warn
 from fes_core.inputs.schema.system import SystemConfig
 from fes_core.inputs.schema.written import abridged
-from fes_core.pipeline.planning.config import study_class
 from fes_core.readers.text import suggest
 from fes_core.readers.yaml_file import read_yaml
 
@@ -17,7 +17,7 @@ P = ParamSpec("P")
 
 
 def naming_unknown_keys(constructor: Callable[P, None]) -> Callable[P, None]:
-    """A misspelt or missing argument gets the same error as that key in a config."""
+    """Wrap a constructor so that a misspelt or missing argument gets a config's error message."""
     _, *parameters = inspect.signature(constructor).parameters.values()
     names = [parameter.name for parameter in parameters]
 
@@ -39,7 +39,7 @@ def _refuse_unknown(keys: dict[str, Any], known: Sequence[str]) -> None:
 
 
 def system_keys(path: Path, study: str | None) -> tuple[str, dict[str, Any], Any]:
-    """A study's name, its system and the memory limit."""
+    """Read a config, and return a study's name, the keys of its system, and the memory limit."""
     config = read_yaml(path)
     with located(path):
         studies = config.get("studies")
@@ -58,7 +58,7 @@ def system_keys(path: Path, study: str | None) -> tuple[str, dict[str, Any], Any
 
 
 def summary(written: dict[str, Any], cells: int, readings: list[str]) -> str:
-    """The call that makes the system, and what follows from it."""
+    """Return the call that makes a system, with comments on how its input was understood."""
     keys = [f"    {key}={abridged(value, repr)}," for key, value in written.items()]
     facts = [f"# {line}" for line in (f"{cells:,} cells", *readings)]
     return "\n".join(["System(", *keys, ")", *facts])

@@ -1,4 +1,4 @@
-"""What `plot` was given, taken apart into tables that each belong to one system."""
+"""Splitting what `plot` was given into tables that each belong to one system."""
 
 import json
 import os
@@ -9,32 +9,37 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from fes_core.api.tables import columns_of, origin_of, read_table
+from fes_core.analyses.registry import declared_tables
+from fes_core.analyses.table import Table
+from fes_core.api.tables import columns_of, declaration_of, origin_of, read_table
 from fes_core.arrays import Columns
 from fes_core.errors import InputError
-from fes_core.figures.members import index_columns
 from fes_core.figures.quantities import STATISTICS, converted
 
-# Columns of ours that no figure has a label for.
-_NO_KEYS = {"x", "y", "z", "kelvin", "range", "residual", "status", "unique", "searches", "found"}
-_NO_KEYS |= {"realizations", "equilibrated", "equilibrated_realizations"}
+# Columns of ours that no figure has a label for, and that never name a table.
+_UNLABELLED = {"x", "y", "z", "kelvin", "range", "residual", "status", "unique", "searches"}
+_UNLABELLED |= {"found", "realizations", "equilibrated", "equilibrated_realizations"}
 
 
 class Part(NamedTuple):
-    name: str
+    """The rows that belong to one system."""
+
+    name: str  # for the legend
     point: dict[str, float]  # the values of the columns that tell it from the others
     table: Columns
-    shown: dict[str, Any]
+    declaration: Table | None
+    index: list[str]  # the columns that tell its rows apart
+    parameters: dict[str, Any]  # of its figure
     companions: dict[str, Columns]
 
 
 def named_tables(given: Any) -> dict[str, pd.DataFrame]:
-    """A table by itself has no name."""
+    """Return a table or a file, or a list or dict of them, by name. A single one has no name."""
     if isinstance(given, Mapping):
         named = {str(name): table for name, table in given.items()}
     elif isinstance(given, list | tuple):
         folders = [Path(x).parent.name for x in given if isinstance(x, str | os.PathLike)]
-        numbers = [f"table {index + 1}" * (len(given) > 1) for index in range(len(given))]
+        numbers = [f"table {i + 1}" for i in range(len(given))] if len(given) != 1 else [""]
         names = folders if len(set(folders)) == len(given) else numbers
         named = dict(zip(names, given, strict=True))
     else:
@@ -47,17 +52,17 @@ def named_tables(given: Any) -> dict[str, pd.DataFrame]:
 
 
 def parts_of(name: str, table: pd.DataFrame) -> list[Part]:
-    """A part for each point of a scan, or for each of the tables that were concatenated."""
-    origin = origin_of(table)
-    shown = json.loads(origin)
+    """Return a part for each point of a scan, or for each of the tables that were concatenated."""
+    origin, declaration = origin_of(table), declaration_of(table)
+    parameters, index = json.loads(origin), _index_of(table, declaration)
     if table.index.nlevels > 1:  # as from pandas.concat of a dict
         table = table.assign(table=[", ".join(map(str, x[:-1])) for x in table.index])
     table = table.reset_index(drop=True)
     if "rate" in table and "realization" in table:  # rates rise, but only a number tells them apart
         starts = (table["rate"].diff() < 0) | (table["realization"].diff() != 0)
-        table["mode"] = table.groupby(starts.cumsum()).cumcount()
-    scanned = [key for key in shown.get("keys", ()) if key in table]
-    keys = _telling_apart(table, scanned)
+        table["mode"], index = table.groupby(starts.cumsum()).cumcount(), [*index, "mode"]
+    scanned = [key for key in parameters.get("keys", ()) if key in table]
+    keys = _columns_naming_tables(table, scanned, index)
     numbers = [key for key in keys if table[key].dtype.kind in "fiu"]
     parts = []
     for values, rows in table.groupby(keys, sort=False, dropna=False) if keys else [((), table)]:
@@ -66,18 +71,28 @@ def parts_of(name: str, table: pd.DataFrame) -> list[Part]:
         columns, companions = columns_of(rows.drop(columns=keys)), {}
         if "cell" in columns and own.companions:
             companions = own.companions(int(columns.get("realization", [0])[0]))
-        words = ", ".join([name, *(str(at[key]) for key in keys if key not in numbers)]).strip(", ")
+        label = ", ".join([name, *(str(at[key]) for key in keys if key not in numbers)]).strip(", ")
         point = {str(key): float(at[key]) for key in numbers}
-        parts.append(Part(words, point, columns, shown | json.loads(own), companions))
+        merged = parameters | json.loads(own)
+        parts.append(Part(label, point, columns, declaration, index, merged, companions))
     return parts
 
 
-def _telling_apart(table: pd.DataFrame, scanned: list[str]) -> list[Any]:
-    """The scanned keys, and as few of the user's own columns as it takes to part all tables."""
-    index, keys = index_columns(list(table)), list(scanned)
+def _index_of(table: pd.DataFrame, declaration: Table | None) -> list[str]:
+    """Return the index columns that a DataFrame has: those of its declaration, or else of any."""
+    if declaration:
+        return [name for name in declaration.index if name in table]
+    # `energy` is an index only in a spectrum, and a total elsewhere.
+    names = {name for one in declared_tables().values() for name in one.index} - {"energy"}
+    return [name for name in table if name in names]
+
+
+def _columns_naming_tables(table: pd.DataFrame, scanned: list[str], index: list[str]) -> list[Any]:
+    """Return the scanned keys, and as few of the user's own columns as separate all tables."""
+    keys = list(scanned)
     if not index or _is_one_table(table, keys, index):
         return keys
-    ours = {*index, *keys, *_NO_KEYS, *converted(columns_of(table), {})[1]}
+    ours = {*index, *keys, *_UNLABELLED, *converted(columns_of(table), {})[1]}
     added = [x for x in table if x not in ours and not str(x).endswith(STATISTICS)]
     # A column with more values than there are tables is a result of the user's, and no label.
     ranks = table.groupby(index, dropna=False).ngroup()
@@ -95,7 +110,7 @@ def _telling_apart(table: pd.DataFrame, scanned: list[str]) -> list[Any]:
 
 
 def _is_one_table(table: pd.DataFrame, keys: list[Any], index: list[str]) -> bool:
-    """At each value of the keys no row repeats, and no curve would turn back."""
+    """Return whether, at each value of the keys, no row repeats and no curve would turn back."""
     if table.duplicated([*keys, *index]).any():
         return False
     if index[-1] not in ("temperature", "time", "energy"):

@@ -1,4 +1,4 @@
-"""What the methods of `System` share: its samples, its checked requests and its DataFrames."""
+"""The machinery behind the methods of `System`: from keys to an analysis to a DataFrame."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
@@ -10,10 +10,13 @@ from typing import Any, Self, TypeVar
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from fes_core.analyses.analysis import Analysis, TemperatureSweep
+from fes_core.analyses.context import AnalysisContext
+from fes_core.analyses.registry import analysis_of_table, declared_tables
 from fes_core.api.tables import frame
 from fes_core.arrays import Columns, stack_rows
 from fes_core.digests import digest_of
-from fes_core.errors import warn
+from fes_core.errors import InputError, warn
 from fes_core.inputs.checks.filling import emptiness_notes
 from fes_core.inputs.estimates import BLOCK_ROWS
 from fes_core.inputs.figure_parameters import figure_parameters, region_parameters
@@ -27,13 +30,12 @@ from fes_core.inputs.schema.whole_matrix import with_whole_matrix
 from fes_core.inputs.schema.written import plain
 from fes_core.model.solution_cache import SolutionCache
 from fes_core.observables.kelvin import with_kelvin
-from fes_core.pipeline.result import Result, TemperatureSweep
-from fes_core.pipeline.work import Work
+from fes_core.readers.text import suggest
 from fes_core.readers.user_files import UserFiles
 
 Keys = Mapping[str, Any]
 Values = ArrayLike | str | Keys | Sequence[float | str | Keys]  # numbers, "300 K", and ranges
-R = TypeVar("R", bound=Result)
+A = TypeVar("A", bound=Analysis)
 
 
 class Prepared:
@@ -42,13 +44,14 @@ class Prepared:
     _where = ""  # in a scan, the point that a note is about
 
     def _build(self, keys: Keys, folder: Path, memory_limit_gb: float) -> None:
+        """Check and resolve the system's keys. Its data files are in `folder`."""
         self._written = plain(with_whole_matrix({k: x for k, x in keys.items() if x is not None}))
         limit = argument(Positive, memory_limit_gb, "memory_limit_gb")
         system = resolve_system(SystemConfig.of(self._written), folder, UserFiles(), limit)
         # From here on, file names count from the working directory.
         self._system = replace(system, setting=system.setting._replace(folder=Path()))
         self._folder, self._cache = folder.absolute(), SolutionCache()
-        self._quench: tuple[Result, Columns, Work] | None = None
+        self._last_runs: dict[str, tuple[Analysis, list[Columns], AnalysisContext]] = {}
         self._warn(system.notes)
 
     @cached_property
@@ -56,15 +59,15 @@ class Prepared:
         return self._system.model or self._system.spec.build(self._system.setting)
 
     def _varied(self, keys: Keys, where: str) -> Self:
-        """A point of a scan. It holds no model, since a scan would hold a V for each point."""
+        """Return a point of a scan. It keeps no model, or the scan would hold each point's V."""
         point = object.__new__(type(self))
         point._where = where
         point._build(keys, self._folder, self._system.memory_limit_gb)
         point._system = replace(point._system, model=None)
         return point
 
-    def _afresh(self) -> Self:
-        """A copy whose model and states are freed with it."""
+    def _fresh_copy(self) -> Self:
+        """Return a copy whose model and solved states are freed with it."""
         fresh = copy(self)
         fresh._cache = SolutionCache()
         return fresh
@@ -72,47 +75,88 @@ class Prepared:
     def _warn(self, notes: Iterable[str]) -> None:
         warn(self._where + note for note in notes)
 
-    def _asked(self, result: type[R], **keys: Any) -> R:
-        return checked(result, plain(keys), study=self._written).resolved(self._system)
+    def _analysis(self, kind: type[A], **keys: Any) -> A:
+        """Return an analysis with these keys, checked and resolved for this system."""
+        return checked(kind, plain(keys), study=self._written).resolved(self._system)
 
-    def _result(self, result: type[Result], mean: bool = False, **keys: Any) -> pd.DataFrame:
-        asked = self._asked(result, **keys)
-        return self._table(*self._rows(asked, mean), asked.shown(self._system))
+    def table(self, name: str, /, **keys: Any) -> pd.DataFrame:
+        """Compute any table of an analysis, by the name that the workflow gives it.
 
-    def _rows(self, asked: Result, mean: bool = False) -> tuple[Columns, Work]:
-        system, rows = self._system, asked.cost(self._system).rows
-        if isinstance(asked, TemperatureSweep):
-            rows *= len(asked.sorted_temperatures)
-            self._warn(emptiness_notes(system.depth, asked.sorted_temperatures))
-        work = self._work(asked.extent(system.ensemble.realizations), rows)
-        parts = asked.all_rows(work)
-        return asked.mean(system).of(parts) if mean else stack_rows(list(parts)), work
+        Parameters
+        ----------
+        name : str
+            The table's name, such as "ensemble" or "mean_profiles".
+        **keys : any
+            The keys of its analysis, as in a config.
 
-    def _work(self, realizations: int = 1, rows: int = 1) -> Work:
-        """The first realizations, in parts that fit in memory if each gives so many rows."""
+        Returns
+        -------
+        pandas.DataFrame
+            The table that the workflow writes to `<name>.parquet`.
+
+        Examples
+        --------
+        >>> ring.table("mean_profiles", temperatures=[1]).equals(ring.profiles(1, average=True))
+        True
+        """
+        if name not in analysis_of_table():
+            raise InputError(
+                f"there is no table {name!r}; {suggest(str(name), analysis_of_table())}"
+            )
+        system, table = self._system, declared_tables()[name]
+        if table.needs == "average":
+            keys = {"average": True} | keys
+        analysis = self._analysis(analysis_of_table()[name], **keys)
+        if not analysis.gives(table):
+            raise InputError(f"{name}: this table needs the key {table.needs!r}; give it")
+        rows, context = self._rows(analysis, keep=bool(table.columns or table.from_runs))
+        columns = analysis.table_from(table, rows, system)
+        self._warn(context.notes + [finding.text for finding in context.findings])
+        parameters = analysis.figure_parameters(system) | {"doubts": context.findings}
+        return self._frame(name, columns, parameters)
+
+    def _rows(self, analysis: Analysis, keep: bool) -> tuple[Iterable[Columns], AnalysisContext]:
+        """Return the rows of an analysis, and the context that gathers its notes.
+
+        With `keep`, the last rows of each kind are kept for the other tables of the same runs.
+        """
+        if (last := self._last_runs.get(analysis.name)) and last[0] == analysis:
+            return last[1:]
+        system, temperatures = self._system, analysis.sorted_temperatures
+        if isinstance(analysis, TemperatureSweep):
+            self._warn(emptiness_notes(system.depth, temperatures))
+        count = analysis.realization_count(system.ensemble.realizations)
+        context = self._work(count, analysis.cost(system).rows * len(temperatures))
+        if not keep:
+            return analysis.all_rows(context), context
+        rows = [stack_rows(list(analysis.all_rows(context)))]
+        self._last_runs = self._last_runs | {analysis.name: (analysis, rows, context)}
+        return rows, context
+
+    def _work(self, realizations: int = 1, rows: int = 1) -> AnalysisContext:
+        """Return a context for the first realizations, each of which gives so many rows."""
         fields, setting = self._system.fields, self._system.setting
-        step = max(1, BLOCK_ROWS // 4 // max(rows, self._system.cells))
+        step = max(1, BLOCK_ROWS // 4 // max(rows, self._system.cells))  # to bound the memory
         blocks = (
             range(realizations)[start : start + step] for start in range(0, realizations, step)
         )
         cells = (fields.table(setting, block) for block in blocks)
-        return Work(self._system.spec, setting, self._model, cells, cache=self._cache)
+        return AnalysisContext(self._system.spec, setting, self._model, cells, cache=self._cache)
 
-    def _table(
-        self, columns: Columns, work: Work | None = None, shown: Json | None = None
-    ) -> pd.DataFrame:
+    def _frame(self, name: str, columns: Columns, own: Json | None = None) -> pd.DataFrame:
+        """Return a table as a DataFrame that carries what its figure needs."""
         system = self._system
-        notes, doubts = (work.notes, work.doubts) if work else ([], [])
-        self._warn(notes + [doubt.text for doubt in doubts])
         units = {"units": system.units} if system.units else {}
-        shown = figure_parameters(system.spec) | units | {"doubts": doubts} | (shown or {})
+        parameters = figure_parameters(system.spec) | units | {"doubts": []} | (own or {})
         if "cell" in columns:  # tables of other cells must not pass for these once concatenated
             source = digest_of([system.spec.geometry.to_json(), system.fields.to_json()])
-            shown |= region_parameters(system) | {"source": source}
-        return frame(with_kelvin(columns, system.units), shown, partial(_companions, system))
+            parameters |= region_parameters(system) | {"source": source}
+        columns = with_kelvin(columns, system.units)
+        return frame(name, columns, parameters, partial(_companions, system))
 
 
 def sites_of(system: ResolvedSystem, realization: int) -> Columns:
+    """Return the geometry table of one realization."""
     kind, setting = system.spec.geometry, system.setting
     if not kind.varies:
         return geometry_table(setting.geometry)
@@ -120,5 +164,6 @@ def sites_of(system: ResolvedSystem, realization: int) -> Columns:
 
 
 def _companions(system: ResolvedSystem, realization: int) -> dict[str, Columns]:
+    """Return the tables that a figure of one realization's cells reads beside its own."""
     cells = system.fields.table(system.setting, range(realization, realization + 1))
     return {"geometry": sites_of(system, realization), "first_cells": cells}

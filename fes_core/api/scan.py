@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from fes_core.analyses.scan import joined
 from fes_core.api.prepared import Prepared, Values
 from fes_core.api.tables import columns_of, frame, origin_of
 from fes_core.digests import digest_of
@@ -17,12 +18,11 @@ from fes_core.inputs.schema.scan import key_labels, point_name, scan_points
 from fes_core.inputs.schema.study import StudyConfig
 from fes_core.inputs.schema.system import SystemConfig
 from fes_core.inputs.schema.written import plain
-from fes_core.pipeline.stages.scan import joined
 from fes_core.readers.text import suggest
 
 
 class Scan:
-    """What `System.scan` returns. It has each method of `System` that gives a table.
+    """A system at several points, with each method of `System` that gives a table.
 
     Such a table starts with a column for each scanned key, in the system's units.
     """
@@ -44,6 +44,7 @@ class Scan:
         return f"<a scan of {', '.join(self._points[0][0])}, with {len(self._points):,} points>"
 
     def __dir__(self) -> list[str]:
+        """Return the names of the system's methods that give a table."""
         methods = inspect.getmembers(self._kind, inspect.isfunction)
         tables = (name for name, x in methods if x.__annotations__.get("return") is pd.DataFrame)
         return [name for name in tables if not name.startswith("_")]
@@ -59,7 +60,7 @@ class Scan:
             tables = []
             for _, system in self._points:
                 try:
-                    tables.append(method(system._afresh(), *arguments, **keys))
+                    tables.append(method(system._fresh_copy(), *arguments, **keys))
                 except (InputError, SolveError) as error:
                     raise type(error)(f"{system._where}{error}") from None
             return self._joined(tables)
@@ -67,15 +68,20 @@ class Scan:
         return functools.wraps(method.__get__(self))(at_every_point)
 
     def _joined(self, tables: list[pd.DataFrame]) -> pd.DataFrame:
+        """Return the points' tables as one, which remembers each point's figure parameters."""
         # The key of a constant field, such as `dos`, is also a column of `cells`.
         keys = [key + ".value" * (key in tables[0]) for key in self._points[0][0]]
         points = [dict(zip(keys, point.values(), strict=True)) for point, _ in self._points]
         origins = list(map(origin_of, tables))
-        shown = in_common(list(map(json.loads, origins)))
+        parameters = in_common(list(map(json.loads, origins)))
         labels = zip(keys, self._points[0][0], strict=True)
-        shown["key_labels"] = {new: self._labels.get(x, x).replace(x, new, 1) for new, x in labels}
-        shown |= {"keys": keys, "source": digest_of([origins, points])}
-        table = frame(joined(points, list(map(columns_of, tables))), shown, None)
+        parameters["key_labels"] = {
+            new: self._labels.get(x, x).replace(x, new, 1) for new, x in labels
+        }
+        parameters |= {"keys": keys, "source": digest_of([origins, points])}
+        table = frame(
+            origins[0].table, joined(points, list(map(columns_of, tables))), parameters, None
+        )
         origin_of(table).points = {
             tuple(point.values()): x for point, x in zip(points, origins, strict=True)
         }

@@ -8,17 +8,22 @@ from typing import Any, Self
 
 import pandas as pd
 
+from fes_core.analyses.registry import declared_tables, guess_table
+from fes_core.analyses.table import Table
 from fes_core.arrays import Columns
 
-Companions = Callable[[int], dict[str, Columns]]  # the geometry, and one realization's cells
+Companions = Callable[[int], dict[str, Columns]]  # gives one realization's geometry and cells
 
 
 class Origin(str):
-    """A figure's parameters as JSON. Pandas copies, compares and saves it as it does any text.
+    """A table's figure parameters as JSON text, kept in the DataFrame's `attrs`.
 
-    So a concatenation keeps it only where all parts have the same.
+    Pandas copies, compares and saves it as it does any text, so a concatenation keeps it only if
+    all parts have the same parameters. The attributes last only while it stays in memory.
     """
 
+    table: str = ""  # the declared name
+    columns: frozenset[str] = frozenset()  # those that the table had when it was made
     companions: Companions | None = None
     points: dict[tuple[float, ...], "Origin"] = {}  # of a scan, by the values of its keys
 
@@ -29,25 +34,67 @@ class Origin(str):
         return str, (str.__str__(self),)
 
 
-def frame(table: Columns, shown: dict[str, Any], companions: Companions | None) -> pd.DataFrame:
-    result, origin = pd.DataFrame(table), Origin(json.dumps(shown))
-    origin.companions, result.attrs["fes"] = companions, origin
+def frame(
+    name: str, table: Columns, parameters: dict[str, Any], companions: Companions | None
+) -> pd.DataFrame:
+    """Return a table as a DataFrame with its `Origin`."""
+    result, origin = pd.DataFrame(table), Origin(json.dumps(parameters))
+    origin.table, origin.columns, origin.companions = name, frozenset(table), companions
+    result.attrs["fes"] = origin
     return result
 
 
 def origin_of(table: pd.DataFrame) -> Origin:
+    """Return a DataFrame's `Origin`, which is empty if it has none."""
     origin = table.attrs.get("fes", "{}")
     return origin if isinstance(origin, Origin) else Origin(origin)
 
 
+def declaration_of(table: pd.DataFrame) -> Table | None:
+    """Return the declaration of the table that a DataFrame holds, if it is one of ours.
+
+    The columns decide only if the origin is lost, or if a merge may have made it another table.
+    """
+    origin = origin_of(table)
+    if origin.table in declared_tables() and set(table) <= origin.columns:
+        return declared_tables()[origin.table]
+    return guess_table(table)
+
+
 def columns_of(table: pd.DataFrame) -> Columns:
+    """Return a DataFrame's columns as arrays."""
     return {str(name): table[name].to_numpy() for name in table}
 
 
 def read_table(path: str | os.PathLike[str]) -> pd.DataFrame:
-    """A table that the workflow wrote, checked against its content hash."""
+    """Read a table that the workflow wrote, and check its values against their stored hash.
+
+    Parameters
+    ----------
+    path : str or path
+        A Parquet file in a results folder, of this release or any earlier one.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The table, with the units and other facts that `plot` needs to draw it.
+
+    Raises
+    ------
+    InputError
+        If the file is missing or damaged, or was not written by the workflow.
+
+    Examples
+    --------
+    After a run that has a study named `ring`:
+
+    >>> table = fes.read_table("results/ring/ensemble.parquet")
+    >>> "heat_capacity_mean" in table
+    True
+    """
     from fes_core.pipeline.storage.context import stored_context
     from fes_core.pipeline.storage.table_files import read_columns
 
     columns = read_columns(Path(path))
-    return frame(columns, *stored_context(Path(path).absolute(), columns))
+    name, parameters, companions = stored_context(Path(path).absolute(), columns)
+    return frame(name, columns, parameters, companions)

@@ -15,7 +15,7 @@ from systems import ROOT, UNITS, cut_off, lattice
 from tolerances import assert_frame_equal
 
 import fes_core as fes
-from fes_core.pipeline.stages.scan import joined
+from fes_core.analyses.scan import joined
 
 SCAN = {"dos.width": [0, 4], "geometry.spacing": [1, 2]}
 FLAT = {"units": UNITS, "band": {"kind": "flat"}}

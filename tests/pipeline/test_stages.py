@@ -18,7 +18,6 @@ from fes_core.pipeline.planning.plan import load_plan
 from fes_core.pipeline.planning.summary import needs_summary
 from fes_core.pipeline.provenance.fingerprint import job_source, reachable
 from fes_core.pipeline.provenance.record import own_entry, read_record
-from fes_core.pipeline.stages import STAGES
 
 MODULES = sorted((ROOT / "fes_core" / "pipeline" / "stages").glob("[a-z]*.py"))
 RULES = "".join(path.read_text() for path in ROOT.glob("workflow/rules/*.smk"))

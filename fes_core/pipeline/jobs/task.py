@@ -1,4 +1,4 @@
-"""A job while it runs: its checked inputs, and the record that it will leave."""
+"""A job while it runs."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -25,11 +25,13 @@ EMBEDDED_BYTES = 256 * 1024
 
 
 class Task:
+    """A running job: it checks and reads its inputs, and writes its table with its provenance."""
+
     def __init__(self, job: Job, results: Path, files: UserFiles) -> None:
         self.job, self.results, self.files = job, results, files
         self.parameters = job.parameters
         self.notes: list[str] = []
-        self.doubts: list[Diagnostic] = []  # also those of its inputs
+        self.findings: list[Diagnostic] = []  # including those of its inputs
         self._jobs: dict[str, Any] = {}
         self._embedded: dict[str, str] = {}
         for source in job.inputs:
@@ -41,23 +43,28 @@ class Task:
                 )
             self._jobs |= record["jobs"]
             self._embedded |= record["files"]
-            self.doubts = strongest(self.doubts + doubts_in(own_entry(record)))
+            self.findings = strongest(self.findings + doubts_in(own_entry(record)))
 
     def inputs(self, role: str) -> list[Input]:
+        """Return the inputs that the rule gives this name."""
         return [source for source in self.job.inputs if source.role == role]
 
     def read(self, source: Input) -> Columns:
+        """Read an input table."""
         return read_columns(self.results / source.path)
 
     def parameters_of(self, source: Input) -> dict[str, Any]:
+        """Return the parameters of the job that wrote an input."""
         return dict(self._jobs[source.digest]["parameters"])
 
     def write(self, parts: Iterable[Columns]) -> Record:
+        """Write the parts as the job's table, and return its provenance record."""
         units = self.parameters.get("units", {})
         rows = (with_kelvin(part, units) for part in parts)
         return write_table(self.results / self.job.outputs[0], rows, self.record)
 
     def record(self, content: dict[str, Any]) -> Record:
+        """Return the provenance record of this job and all before it, with small data files."""
         for file in file_references(self.parameters):
             if len(data := self.files.content(file)) <= EMBEDDED_BYTES:
                 self._embedded[file.sha256] = pack(data)
@@ -66,7 +73,7 @@ class Task:
             "versions": package_versions(),
             "content": content,
             "notes": self.notes,
-            "doubts": self.doubts,
+            "doubts": self.findings,
         }
         return {
             "format_version": FORMAT_VERSION,

@@ -1,4 +1,4 @@
-"""The jobs of a config, as the stages add them."""
+"""A list of jobs with their estimated needs, to which the planner adds."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -14,13 +14,17 @@ Inputs = Mapping[str, Job | Sequence[Job]]  # by the name that the rule and the 
 
 
 class Planned(NamedTuple):
+    """A job with its estimated time, and its memory in bytes."""
+
     job: Job
     seconds: float  # without the start of a process
     memory: float
 
 
 @dataclass
-class Jobs:
+class JobList:
+    """The jobs of a config so far."""
+
     config: Config
     results: Path
     jobs: dict[str, Planned] = field(default_factory=dict)  # by first output, after their inputs
@@ -34,9 +38,10 @@ class Jobs:
         outputs: Sequence[str],
         seconds: float,
         memory: float = estimates.PROCESS_BYTES,
-        fix: str = "make the study smaller",
+        advice: str = "make the study smaller",
     ) -> Job:
-        estimates.check_memory(memory, self.config.memory_limit_gb, f"the {stage} stage", fix)
+        """Add a job, or refuse it with the `advice` if it needs more memory than the limit."""
+        estimates.check_memory(memory, self.config.memory_limit_gb, f"the {stage} stage", advice)
         sources = tuple(
             job.as_input(role)
             for role, jobs in inputs.items()
@@ -50,9 +55,10 @@ class Jobs:
 
     @staticmethod
     def figure_memory(rows: int) -> float:
+        """Estimate the bytes that it takes to draw tables with so many rows."""
         return 2 * estimates.PROCESS_BYTES + estimates.ROW_BYTES * rows
 
-    def figure(
+    def add_figure(
         self,
         figure: str,
         study: str,
@@ -61,12 +67,13 @@ class Jobs:
         name: str = "",
         rows: int = 0,
     ) -> None:
-        """The module `figure` draws `<study>/figures/<name>`, which is by default its own name.
+        """Add a job in which the module `figure` draws `<study>/figures/<name>`.
 
-        `rows` count where the tables are larger than what the jobs that wrote them held at once.
+        The name is the module's by default. Give `rows` if the tables are larger than what the jobs
+        that wrote them held at once.
         """
         stem = f"{study}/figures/{name or figure}".lstrip("/")
         read = [self.jobs[job.outputs[0]].memory for job in tables.values() if study]
         memory = max([self.figure_memory(rows), *read])
-        shown = {"figure": figure} | (parameters or {})
-        self.add("figure", study, shown, tables, [f"{stem}.png", f"{stem}.pdf"], 1.7, memory)
+        parameters = {"figure": figure} | (parameters or {})
+        self.add("figure", study, parameters, tables, [f"{stem}.png", f"{stem}.pdf"], 1.7, memory)

@@ -1,4 +1,4 @@
-"""A config as the list of all its jobs. Whatever can be refused is refused here."""
+"""Turning a config into the list of all its jobs. Whatever can be refused is refused here."""
 
 import os
 from dataclasses import dataclass, field, replace
@@ -11,8 +11,11 @@ from fes_core.inputs.resolve import resolve_system
 from fes_core.inputs.schema.ranges import expand
 from fes_core.inputs.schema.scan import point_name, scan_points
 from fes_core.inputs.schema.study import StudyConfig
-from fes_core.pipeline.planning.config import checked_config, hooks, merged
-from fes_core.pipeline.planning.jobs import Jobs
+from fes_core.pipeline.planning.comparisons import add_comparison
+from fes_core.pipeline.planning.config import checked_config, merged
+from fes_core.pipeline.planning.jobs import JobList
+from fes_core.pipeline.planning.paper import add_paper
+from fes_core.pipeline.planning.scans import add_overlays, add_scan_tables
 from fes_core.pipeline.planning.study import StudyPlan
 from fes_core.readers.user_files import UserFiles
 from fes_core.readers.yaml_file import read_yaml
@@ -21,23 +24,26 @@ _LONGEST_NAME = 200
 
 
 @dataclass
-class Plan(Jobs):
+class Plan(JobList):
+    """All the jobs of a config, with its studies and the data files that they read."""
+
     files: UserFiles = field(default_factory=UserFiles)
     studies: dict[str, StudyPlan] = field(default_factory=dict)  # a scan has one for each point
 
     def points(self, name: str) -> list[StudyPlan]:
-        """Those of a study's scan, or else the study alone."""
+        """Return the points of a study's scan, or the study alone if it has no scan."""
         return [study for study in self.studies.values() if study.name.split("/")[0] == name]
 
 
 def load_plan(path: Path, overrides: dict[str, Any] | None = None) -> Plan:
+    """Plan the config in a file, with any keys overridden."""
     raw = merged(read_yaml(path), overrides or {})
     with located(path):
         return make_plan(raw, path.parent)
 
 
 def make_plan(raw: Any, folder: Path) -> Plan:
-    """Input files count from `folder`, and `results` from the working directory."""
+    """Plan a config whose data files are in `folder`. `results` is relative to the working one."""
     config = checked_config(raw)
     plan = Plan(config, Path(os.path.normpath(Path(config.results).expanduser())))
     if blocker := next((p for p in (plan.results, *plan.results.parents) if p.is_file()), None):
@@ -51,8 +57,13 @@ def make_plan(raw: Any, folder: Path) -> Plan:
                     raise InputError("scan: too many keys for a folder's name; scan fewer at once")
                 with located(f"at {label}"):
                     _plan_study(plan, folder, f"{name}/points/{label}", varied, point)
-    for plan_config in hooks("plan_config"):
-        plan_config(plan)
+    for name in config.studies:
+        add_scan_tables(plan, name, plan.points(name))
+        add_overlays(plan, name, plan.points(name))
+    for name, studies in (config.compare or {}).items():
+        add_comparison(plan, name, studies, plan.points)
+    if config.paper:
+        add_paper(plan, plan.studies)
     return plan
 
 
@@ -63,5 +74,3 @@ def _plan_study(
     system = replace(system, model=None)  # a scan would hold a V for each point
     system.notes.extend(emptiness_notes(system.depth, expand(config.temperatures)))
     plan.studies[name] = StudyPlan(plan, name, config, system, point)
-    for plan_study in hooks("plan_study"):
-        plan_study(plan.studies[name])

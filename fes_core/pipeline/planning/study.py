@@ -1,186 +1,208 @@
-"""What a stage plans with: one study, and the kinds of jobs that it can be given.
+"""The jobs of one study, planned from what its analyses declare.
 
-Everywhere, `rows` are those in memory at once, and `seconds` and `memory` are needed apart from
-them and from the solver's own memory. All are estimates, except the `rows` of `blocks`.
+Times and memory here are estimates. They size blocks and cluster requests, and change no result.
 """
 
-from collections.abc import Sequence
 from dataclasses import asdict, replace
-from typing import Any, NamedTuple, TypeVar
 
+from fes_core.analyses.analysis import Analysis, TemperatureSweep
+from fes_core.analyses.registry import all_analyses
+from fes_core.analyses.table import CELLS, Table
 from fes_core.arrays import power_of_two
 from fes_core.inputs.estimates import BLOCK_ROWS, PROCESS_BYTES, ROW_BYTES, ROW_SECONDS
 from fes_core.inputs.figure_parameters import figure_parameters, region_parameters
 from fes_core.inputs.resolve import ResolvedSystem
 from fes_core.inputs.schema.section import Json
 from fes_core.inputs.schema.study import StudyConfig
-from fes_core.observables.averages import Averaging
 from fes_core.pipeline.jobs.job import Job
 from fes_core.pipeline.planning.blocks import Cutter, check_rows, overlapping
-from fes_core.pipeline.planning.jobs import Inputs, Jobs
-from fes_core.pipeline.result import Result, TemperatureSweep
-
-R = TypeVar("R", bound=Result)
-
-
-class Blocks(NamedTuple):
-    """Jobs that between them have the first `realizations`, with up to `rows` rows of each."""
-
-    jobs: list[Job]
-    realizations: int
-    rows: int
-    averaging: Averaging = Averaging()
+from fes_core.pipeline.planning.jobs import Inputs, JobList
 
 
 class StudyPlan:
+    """Adds the jobs of one study, or of one point of a scan, to a plan."""
+
     def __init__(
         self,
-        plan: Jobs,
+        plan: JobList,
         name: str,
         config: StudyConfig,
         system: ResolvedSystem,
         point: dict[str, float],
     ) -> None:
-        """`point` holds the scanned values, if this is in a scan."""
         self.plan, self.name, self.config, self.system = plan, name, config, system
-        self.point, self.units = point, {"units": system.units} if system.units else {}
-        regions = region_parameters(system)
-        self.shown = figure_parameters(system.spec) | self.units | regions
-        # By table: what `plot` will need of its record.
-        self.recorded = dict.fromkeys(("cells", "profiles", "mean_profiles"), regions)
+        self.point = point  # the scanned values, if this is a point of a scan
         self.cells, self.realizations = system.cells, config.ensemble.realizations
-        self.tables: dict[str, Job] = {}
-        self._cutter = Cutter(plan.results / name / "blocks")
+        self.units = {"units": system.units} if system.units else {}
+        self._regions = region_parameters(system)
+        self.figure_parameters = figure_parameters(system.spec) | self.units | self._regions
+        self.tables: dict[str, Job] = {}  # the job that writes each
+        self.declared: list[Table] = []  # the tables of the analyses
+        # By table, the figure parameters that its record keeps for `plot`.
+        self.recorded: dict[str, Json] = {CELLS.name: self._regions}
+        self._cutter, self._spec = Cutter(plan.results / name / "blocks"), system.spec.to_json()
         self._disorder: list[Job] = []
-        self._cell_family, self._spec = "", system.spec.to_json()
+        self._add_geometry()
+        self._add_cells()
+        for kind in all_analyses():
+            if analysis := kind.requested(config):
+                self.add_analysis(analysis)
+        if plan.config.standard_figures:
+            self._add_figures()
 
-    def asked(self, result: type[R], **changes: Any) -> R | None:
-        """The study's key for this result, resolved; if it has one."""
-        request: R | None = getattr(self.config, result.name)
-        return request and replace(request, **changes).resolved(self.system)
+    def add_analysis(self, analysis: Analysis) -> None:
+        """Add the jobs that compute an analysis, and those that make each of its tables."""
+        resolved = analysis.resolved(self.system)
+        tables = [table for table in analysis.tables if analysis.gives(table)]
+        in_blocks = any(not table.single_job for table in tables)
+        parts = resolved.split(self.cells) if in_blocks else []
+        blocks = [(part, self._add_blocks(part)) for part in parts]
+        recorded = resolved.figure_parameters(self.system)
+        for table in tables:
+            self.declared.append(table)
+            self.recorded[table.name] = recorded | (self._regions if "cell" in table.index else {})
+            if not table.single_job:
+                jobs = [job for part, jobs in blocks if part.gives(table) for job in jobs]
+                self._add_table_of_blocks(resolved, table, jobs)
+            elif getattr(analysis, "average", False):  # this table has only the first realizations
+                without_mean = replace(analysis, average=False)  # type: ignore[call-arg]
+                self._add_single_job(without_mean.resolved(self.system), table)
+            else:
+                self._add_single_job(resolved, table)
 
-    def table(
+    def _add_geometry(self) -> None:
+        kind = self.system.spec.geometry
+        parameters, name = {"geometry": kind.to_json()}, "geometry"
+        if kind.varies:
+            every = {"realizations": [0, self.realizations], "seed": self.system.ensemble.seed}
+            self._add("geometry", name, parameters | every, {}, self.cells, self.realizations / 100)
+            # Other jobs read only the first, so that a larger ensemble leaves them up to date.
+            name = "blocks/geometry-0"
+        self.tables["geometry"] = self._add("geometry", name, parameters, {}, self.cells)
+
+    def _add_cells(self) -> None:
+        fields, geometry = self.system.fields.to_json(), self.tables["geometry"]
+        self._cell_family = self._cutter.family("disorder", fields, geometry.digest)
+        blocks = self._disorder_blocks(range(self.realizations))
+        self.tables["first_cells"] = blocks[0]
+        self._add_stream("collect", CELLS, {"by": []}, blocks, self.realizations, self.cells)
+
+    def _disorder_blocks(self, wanted: range) -> list[Job]:
+        """Return the disorder jobs for these realizations, adding any that are not planned yet.
+
+        A finished block of an analysis may reach past the end of an ensemble that has shrunk.
+        """
+        planned = self._disorder[-1].parameters["realizations"][1] if self._disorder else 0
+        if planned < wanted.stop:
+            check_rows(wanted.stop * self.cells)
+            fields, cost = self.system.fields.to_json(), self.system.field_cost
+            size = self._block_size(self.cells, cost.seconds or 1e-12)
+            inputs = {"geometry": self.tables["geometry"]}
+            for block in self._cutter.cut(
+                "disorder", self._cell_family, wanted.stop, size, planned
+            ):
+                name = f"blocks/disorder-{self._cell_family}-{block.start}-{block.stop}"
+                parameters = fields | {"realizations": [block.start, block.stop]}
+                needs = len(block) * self.cells, len(block) * cost.seconds, cost.memory
+                self._disorder.append(self._add("disorder", name, parameters, inputs, *needs))
+        return overlapping(self._disorder, wanted)
+
+    def _add_blocks(self, part: Analysis) -> list[Job]:
+        """Add jobs for blocks of realizations, cut around the blocks that are already finished."""
+        stage, temperatures = part.stage or part.name, part.sorted_temperatures
+        family = self._cutter.family(stage, self._spec | part.parameters(), self._cell_family)
+        cost, time = part.cost(self.system), self.system.solve_cost.sweep(tuple(temperatures))
+        seconds = len(temperatures) * cost.seconds or time.sample
+        time = time._replace(sample=seconds + self.system.seconds_for_own_v)
+        rows, count = cost.rows * len(temperatures), part.realization_count(self.realizations)
+        check_rows(count * rows)
+        jobs = []
+        for block in self._cutter.cut(stage, family, count, self._block_size(rows, time.sample)):
+            name = f"blocks/{stage}-{family}-{block.start}-{block.stop}"
+            needs = len(block) * rows, time.of(len(block), self.cells), cost.memory
+            jobs.append(self._add(stage, name, *self._analysis_job(part, block), *needs))
+        return jobs
+
+    def _block_size(self, rows: int, seconds: float) -> int:
+        """Return how many realizations a block holds, if each needs so many rows and seconds."""
+        return power_of_two(min(self.plan.config.block_seconds / seconds, BLOCK_ROWS / rows))
+
+    def _add_single_job(self, analysis: Analysis, table: Table) -> None:
+        count, temperatures = analysis.realization_count(1), analysis.sorted_temperatures
+        cost, states = analysis.cost(self.system), count * len(temperatures)
+        seconds = states * cost.seconds or self.system.solve_cost.seconds(temperatures, count)
+        seconds += count * self.system.seconds_for_own_v
+        if isinstance(analysis, TemperatureSweep):  # their order and spelling must not matter
+            analysis = replace(analysis, temperatures=tuple(temperatures))
+        job = self._analysis_job(analysis, range(count))
+        needs = states * cost.rows, seconds, cost.memory
+        self._add(table.name, table.name, *job, *needs, analysis.memory_advice)
+
+    def _analysis_job(self, analysis: Analysis, realizations: range) -> tuple[Json, Inputs]:
+        """Return the parameters and inputs of a job that analyses these realizations."""
+        span = {"realizations": [realizations.start, realizations.stop]}
+        cells = self._disorder_blocks(realizations)
+        inputs: Inputs = {"geometry": self.tables["geometry"], "cells": cells}
+        return self._spec | span | analysis.parameters(), inputs
+
+    def _add_table_of_blocks(self, analysis: Analysis, table: Table, blocks: list[Job]) -> None:
+        count = analysis.realizations_in(table, self.realizations)
+        rows = analysis.cost(self.system).rows * len(analysis.sorted_temperatures)
+        check_rows(count * rows)
+        if table.from_runs:
+            runs = [job for job in blocks if job.parameters["realizations"][0] < count]
+            parameters = {"analysis": analysis.name, "table": table.name, "count": count}
+            held = self.cells * (len(runs) + (count if "cell" in table.index else 0))
+            self._add("validity", table.name, parameters, {"runs": runs}, held)
+        elif averaging := analysis.averaging(table, self.system):
+            self._add_stream(
+                "average", table, {"averaging": asdict(averaging)}, blocks, count, rows
+            )
+        else:
+            chosen = {"by": list(table.row_order), "columns": list(table.columns)}
+            self._add_stream("collect", table, chosen, blocks, count, rows)
+
+    def _add_stream(
+        self, stage: str, table: Table, parameters: Json, blocks: list[Job], count: int, rows: int
+    ) -> None:
+        """Add a job that passes once through blocks of `count` realizations with `rows` each."""
+        parameters = parameters | {"realizations": [0, count], "rows_per_realization": rows}
+        # One block of each family is open at a time.
+        families = {job.outputs[0].rsplit("-", 2)[0] for job in blocks}
+        held = min(rows * count, max(rows, BLOCK_ROWS) * (1 + len(families) / 4))
+        seconds = ROW_SECONDS * (rows * count - held)
+        self._add(stage, table.name, parameters, {"blocks": blocks}, held, seconds)
+
+    def _add_figures(self) -> None:
+        for table in self.declared:
+            if table.figure and table.figure.file and not (table.scan and self.point):
+                read = {name: self.tables[name] for name in (table.name, *table.figure.also_reads)}
+                parameters = self.figure_parameters | self.recorded[table.name]
+                self.plan.add_figure(
+                    table.figure.module, self.name, read, parameters, table.figure.file
+                )
+
+    def _add(
         self,
         stage: str,
+        name: str,
         parameters: Json,
         inputs: Inputs,
         rows: float,
         seconds: float = 0.0,
         memory: float = 0.0,
-        name: str = "",
-        fix: str = "make the study smaller",
+        advice: str = Analysis.memory_advice,
     ) -> Job:
-        """A job that writes `<name>.parquet`. `fix` is the advice if it needs too much memory."""
-        name = name or stage
+        """Add a job that writes `<name>.parquet`, and holds so many rows at once.
+
+        `seconds` and `memory` are needed beside those for the rows and the solver's own memory.
+        """
         if not name.startswith("blocks/"):
-            parameters = parameters | self.units | self.recorded.get(name, {})
+            recorded = self.recorded.get(name)
+            parameters = parameters | self.units | ({"shown": recorded} if recorded else {})
         memory += self.system.memory if "cells" in inputs else PROCESS_BYTES
         needs = seconds + ROW_SECONDS * rows, memory + ROW_BYTES * rows
         outputs = [f"{self.name}/{name}.parquet"]
-        self.tables[name] = self.plan.add(
-            stage, self.name, parameters, inputs, outputs, *needs, fix
-        )
-        return self.tables[name]
-
-    def sampled(self, realizations: range, asked: Result) -> tuple[Json, Inputs]:
-        """The parameters and inputs of a job that gives a result for these realizations."""
-        span = {"realizations": [realizations.start, realizations.stop]}
-        cells = self.cell_blocks(realizations).jobs
-        inputs: Inputs = {"geometry": self.tables["geometry"], "cells": cells}
-        return self._spec | span | asked.parameters(), inputs
-
-    def whole(self, asked: TemperatureSweep, fix: str = "make the study smaller") -> Job:
-        """One job for all of a result, which writes the table of its name."""
-        count, (rows, seconds, memory) = asked.extent(self.realizations), asked.cost(self.system)
-        states = count * len(asked.sorted_temperatures)
-        time = (
-            states * seconds
-            if seconds
-            else self.system.solve_cost.seconds(asked.sorted_temperatures, count)
-        )
-        time += count * self.system.seconds_for_own_v
-        work = self.sampled(
-            range(count), replace(asked, temperatures=tuple(asked.sorted_temperatures))
-        )
-        return self.table(asked.name, *work, states * rows, time, memory, fix=fix)
-
-    def blocks(self, stage: str, asked: Result) -> Blocks:
-        """Jobs for blocks of realizations in each of its parts, cut around the finished ones."""
-        count, jobs = asked.extent(self.realizations), []
-        all_rows = asked.cost(self.system).rows * len(getattr(asked, "sorted_temperatures", [1]))
-        check_rows(count * all_rows)
-        for part, sweep in asked.parts(self.cells):
-            family = self._cutter.family(stage, self._spec | part.parameters(), self._cell_family)
-            rows, seconds, memory = part.cost(self.system)
-            each, rows_each = self.system.solve_cost.sweep(sweep), rows * len(sweep)
-            seconds = len(sweep) * seconds or each.sample
-            each = each._replace(sample=seconds + self.system.seconds_for_own_v)
-            size = power_of_two(
-                min(self.plan.config.block_seconds / each.sample, BLOCK_ROWS / rows_each)
-            )
-            for block in self._cutter.cut(stage, family, part.extent(self.realizations), size):
-                name = f"blocks/{stage}-{family}-{block.start}-{block.stop}"
-                needs = len(block) * rows_each, each.of(len(block), self.cells), memory
-                jobs.append(self.table(stage, *self.sampled(block, part), *needs, name))
-        return Blocks(jobs, count, all_rows, asked.mean(self.system))
-
-    def gather(self, name: str, runs: list[Job], count: int) -> None:
-        """One of the tables of the particles themselves, for the first `count` realizations."""
-        runs = [job for job in runs if job.parameters["realizations"][0] < count]
-        rows = len(runs) * self.cells + count * self.cells * name.endswith("profiles")
-        self.table("validity", {"table": name, "count": count}, {"runs": runs}, rows, name=name)
-
-    def cell_blocks(self, realizations: range) -> Blocks:
-        """The disorder jobs that have these realizations, planned when they are first needed."""
-        planned = self._disorder[-1].parameters["realizations"][1] if self._disorder else 0
-        if planned < realizations.stop:
-            check_rows(realizations.stop * self.cells)
-            fields, geometry = self.system.fields.to_json(), self.tables["geometry"]
-            cost, most = self.system.field_cost, BLOCK_ROWS / self.cells
-            size = power_of_two(min(most, self.plan.config.block_seconds / (cost.seconds or 1e-12)))
-            family = self._cell_family = self._cutter.family("disorder", fields, geometry.digest)
-            for block in self._cutter.cut("disorder", family, realizations.stop, size, planned):
-                name = f"blocks/disorder-{family}-{block.start}-{block.stop}"
-                asked = fields | {"realizations": [block.start, block.stop]}
-                needs = len(block) * self.cells, len(block) * cost.seconds, cost.memory
-                self._disorder += [
-                    self.table("disorder", asked, {"geometry": geometry}, *needs, name)
-                ]
-        return Blocks(overlapping(self._disorder, realizations), realizations.stop, self.cells)
-
-    def collect(
-        self,
-        name: str,
-        blocks: Blocks,
-        by: Sequence[str] = (),
-        columns: Sequence[str] = (),
-    ) -> Job:
-        """The table `name`, of all rows and of these or all `columns`.
-
-        A realization's rows are sorted `by` those columns, and of rows that tie the first is kept.
-        """
-        chosen = {"columns": list(columns)} if columns else {}
-        return self._stream("collect", name, blocks, chosen | {"by": list(by)})
-
-    def average(self, name: str, blocks: Blocks) -> Job:
-        """The table `name`, of means and standard errors over the realizations."""
-        return self._stream("average", name, blocks, {"averaging": asdict(blocks.averaging)})
-
-    def figure(
-        self, name: str, tables: Sequence[str], shown: Json | None = None, module: str = ""
-    ) -> None:
-        """`figures.<module or name>.draw` gets these tables, and `shown` among its parameters."""
-        if self.plan.config.standard_figures:
-            read = {table: self.tables[table] for table in tables}
-            self.plan.figure(module or name, self.name, read, self.shown | (shown or {}), name)
-
-    def _stream(self, stage: str, name: str, blocks: Blocks, parameters: Json) -> Job:
-        span = {"realizations": [0, blocks.realizations], "rows_per_realization": blocks.rows}
-        rows = blocks.rows * blocks.realizations
-        # One block of each family is open at a time.
-        families = {job.outputs[0].rsplit("-", 2)[0] for job in blocks.jobs}
-        held = min(rows, max(blocks.rows, BLOCK_ROWS) * (1 + len(families) / 4))
-        seconds = ROW_SECONDS * (rows - held)
-        return self.table(
-            stage, parameters | span, {"blocks": blocks.jobs}, held, seconds, name=name
-        )
+        job = self.plan.add(stage, self.name, parameters, inputs, outputs, *needs, advice)
+        self.tables[name] = job
+        return job

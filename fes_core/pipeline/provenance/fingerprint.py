@@ -1,4 +1,4 @@
-"""A hash of the source that a stage can reach. Snakemake does not see imported modules."""
+"""Hashes of the source code that a job can reach, since Snakemake does not see imported modules."""
 
 import hashlib
 import re
@@ -7,15 +7,13 @@ from pathlib import Path
 
 _ROOT = Path(__file__).parents[3]
 _IMPORT = re.compile(rb"^\s*from (fes_core[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
-# What only the planner calls, each part up to the next line that is indented no further.
-_PLANNING = re.compile(
-    rb"^( *)(if TYPE_CHECKING:|def (resolved|cost|notes|shown|mean|_?plan_\w+)\()"
+# Code that only the planner calls, each part up to the next line that is indented no further.
+_PLANNING_CODE = re.compile(
+    rb"^( *)(if TYPE_CHECKING:|def (requested|resolved|cost|notes|averaging|figure_parameters)\()"
     rb".*?(?=^(?!\1[ )]|\n)|\Z)",
     re.MULTILINE | re.DOTALL,
 )
-_PLANNED = re.compile(
-    r"fes_core\.(inputs\.(cells|kinds\.\w+)|pipeline\.(stages\.\w+|result|hops|simulation))"
-)
+_HAS_PLANNING_CODE = re.compile(r"fes_core\.(inputs\.(cell_fields|kinds\.\w+)|analyses\.\w+)")
 
 
 def _path(module: str) -> Path:
@@ -24,20 +22,22 @@ def _path(module: str) -> Path:
 
 @cache
 def module_named(name: str, *packages: str) -> str:
+    """Return the full name of a module that exists in one of these subpackages."""
     for module in (f"fes_core.{package}.{name}" for package in packages):
         if re.fullmatch(r"[a-z]\w*", name) and _path(module).is_file():
             return module
-    raise ValueError(f"unknown stage or figure {name!r}")
+    raise ValueError(f"unknown stage, analysis or figure {name!r}")
 
 
 def job_source(module: str) -> bytes:
+    """Return a module's source without the parts that only the planner calls."""
     text = _path(module).read_bytes().replace(b"\r\n", b"\n")
-    return _PLANNING.sub(b"", text).rstrip() if _PLANNED.fullmatch(module) else text
+    return _PLANNING_CODE.sub(b"", text).rstrip() if _HAS_PLANNING_CODE.fullmatch(module) else text
 
 
 @cache
 def _source(module: str) -> tuple[bytes, list[str]]:
-    """A module's hash and the modules it imports. The package always imports by `from`."""
+    """Return a module's hash and the modules that it imports, which is always by `from`."""
     text = job_source(module)
     imported = []
     for origin, names in _IMPORT.findall(text):
@@ -50,6 +50,7 @@ def _source(module: str) -> tuple[bytes, list[str]]:
 
 
 def reachable(*modules: str) -> set[str]:
+    """Return these modules and all that they import, directly or not."""
     found, waiting = set(), list(modules)
     while waiting:
         if (module := waiting.pop()) not in found:
@@ -60,5 +61,6 @@ def reachable(*modules: str) -> set[str]:
 
 @cache
 def fingerprint(*modules: str) -> str:
+    """Return a hash of the source of all modules that these can reach."""
     hashes = (_source(module)[0] for module in sorted(reachable(*modules)))
     return hashlib.sha256(b"".join(hashes)).hexdigest()[:16]

@@ -1,4 +1,4 @@
-"""What a stored table's figure needs beside the table, found through its record."""
+"""What the figure of a stored table needs beside the table, found through its record."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -13,32 +13,42 @@ from fes_core.inputs.model_spec import ModelSpec
 from fes_core.pipeline.provenance.record import doubts_in, jobs_in_order, own_entry, read_record
 from fes_core.pipeline.storage.table_files import read_columns
 
-_SHOWN = ("units", "keys", "key_labels", "regions", "areas", "pasveer")
+# The parameters of a job that its table's figure needs. Newer records have most under "shown".
+_FOR_FIGURES = ("units", "keys", "key_labels", "regions", "areas", "pasveer")
 
 
 def stored_context(
     path: Path, columns: Columns
-) -> tuple[dict[str, Any], Callable[[int], dict[str, Columns]]]:
-    """The figure's parameters; and a function that gives the geometry and a realization's cells."""
+) -> tuple[str, dict[str, Any], Callable[[int], dict[str, Columns]]]:
+    """Return a stored table's name, its figure's parameters, and a reader of its companions.
+
+    The reader gives the geometry and the cells of one realization.
+    """
     record = read_record(path)
     own, jobs = own_entry(record), dict(jobs_in_order(record))
     solved = [job["parameters"] for job in jobs.values() if "interaction" in job["parameters"]]
-    # The jobs of a study share their medium, but the points of a scan may not.
-    media = solved if own["stage"] == "scan" else solved[:1]
-    shown = in_common([figure_parameters(ModelSpec.from_json(x)) for x in media]) if media else {}
-    shown |= {key: x for key, x in own["parameters"].items() if key in _SHOWN}
-    shown["doubts"] = doubts_in(own)
+    # The jobs of a study share their model, but the points of a scan may not.
+    specs = solved if own["stage"] == "scan" else solved[:1]
+    parameters = (
+        in_common([figure_parameters(ModelSpec.from_json(x)) for x in specs]) if specs else {}
+    )
+    parameters |= {key: x for key, x in own["parameters"].items() if key in _FOR_FIGURES} | own[
+        "parameters"
+    ].get("shown", {})
+    parameters["doubts"] = doubts_in(own)
     if "cell" in columns:  # tables of other cells must not pass for these once concatenated
-        shown["source"] = [x for x, job in jobs.items() if job["stage"] in ("geometry", "disorder")]
+        parameters["source"] = [
+            x for x, job in jobs.items() if job["stage"] in ("geometry", "disorder")
+        ]
     sections = (
         job["parameters"]["geometry"] for job in jobs.values() if job["stage"] == "geometry"
     )
     geometry = GeometryKind.from_json(next(sections, {}))
-    shown["lattice"] = isinstance(geometry, LatticeGeometry)
+    parameters["lattice"] = isinstance(geometry, LatticeGeometry)
 
     def companions(realization: int) -> dict[str, Columns]:
-        """Those that lie beside the table, if they are the very ones that it was made from."""
-        found = {"geometry": geometry_table(geometry.restored({}))} if shown["lattice"] else {}
+        """Read the tables beside this one, if they are the very ones that it was made from."""
+        found = {"geometry": geometry_table(geometry.restored({}))} if parameters["lattice"] else {}
         for digest, job in jobs.items():
             role = {"geometry": "geometry", "disorder": "first_cells"}.get(job["stage"])
             if role and realization in range(
@@ -54,4 +64,4 @@ def stored_context(
             found |= {"geometry": select(sites, realization=realization)} if sites else {}
         return found
 
-    return shown, companions
+    return PurePosixPath(own["outputs"][0]).stem, parameters, companions

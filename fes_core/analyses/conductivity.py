@@ -1,0 +1,44 @@
+"""The mean-field hopping conductivity."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING
+
+from fes_core.analyses.analysis import Cost, TemperatureSweep
+from fes_core.analyses.context import AnalysisContext
+from fes_core.analyses.hopping import HoppingAnalysis
+from fes_core.analyses.table import Figure, ScanTable, Table
+from fes_core.arrays import Columns
+from fes_core.dynamics.conductivity import in_si, reservations
+from fes_core.dynamics.reach import conductivity
+from fes_core.observables.averages import Averaging
+
+if TYPE_CHECKING:
+    from fes_core.inputs.resolve import ResolvedSystem
+
+_MEANS = Table(
+    "mean_conductivity",
+    index=("temperature",),
+    quantities=("conductivity_mean",),
+    figure=Figure("conductivity", file="conductivity"),
+    averaging=Averaging(typical=("conductivity",)),
+    scan=ScanTable("scan_conductivity", figure="conductivity"),
+)
+
+
+class Conductivity(HoppingAnalysis, TemperatureSweep):
+    """The hopping conductivity along x of each realization, and its mean. Needs `hopping`."""
+
+    name = "conductivity"
+    tables = (Table(name, ("realization", "temperature"), ("conductivity",), mean=_MEANS), _MEANS)
+
+    def cost(self, system: "ResolvedSystem") -> Cost:
+        bonds, seconds, memory = super().cost(system)
+        return Cost(1, system.solve_cost.cold_state + 2e-3 + seconds + 1.5e-6 * bonds, memory)
+
+    def rows(self, context: AnalysisContext) -> Iterator[Columns]:
+        hops = self.hops(context.setting.geometry)
+        measure = partial(conductivity, hops=hops, diagnostics=context.diagnostics)
+        for table in context.states(self.sorted_temperatures, measure):
+            context.note(reservations(table))
+            yield in_si(table, self.si, hops.dimension)

@@ -1,0 +1,80 @@
+"""The charge and capacitance of each electrode."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+
+from fes_core.analyses.analysis import Cost, TemperatureSweep
+from fes_core.analyses.context import AnalysisContext
+from fes_core.analyses.table import Figure, ScanTable, Table
+from fes_core.arrays import Columns
+from fes_core.errors import InputError
+from fes_core.inputs.schema.section import Json
+from fes_core.model.constants import ELEMENTARY_CHARGE
+from fes_core.model.interactions.poisson import Poisson
+from fes_core.observables.averages import Averaging
+from fes_core.solve.equilibrium import Equilibrium
+
+if TYPE_CHECKING:
+    from fes_core.inputs.resolve import ResolvedSystem
+    from fes_core.inputs.schema.study import StudyConfig
+
+_MEANS = Table(
+    "mean_electrodes",
+    index=("temperature", "electrode", "voltage"),
+    quantities=("capacitance_mean",),
+    figure=Figure("electrodes", file="electrodes"),
+    averaging=Averaging(),
+    scan=ScanTable("scan_electrodes", figure="electrodes"),
+)
+
+
+class Electrodes(TemperatureSweep):
+    """Each electrode's charge and quasi-static capacitance, which every study with one gets."""
+
+    name, is_key = "electrodes", False
+    tables = (Table(name, ("realization", *_MEANS.index), ("capacitance",), mean=_MEANS), _MEANS)
+    voltages: tuple[float, ...] = ()
+    joule: float | None = None  # the study's unit of energy in joules, if it has units
+
+    @classmethod
+    def requested(cls, study: "StudyConfig") -> Self | None:
+        return cls(temperatures=study.temperatures) if study.electrodes else None
+
+    def resolved(self, system: "ResolvedSystem") -> Self:
+        if not system.spec.metals:
+            raise InputError("electrodes: this system has none; add that key")
+        voltages = tuple(electrode.voltage for electrode in system.spec.metals)
+        return replace(self, voltages=voltages, joule=system.units.get("joule"))
+
+    def cost(self, system: "ResolvedSystem") -> Cost:
+        return Cost(rows=len(self.voltages))
+
+    def figure_parameters(self, system: "ResolvedSystem") -> Json:
+        """Return each electrode's area, in the square of the study's unit of length."""
+        model, lattice = system.model, system.setting.geometry
+        poisson = model.interaction if model else system.spec.interaction.build(system.setting)
+        assert isinstance(poisson, Poisson)
+        areas = poisson.surfaces * getattr(lattice, "spacing", 1) ** 2
+        return {"areas": {x.name: float(a) for x, a in zip(poisson.metals, areas, strict=True)}}
+
+    def rows(self, context: AnalysisContext) -> Iterator[Columns]:
+        poisson = context.model.interaction
+        assert isinstance(poisson, Poisson)
+        charge_unit = ELEMENTARY_CHARGE if self.joule else 1.0
+        capacitance_unit = charge_unit**2 / (self.joule or 1.0)
+
+        def measure(state: Equilibrium) -> Columns:
+            susceptibility = state.point.response.number_slope / state.point.response.field_slope
+            capacitances = np.stack([poisson.capacitances(x) for x in susceptibility.T], 1)
+            return {
+                "voltage": np.array(self.voltages)[:, None],
+                "charge": -charge_unit * poisson.induced(state.hartree),
+                "capacitance": capacitance_unit * capacitances,
+                "unique": state.unique,
+            }
+
+        names = np.array([electrode.name for electrode in poisson.metals])
+        return context.states(self.sorted_temperatures, measure, electrode=names)

@@ -1,0 +1,43 @@
+"""The density of single-particle energies about μ, averaged over the ensemble."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fes_core.analyses.analysis import Cost, TemperatureSweep
+from fes_core.analyses.context import AnalysisContext
+from fes_core.analyses.table import Figure, Table
+from fes_core.arrays import Columns
+from fes_core.inputs.schema.ranges import Numbers, expand
+from fes_core.inputs.schema.section import key
+from fes_core.inputs.schema.units import ENERGY
+from fes_core.observables.averages import Averaging
+from fes_core.observables.level_density import in_bins
+
+if TYPE_CHECKING:
+    from fes_core.inputs.resolve import ResolvedSystem
+
+
+_FIGURE = Figure("level_density", file="level_density", overlays_points=True)
+
+
+class LevelDensity(TemperatureSweep):
+    """The mean density of single-particle energies, counted from μ."""
+
+    name = "level_density"
+    tables = (Table(name, ("temperature", "energy"), ("density_mean",), _FIGURE, Averaging()),)
+    energies: Numbers = key("The edges of the bins, from μ: numbers and ranges.", of=ENERGY)
+
+    def check(self) -> None:
+        if len(expand(self.energies)) < 2:
+            raise ValueError("'energies' are the edges of the bins; give at least two")
+
+    def cost(self, system: "ResolvedSystem") -> Cost:
+        bins = len(expand(self.energies)) - 1
+        return Cost(bins, system.solve_cost.cold_state + 1e-8 * bins * system.cells)
+
+    def rows(self, context: AnalysisContext) -> Iterator[Columns]:
+        edges = np.array(expand(self.energies))
+        centres = (edges[1:] + edges[:-1]) / 2
+        return context.states(self.sorted_temperatures, lambda x: in_bins(x, edges), energy=centres)

@@ -1,0 +1,124 @@
+"""Mean-field relaxation after a quench of the temperature or the potential."""
+
+from collections.abc import Iterator
+from contextlib import nullcontext, suppress
+from dataclasses import replace
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+
+from fes_core.analyses.analysis import Cost, OfFirstRealizations
+from fes_core.analyses.context import AnalysisContext
+from fes_core.analyses.hopping import HoppingAnalysis
+from fes_core.analyses.table import Figure, Table
+from fes_core.arrays import Array, Columns
+from fes_core.dynamics.reach import as_periodic
+from fes_core.dynamics.relaxation import relaxation
+from fes_core.errors import SolveError, located
+from fes_core.inputs.cell_fields import Fields, Potential
+from fes_core.inputs.kinds.tabular import Setting
+from fes_core.inputs.schema.ranges import PositiveNumbers, expand
+from fes_core.inputs.schema.section import Positive, Section, key
+from fes_core.inputs.schema.units import ENERGY, TEMPERATURE, Dimension
+from fes_core.solve.equilibrium import equilibrium
+
+if TYPE_CHECKING:
+    from fes_core.inputs.resolve import ResolvedSystem
+
+
+class Start(Section):
+    """The equilibrium from which a relaxation starts."""
+
+    temperature: Positive | None = key("The temperature before the quench.", None, TEMPERATURE)
+    potential: Potential | None = key("The potential before the quench.", None, ENERGY)
+    seed: int | None = None
+
+    def check(self) -> None:
+        if self.temperature is None and self.potential is None:
+            raise ValueError("give the 'temperature' before the quench, the 'potential', or both")
+
+    def resolved(self, system: "ResolvedSystem") -> Self:
+        """Return the start with its potential resolved, as the system's own fields are."""
+        if not self.potential:
+            return self
+        fields = Fields(potential=self.potential).resolved(system.setting, system.ensemble.seed)
+        start = replace(self, potential=fields.potential, seed=fields.seed)
+        start.potential_in(system.setting, realization=0)  # a trial, to find faults in its files
+        return start
+
+    def potential_in(self, setting: Setting, realization: int) -> Array | None:
+        """Return the potential before the quench, of shape (cells, 1), if it is another one."""
+        if not self.potential:
+            return None
+        fields = Fields(potential=self.potential, seed=self.seed)
+        return fields.table(setting, range(realization, realization + 1))["potential"][:, None]
+
+
+class Relaxation(HoppingAnalysis, OfFirstRealizations):
+    """The relaxation after a quench of the temperature or the potential. Needs `hopping`."""
+
+    name, needs_periodic, most_cells = "relaxation", False, 4096
+    tables = (
+        Table(
+            name,
+            index=("realization", "time"),
+            quantities=("free_energy",),
+            figure=Figure("relaxation", file=name, also_reads=("relaxation_rates",)),
+            columns=("realization", "time", "energy", "free_energy", "range"),
+        ),
+        Table(
+            "relaxation_profiles",
+            index=("realization", "time", "cell"),
+            quantities=("particles",),
+            figure=Figure("relaxation"),
+            columns=("realization", "time", "cell", "particles"),
+        ),
+        Table(
+            "relaxation_rates",
+            index=("realization",),
+            quantities=("rate",),
+            figure=Figure("relaxation"),
+            columns=("realization", "rate"),
+            sorted_by=("cell",),  # there are as many rates as cells
+        ),
+    )
+    temperature: Positive = key("The temperature of the bath, after the quench.", of=TEMPERATURE)
+    start: Start = key("The run begins from the equilibrium with these keys changed.")
+    times: PositiveNumbers = key(
+        "Numbers and ranges of the time after the quench; with `units`, in seconds.",
+        of=Dimension("a time", time=1),
+    )
+
+    def resolved(self, system: "ResolvedSystem") -> Self:
+        analysis = super().resolved(system)
+        with located("relaxation.start"):
+            return replace(analysis, start=self.start.resolved(system))
+
+    def cost(self, system: "ResolvedSystem") -> Cost:
+        cells, rates = system.cells, super().cost(system)
+        step = 1e-4 + system.spec.band.cost().step + rates.seconds + 3e-10 * cells**2
+        seconds = system.solve_cost.cold_state + 300 * cells**0.5 * step + 5e-9 * cells**3
+        return Cost(len(expand(self.times)) * cells, seconds, rates.memory)
+
+    def rows(self, context: AnalysisContext) -> Iterator[Columns]:
+        assert self.hopping
+        geometry, times = context.setting.geometry, expand(self.times)
+        hops, periodic_hops = self.hops(geometry), self.hops(as_periodic(geometry))
+        for sample in context.each_sample():
+            hop_range = self.hopping.range
+            # At a fixed μ the bath may have no equilibrium, though the relaxation has an end.
+            with suppress(SolveError) if hop_range else nullcontext():
+                final = equilibrium(sample, self.temperature)
+                context.diagnostics.check(final)
+                if not hop_range or geometry.periodic:
+                    hop_range = periodic_hops.reached(final, 0, context.diagnostics).range
+            assert hop_range
+            potential = self.start.potential_in(context.setting, sample.realizations[0])
+            if potential is not None and sample.interaction.offset is not None:
+                potential = potential + sample.interaction.offset
+            bonds = hops.bonds(hop_range)
+            table, notes = relaxation(
+                sample, bonds, self.temperature, times, self.start.temperature, potential
+            )
+            context.note(notes)
+            yield table | {"range": np.full(len(table["time"]), hop_range)}

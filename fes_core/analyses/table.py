@@ -1,0 +1,125 @@
+"""How an analysis declares its tables and their figures."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from fes_core.arrays import Array, Columns, stack_rows
+from fes_core.observables.averages import Averaging
+
+
+class Figure(NamedTuple):
+    """The standard figure of a table."""
+
+    module: str  # in fes_core.figures
+    file: str = ""  # the name under which the workflow saves it; without one, only `plot` draws it
+    also_reads: tuple[str, ...] = ()  # other tables of the study
+    overlays_points: bool = False  # a scan also gets one figure with a curve for each point
+
+
+class ScanTable(NamedTuple):
+    """The table that joins a table's rows from all points of a scan."""
+
+    name: str
+    figure: str  # the module that draws it, and the name of its file
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table that is made of the rows that an analysis computes.
+
+    Attributes
+    ----------
+    name
+        The stem of its file, and its name in `System.table`.
+    index
+        The columns that tell its rows apart, from the slowest to the fastest.
+    quantities
+        Its characteristic columns, by which `plot` recognizes a DataFrame of unknown origin.
+    figure
+        Its standard figure, if it has one.
+    averaging
+        If given, the table holds means over the ensemble, with a row for each value of the index.
+    mean
+        The table of this one's means, if that is what `plot` should draw in its place.
+    scan
+        If given, a scan joins this table from all its points, and draws only the joined table.
+    needs
+        A key of the analysis that must be set for the table to be made, such as "average".
+    columns
+        The columns that it keeps, if the analysis computes those of several tables at once.
+    sorted_by
+        The order of a realization's rows, if it is not that of the index.
+    from_runs
+        For the microscopic model, the function that picks this table's rows from those of a run.
+    single_job
+        Whether one job writes the whole table. Otherwise blocks of realizations are joined.
+    """
+
+    name: str
+    index: tuple[str, ...]
+    quantities: tuple[str, ...]
+    figure: Figure | None = None
+    averaging: Averaging | None = None
+    mean: "Table | None" = None
+    scan: ScanTable | None = None
+    needs: str = ""
+    columns: tuple[str, ...] = ()
+    sorted_by: tuple[str, ...] = ()
+    from_runs: Callable[[Columns], Columns] | None = None
+    single_job: bool = False
+
+    def __post_init__(self) -> None:
+        if self.averaging:
+            object.__setattr__(self, "averaging", replace(self.averaging, by=self.index))
+
+    @property
+    def row_order(self) -> tuple[str, ...]:
+        """The columns by which the rows of one realization are sorted."""
+        return self.sorted_by or tuple(name for name in self.index if name != "realization")
+
+    def selected(self, rows: Columns) -> Columns:
+        """Return this table's rows and columns from all that the analysis computed."""
+        if not self.columns:
+            return rows
+        rows = sorted_unique(rows, ("realization", *self.row_order))
+        return {name: rows[name] for name in self.columns}
+
+    def gathered(self, runs: Iterable[Columns], realizations: int) -> Columns:
+        """Return this table for the first realizations, from microscopic runs in any order."""
+        assert self.from_runs
+        rows = stack_rows([self.from_runs(run) for run in runs])
+        keys = [rows[name] for name in ("scale", "temperature", "realization") if name in rows]
+        order = np.lexsort(keys)
+        order = order[rows["realization"][order] < realizations]
+        rows = {name: column[order] for name, column in rows.items()}
+        if self.averaging:
+            equilibrated = rows["equilibrated"].reshape(realizations, -1).sum(axis=0)
+            return self.averaging.of([rows]) | {"equilibrated_realizations": equilibrated}
+        if "realization" not in self.index:
+            del rows["realization"]
+        return rows
+
+
+# Every system has these two tables, which need no solving.
+GEOMETRY = Table("geometry", ("cell",), ("x",), Figure("cells"))
+CELLS = Table("cells", ("realization", "cell"), ("dos",), Figure("cells"))
+
+
+def sorted_unique(rows: Columns, keys: Sequence[str]) -> Columns:
+    """Sort rows by the key columns, and keep only the first of rows that have the same keys."""
+    if _follows_previous([rows[key] for key in keys]).all():
+        return rows
+    order = np.lexsort([rows[key] for key in reversed(keys)])
+    order = order[np.append(True, _follows_previous([rows[key][order] for key in keys]))]
+    return {name: column[order] for name, column in rows.items()}
+
+
+def _follows_previous(keys: list[Array]) -> Array:
+    """Return whether each row but the first sorts strictly after the row before it."""
+    follows = np.zeros(len(keys[0][1:]), dtype=bool)
+    for key in reversed(keys):
+        follows = (key[1:] > key[:-1]) | (key[1:] == key[:-1]) & follows
+    return follows

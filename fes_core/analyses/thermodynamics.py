@@ -1,0 +1,60 @@
+"""The totals N, μ, U, S, C_V and F of each realization, and their means."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING, Self
+
+from fes_core.analyses.analysis import TemperatureSweep
+from fes_core.analyses.context import AnalysisContext
+from fes_core.analyses.table import Figure, ScanTable, Table
+from fes_core.arrays import Columns
+from fes_core.inputs.schema.section import key
+from fes_core.observables.averages import ENSEMBLE, Averaging
+from fes_core.observables.compressibility import compressibility
+from fes_core.observables.thermodynamics import state_functions
+from fes_core.solve.equilibrium import Equilibrium
+
+if TYPE_CHECKING:
+    from fes_core.inputs.resolve import ResolvedSystem
+    from fes_core.inputs.schema.study import StudyConfig
+
+_MEANS = Table(
+    "ensemble",
+    index=("temperature",),
+    quantities=("heat_capacity_mean", "heat_capacity_density_mean"),
+    figure=Figure("thermodynamics", file="thermodynamics"),
+    averaging=ENSEMBLE,
+    scan=ScanTable("scan", figure="scan"),
+)
+
+
+def per_volume(averaging: Averaging, cells: int, cell_volume: float | None) -> Averaging:
+    """Return an averaging per unit volume, or per cell, in place of one per particle.
+
+    A system with holes needs this, because its net number of particles may be 0.
+    """
+    return replace(averaging, volume=cells * (cell_volume or 1))
+
+
+class Thermodynamics(TemperatureSweep):
+    """The thermodynamic totals, which every study gets at its `temperatures`."""
+
+    name, stage, is_key = "thermodynamics", "solve", False
+    tables = (Table(name, ("realization", "temperature"), ("heat_capacity",), mean=_MEANS), _MEANS)
+    compressibility: bool = key("Add the compressibility (∂N/∂μ)_T.", False)
+
+    @classmethod
+    def requested(cls, study: "StudyConfig") -> Self:
+        return cls(temperatures=study.temperatures, compressibility=study.compressibility)
+
+    def averaging(self, table: Table, system: "ResolvedSystem") -> Averaging | None:
+        if table.averaging and system.spec.bands:
+            return per_volume(table.averaging, system.cells, system.setting.space.volume)
+        return table.averaging
+
+    def rows(self, context: AnalysisContext) -> Iterator[Columns]:
+        return context.states(self.sorted_temperatures, self._totals)
+
+    def _totals(self, state: Equilibrium) -> Columns:
+        extra = {"compressibility": compressibility(state)} if self.compressibility else {}
+        return state_functions(state) | extra

@@ -1,0 +1,124 @@
+"""The methods of `System` for mean-field hopping."""
+
+import pandas as pd
+
+from fes_core.api.prepared import Keys, Prepared, Values
+
+
+class HoppingMethods(Prepared):
+    """Conductivity and relaxation. A second table of the same relaxation does not run it again."""
+
+    def conductivity(self, temperatures: Values, average: bool = False) -> pd.DataFrame:
+        """Return the hopping conductivity along x of a periodic sample. It needs `hopping`.
+
+        Parameters
+        ----------
+        temperatures : number, text, range or a list of them
+            Values of k_B T. With `units` each needs its unit, as in "300 K". A range is a dict with
+            `start`, `stop` and `count`.
+        average : bool, default False
+            Give the mean over the whole ensemble, with its standard error.
+
+        Returns
+        -------
+        pandas.DataFrame
+            For each realization and temperature, the `conductivity`, the `mobility`, and the
+            `range` of the longest hop. With `units`, the first two are in SI.
+
+        Examples
+        --------
+        >>> glass.conductivity(2)["conductivity"].round(4).tolist()
+        X
+        """
+        name = "mean_conductivity" if average else "conductivity"
+        return self.table(name, temperatures=temperatures)
+
+    def relaxation(
+        self, temperature: float | str, start: Keys, times: Values, realizations: int = 1
+    ) -> pd.DataFrame:
+        """Follow the energy and free energy after a quench. It needs `hopping`.
+
+        Parameters
+        ----------
+        temperature : number or text
+            The temperature of the bath, after the quench.
+        start : dict
+            The `temperature`, the `potential`, or both, of the equilibrium before the quench.
+        times : numbers and ranges
+            The times after the quench at which to give results; with `units`, in seconds.
+        realizations : int, default 1
+            How many realizations to give, from the first on.
+
+        Returns
+        -------
+        pandas.DataFrame
+            For each realization and time, the `energy` and the `free_energy`.
+
+        Examples
+        --------
+        >>> table = glass.relaxation(2, {"temperature": 10}, [0.1, 1, 10])
+        >>> table["free_energy"].is_monotonic_decreasing
+        True
+        """
+        keys = {"temperature": temperature, "start": start, "times": times}
+        return self.table("relaxation", realizations=realizations, **keys)
+
+    def relaxation_profiles(
+        self, temperature: float | str, start: Keys, times: Values, realizations: int = 1
+    ) -> pd.DataFrame:
+        """Return each cell's particles during a `relaxation`.
+
+        Parameters
+        ----------
+        temperature : number or text
+            The temperature of the bath, after the quench.
+        start : dict
+            The `temperature`, the `potential`, or both, of the equilibrium before the quench.
+        times : numbers and ranges
+            The times after the quench at which to give results; with `units`, in seconds.
+        realizations : int, default 1
+            How many realizations to give, from the first on.
+
+        Returns
+        -------
+        pandas.DataFrame
+            For each realization, time and cell, its `particles`.
+
+        Examples
+        --------
+        >>> table = glass.relaxation_profiles(2, {"temperature": 10}, [0.1, 1, 10])
+        >>> table.groupby("time")["particles"].sum().round(6).tolist()
+        [8.0, 8.0, 8.0]
+        """
+        keys = {"temperature": temperature, "start": start, "times": times}
+        return self.table("relaxation_profiles", realizations=realizations, **keys)
+
+    def relaxation_rates(
+        self, temperature: float | str, start: Keys, times: Values, realizations: int = 1
+    ) -> pd.DataFrame:
+        """Return the decay rates at the minimum of F where a `relaxation` ends.
+
+        Parameters
+        ----------
+        temperature : number or text
+            The temperature of the bath, after the quench.
+        start : dict
+            The `temperature`, the `potential`, or both, of the equilibrium before the quench.
+        times : numbers and ranges
+            The times after the quench at which to give results; with `units`, in seconds.
+        realizations : int, default 1
+            How many realizations to give, from the first on.
+
+        Returns
+        -------
+        pandas.DataFrame
+            For each realization, the `rate` of each mode, in rising order. The conserved particle
+            number has the rate 0.
+
+        Examples
+        --------
+        >>> glass.relaxation_rates(2, {"temperature": 10}, [0.1, 1, 10])["rate"][:2].round(3).tolist()
+        X
+        """
+        keys = {"temperature": temperature, "start": start, "times": times}
+        return self.table("relaxation_rates", realizations=realizations, **keys)
