@@ -82,22 +82,28 @@ _HELD = """
 from pathlib import Path
 import os, time
 
-solve = run
+_rows = Thermodynamics.rows
 
-def run(task):
-    for part in solve(task):
+def _held_rows(self, context):
+    for part in _rows(self, context):
         yield part
         Path(f"held-{os.getpid()}").touch()
         while Path("hold").exists():
             time.sleep(0.05)
+
+Thermodynamics.rows = _held_rows
 """
 
 
 def holding_checkout(target):
     """A checkout whose solves wait, half written, while the working folder has a file `hold`."""
-    pipeline = copy_checkout(target) / "fes_core" / "pipeline"
-    for name, text in (("stages/solve.py", _HELD), ("jobs/heartbeat.py", "BEAT_SECONDS = 0.5\n")):
-        (pipeline / name).write_text((pipeline / name).read_text() + text)
+    package = copy_checkout(target) / "fes_core"
+    additions = {
+        "analyses/thermodynamics.py": _HELD,
+        "pipeline/jobs/heartbeat.py": "BEAT_SECONDS = 0.5\n",
+    }
+    for name, text in additions.items():
+        (package / name).write_text((package / name).read_text() + text)
     return target
 
 

@@ -6,6 +6,7 @@ import os
 import re
 import sys
 import tomllib
+from collections import Counter
 
 import pytest
 import yaml
@@ -15,8 +16,8 @@ from systems import CASES, ROOT
 from tolerances import approx
 
 import fes_core as fes
+from fes_core.analyses.registry import study_class
 from fes_core.inputs.schema.section import Section
-from fes_core.pipeline.planning.config import study_class
 from fes_core.pipeline.provenance.fingerprint import reachable
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
@@ -26,9 +27,10 @@ MAY_IMPORT = {layer: set(CHAIN[:place]) for place, layer in enumerate(CHAIN)} | 
     "inputs": {"model", "readers"},
     "figures": set(),
     "paper": {"figures"},
-    "pipeline": {*CHAIN, "readers", "inputs", "figures", "paper"},
-    "api": {*CHAIN, "readers", "inputs", "figures", "pipeline"},
-    "cli": {*CHAIN, "readers", "inputs", "figures", "paper", "pipeline"},
+    "analyses": {*CHAIN, "readers", "inputs"},
+    "pipeline": {*CHAIN, "readers", "inputs", "analyses", "figures", "paper"},
+    "api": {*CHAIN, "readers", "inputs", "analyses", "figures", "pipeline"},
+    "cli": {*CHAIN, "readers", "inputs", "analyses", "figures", "paper", "pipeline"},
 }
 SHARED = {"arrays", "compiled", "digests", "errors", "installation"}
 FOLDERS = sorted(path.parent.name for path in ROOT.glob("fes_core/*/__init__.py"))
@@ -63,10 +65,33 @@ def test_fingerprints_can_see_every_import():
 
 
 def test_a_solve_job_imports_nothing_heavy():
-    modules = "fes_core.pipeline.jobs.execute, fes_core.pipeline.stages.solve"
+    modules = "fes_core.pipeline.jobs.execute, fes_core.pipeline.jobs.stages.analysis"
+    modules += ", fes_core.analyses.thermodynamics"
     code = f"import sys, {modules}; print(*sys.modules)"
     loaded = set(run(ROOT, sys.executable, "-c", code).split())
     assert not loaded & {"pandas", "scipy", "pydantic", "matplotlib", "numba"}
+
+
+def test_the_python_interface_takes_only_the_reading_of_tables_from_the_pipeline():
+    reached = reachable(*(f"fes_core.api.{path.stem}" for path in ROOT.glob("fes_core/api/*.py")))
+    assert {
+        name.removeprefix("fes_core.pipeline.") for name in reached if ".pipeline." in name
+    } == {*("storage.atomic", "storage.context", "storage.table_files", "provenance.record")}
+
+
+def test_solving_a_system_imports_nothing_of_the_pipeline():
+    code = """import sys, fes_core as fes
+fes.System(geometry={"kind": "cells", "count": 2}, interaction={"kind": "none"}).ensemble(1)
+print(*sys.modules)"""
+    loaded = run(ROOT, sys.executable, "-c", code).split()
+    assert "fes_core.solve.equilibrium" in loaded
+    assert not [name for name in loaded if name.startswith("fes_core.pipeline")]
+
+
+def test_no_class_name_is_used_twice():
+    sources = (path.read_text() for path in (ROOT / "fes_core").rglob("*.py"))
+    names = Counter(name for text in sources for name in re.findall(r"(?m)^class (\w+)", text))
+    assert len(names) > 100 and [name for name, count in names.items() if count > 1] == []
 
 
 def test_public_names():

@@ -49,7 +49,7 @@ class Thermodynamics(TemperatureSweep):
 
     def averaging(self, table: Table, system: "ResolvedSystem") -> Averaging | None:
         if table.averaging and system.spec.bands:
-            return per_volume(table.averaging, system.cells, system.setting.space.volume)
+            return per_volume(table.averaging, system.cells, system.setting.space.cell_volume)
         return table.averaging
 
     def rows(self, context: AnalysisContext) -> Iterator[Columns]:

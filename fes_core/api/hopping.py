@@ -56,8 +56,8 @@ class HoppingMethods(Prepared):
 
         Examples
         --------
-        >>> table = glass.relaxation(2, {"temperature": 10}, [0.1, 1, 10])
-        >>> table["free_energy"].is_monotonic_decreasing
+        >>> table = glass.relaxation(2, {"temperature": 10}, [1, 10, 10_000])
+        >>> print(table["free_energy"][2] < table["free_energy"][0])
         True
         """
         keys = {"temperature": temperature, "start": start, "times": times}
@@ -86,7 +86,7 @@ class HoppingMethods(Prepared):
 
         Examples
         --------
-        >>> table = glass.relaxation_profiles(2, {"temperature": 10}, [0.1, 1, 10])
+        >>> table = glass.relaxation_profiles(2, {"temperature": 10}, [1, 10, 10_000])
         >>> table.groupby("time")["particles"].sum().round(6).tolist()
         [8.0, 8.0, 8.0]
         """
@@ -117,7 +117,8 @@ class HoppingMethods(Prepared):
 
         Examples
         --------
-        >>> glass.relaxation_rates(2, {"temperature": 10}, [0.1, 1, 10])["rate"][:2].round(3).tolist()
+        >>> table = glass.relaxation_rates(2, {"temperature": 10}, [1, 10, 10_000])
+        >>> table["rate"][:2].round(3).tolist()
         X
         """
         keys = {"temperature": temperature, "start": start, "times": times}

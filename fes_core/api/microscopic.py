@@ -99,8 +99,11 @@ class MicroscopicMethods(Prepared):
 
         Examples
         --------
-        >>> table = glass.monte_carlo(2, sweeps=2000)
-        >>> print(abs(table["energy"][0] - table["energy_fes"][0]) < 0.1)
+        The microscopic model approaches FES as the scale grows:
+
+        >>> table = ring.monte_carlo(1, scales=[1, 8], sweeps=2000)
+        >>> deviation = abs(table["energy"] - table["energy_fes"])
+        >>> print(deviation[1] < deviation[0] / 3)
         True
         """
         name = "mean_monte_carlo" if average else "monte_carlo"

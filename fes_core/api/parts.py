@@ -28,7 +28,7 @@ class Part(NamedTuple):
     point: dict[str, float]  # the values of the columns that tell it from the others
     table: Columns
     declaration: Table | None
-    index: list[str]  # the columns that tell its rows apart
+    index_columns: list[str]  # those that tell its rows apart
     parameters: dict[str, Any]  # of its figure
     companions: dict[str, Columns]
 

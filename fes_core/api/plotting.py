@@ -123,7 +123,7 @@ def _checked_column(column: str, parts: list[Part]) -> str:
         name.removesuffix("_mean")
         for part in parts
         for name, values in part.table.items()
-        if values.dtype.kind in "fiu" and name not in part.index
+        if values.dtype.kind in "fiu" and name not in part.index_columns
     )
     if (name := str(column).removesuffix("_mean")) not in known:
         raise InputError(f"there is no column {column!r} to draw; {suggest(name, list(known))}")
@@ -132,7 +132,9 @@ def _checked_column(column: str, parts: list[Part]) -> str:
 
 def _has_totals(part: Part) -> bool:
     """Return whether a part has numbers for each whole realization, which can be averaged."""
-    return "realization" in part.index and not {"cell", "time", "mode"} & set(part.index)
+    return "realization" in part.index_columns and not {"cell", "time", "mode"} & set(
+        part.index_columns
+    )
 
 
 def _check_totals(parts: list[Part]) -> None:
@@ -151,7 +153,7 @@ def _averaged(part: Part, as_totals: bool) -> Part:
     if not _has_totals(part):
         return part
     rows, cell = part.table, part.parameters.get("cell", {})
-    index = [name for name in part.index if name != "realization"]
+    index = [name for name in part.index_columns if name != "realization"]
     mean = part.declaration and part.declaration.mean
     averaging = (mean and mean.averaging) or Averaging(by=index)
     has_bands = any(name.startswith("carriers_") for name in rows)
@@ -171,7 +173,7 @@ def _averaged(part: Part, as_totals: bool) -> Part:
     if "kelvin" in rows:
         means["kelvin"] = rows["kelvin"][order[: len(means["realizations"])]]
     parameters = part.parameters | ({} if averaging.per_particle else {"totals": True})
-    return part._replace(table=means, declaration=mean, index=index, parameters=parameters)
+    return part._replace(table=means, declaration=mean, index_columns=index, parameters=parameters)
 
 
 def _own_figure(parts: list[Part], columns: list[str]) -> Drawing | None:
@@ -194,7 +196,10 @@ def _overlay(module: str, parts: list[Part]) -> Drawing:
     for number, part in enumerate(parts):
         for role, table in (part.companions | {"table": part.table}).items():
             tables[f"{number}/{role}"] = table
-        identity = {"table": part.declaration.name if part.declaration else "", "index": part.index}
+        identity = {
+            "table": part.declaration.name if part.declaration else "",
+            "index": part.index_columns,
+        }
         members.append(
             {"name": part.name, "point": part.point, "shown": part.parameters} | identity
         )

@@ -147,7 +147,7 @@ class Prepared:
         """Return a table as a DataFrame that carries what its figure needs."""
         system = self._system
         units = {"units": system.units} if system.units else {}
-        parameters = figure_parameters(system.spec) | units | {"doubts": []} | (own or {})
+        parameters = figure_parameters(system.spec) | units | {"doubts": ()} | (own or {})
         if "cell" in columns:  # tables of other cells must not pass for these once concatenated
             source = digest_of([system.spec.geometry.to_json(), system.fields.to_json()])
             parameters |= region_parameters(system) | {"source": source}

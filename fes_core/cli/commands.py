@@ -54,9 +54,9 @@ def _check(arguments: argparse.Namespace) -> int:
 
 def _init(arguments: argparse.Namespace) -> int:
     """Fill a folder with a starter config, examples, the editor's schema and a SLURM profile."""
+    from fes_core.analyses.registry import study_class
     from fes_core.inputs.schema.editor_schema import json_schema
     from fes_core.inputs.schema.study import Config
-    from fes_core.pipeline.planning.config import study_class
 
     examples = WORKFLOW / "config" / "examples"
     copies = {Path("examples", path.name): path for path in sorted(examples.iterdir())} | {

@@ -32,7 +32,7 @@ def test_every_key_of_a_system_is_a_typed_and_documented_parameter():
     parameters = inspect.signature(fes.System).parameters
     assert set(parameters) == {*SystemConfig.schema(), "memory_limit_gb"}
     for name, parameter in parameters.items():
-        assert parameter.annotation is not parameter.empty and f" {name}: " in fes.System.__doc__
+        assert parameter.annotation is not parameter.empty and f" {name} : " in fes.System.__doc__
     with pytest.raises(fes.InputError, match="did you mean 'potential'"):
         lattice([3], potental={})
     with pytest.raises(fes.InputError, match="'interaction' is missing"):

@@ -39,8 +39,10 @@ def test_a_second_run_does_nothing_even_after_a_touch(project):
     project.edit("observables/spectra.py")
     project.edit("inputs/estimates.py")
     project.edit("pipeline/planning/study.py")
-    stage = project.folder / "checkout/fes_core/pipeline/stages/solve.py"
-    stage.write_text(stage.read_text() + "    assert study  # the last line of its planning\n")
+    analysis = project.folder / "checkout/fes_core/analyses/thermodynamics.py"
+    planning = "        return table.averaging\n"
+    assert planning in analysis.read_text()
+    analysis.write_text(analysis.read_text().replace(planning, f"        assert table\n{planning}"))
     kinds = project.folder / "checkout/fes_core/inputs/kinds/bands.py"
     kinds.write_text(kinds.read_text().replace("flux=1e-5", "flux=3e-5"))  # an estimate
     assert "flux=3e-5" in kinds.read_text() and project.update() == {}

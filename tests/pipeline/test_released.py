@@ -21,7 +21,8 @@ from fes_core.cli import main
 from fes_core.dynamics.integration import follow
 from fes_core.pipeline.provenance.distances import values_distance, without_noise
 
-FIRST, SECOND = (ROOT / "tests" / "formats" / name for name in ("0.1.0", "30043a6"))
+RELEASES = [ROOT / "tests" / "formats" / name for name in ("0.1.0", "30043a6", "26bfcf7")]
+FIRST, SECOND, THIRD = RELEASES
 BY_NAME = {"ids": lambda value: getattr(value, "name", value)}
 
 
@@ -38,11 +39,13 @@ def assert_as_before(now, then, table):
     kept = [name for name in then if name not in free]
     # A relaxation holds to 1e-6, and its time steps change with the last bits of its input.
     rtol = 1e-6 if table in ("relaxation", "relaxation_profiles") else 1e-9
-    assert_frame_equal(now[kept], then[kept], rtol=rtol, atol=1e-12)
+    for name in kept:  # each by its own size, since a charge is 1e-20 C
+        size = then[name].abs().replace(np.inf, 0).max() if then[name].dtype == float else 0
+        assert_frame_equal(now[[name]], then[[name]], rtol=rtol, atol=1e-12 * np.nan_to_num(size))
 
 
 @pytest.mark.filterwarnings("ignore::fes_core.FesWarning")
-@pytest.mark.parametrize("release", [FIRST, SECOND], **BY_NAME)
+@pytest.mark.parametrize("release", RELEASES, **BY_NAME)
 def test_a_script_gives_the_same_numbers(release, monkeypatch):
     monkeypatch.chdir(release)
     numbers = runpy.run_path("script.py")["numbers"]
@@ -52,7 +55,7 @@ def test_a_script_gives_the_same_numbers(release, monkeypatch):
             assert_as_before(now, then, name)
 
 
-@pytest.mark.parametrize("release, count", [(FIRST, 16), (SECOND, 39)], **BY_NAME)
+@pytest.mark.parametrize("release, count", [(FIRST, 16), (SECOND, 39), (THIRD, 63)], **BY_NAME)
 def test_every_table_opens_whole(release, count):
     assert len(tables_of(release)) == count
     for path in (release / name for name in tables_of(release)):
@@ -66,6 +69,11 @@ SENT += [
     (SECOND, path.relative_to(SECOND / "results").as_posix())
     for path in sorted(SECOND.glob("results/*/*.parquet"))
     if re.match("mean_[ps]|level|relaxation(_p|$)|kinetic|monte_carlo$|ensemble|spectra", path.stem)
+]
+SENT += [
+    (THIRD, path.relative_to(THIRD / "results").as_posix())
+    for pattern in ("**/*.png", "glass/m*.parquet", "capacitor/profiles.parquet")
+    for path in sorted(THIRD.glob(f"results/{pattern}"))
 ]
 
 
@@ -98,13 +106,20 @@ def test_another_monte_carlo_must_agree_within_its_errors():
         assert values_distance(old, without_noise(old, near | far)) > 1e-3
 
 
-def test_the_old_config_gives_the_old_tables(tmp_path):
-    folder = shutil.copytree(SECOND, tmp_path / "old")
+def test_a_wrong_charge_in_coulombs_is_not_as_before():
+    then = fes.read_table(THIRD / "results/capacitor/electrodes.parquet")
+    with pytest.raises(AssertionError, match="charge"):
+        assert_as_before(then.assign(charge=(1 + 1e-7) * then["charge"]), then, "electrodes")
+
+
+@pytest.mark.parametrize("release", [SECOND, THIRD], **BY_NAME)
+def test_the_old_config_gives_the_old_tables(release, tmp_path):
+    folder = shutil.copytree(release, tmp_path / "old")
     (config := folder / "my.yaml").write_text(config.read_text() + "standard_figures: false")
     run_directly(config)
-    for name in (name for name in tables_of(SECOND) if "blocks" not in name.parts):
-        assert (folder / name).stat().st_mtime > (SECOND / name).stat().st_mtime
-        assert_as_before(fes.read_table(folder / name), fes.read_table(SECOND / name), name.stem)
+    for name in (name for name in tables_of(release) if "blocks" not in name.parts):
+        assert (folder / name).stat().st_mtime > (release / name).stat().st_mtime
+        assert_as_before(fes.read_table(folder / name), fes.read_table(release / name), name.stem)
 
 
 def test_a_run_over_the_old_folder_ends_with_the_right_tables(tmp_path):

@@ -13,22 +13,34 @@ from systems import ROOT
 from tolerances import approx
 
 import fes_core as fes
+from fes_core.analyses.registry import all_analyses
 from fes_core.inputs.resolve import resolve_system
 from fes_core.pipeline.planning.plan import load_plan
 from fes_core.pipeline.planning.summary import needs_summary
 from fes_core.pipeline.provenance.fingerprint import job_source, reachable
 from fes_core.pipeline.provenance.record import own_entry, read_record
 
-MODULES = sorted((ROOT / "fes_core" / "pipeline" / "stages").glob("[a-z]*.py"))
+STAGES = sorted(ROOT.glob("fes_core/pipeline/jobs/stages/[a-z]*.py"))
+MODULES = [f"fes_core.pipeline.jobs.stages.{path.stem}" for path in STAGES]
+MODULES += [analysis.__module__ for analysis in all_analyses()]
 RULES = "".join(path.read_text() for path in ROOT.glob("workflow/rules/*.smk"))
+PLANNING = {"fes_core.analyses.registry"} | {
+    f"fes_core.inputs.{name}"
+    for name in [
+        "estimates",
+        "resolve",
+        "figure_parameters",
+        "schema.checking",
+        "schema.written",
+        "checks.filling",
+    ]
+}
 
 
-@pytest.mark.parametrize("path", MODULES, ids=lambda path: path.stem)
-def test_a_stage_is_listed_and_reaches_no_planning(path):
-    assert bool(re.search(r"^def plan_", path.read_text(), re.MULTILINE)) == (path.stem in STAGES)
-    reached = reachable(f"fes_core.pipeline.stages.{path.stem}")
-    planning = r"planning|inputs\.(estimates|checking|resolve|laws|filling|written)"
-    assert not [module for module in reached if re.search(planning, module)]
+@pytest.mark.parametrize("module", MODULES)
+def test_a_job_reaches_no_planning(module):
+    assert reachable("fes_core.pipeline.planning.plan") >= PLANNING
+    assert not [name for name in reachable(module) if name in PLANNING or ".planning." in name]
 
 
 def test_every_job_runs_on_the_code_that_its_fingerprint_sees(tmp_path):
@@ -54,34 +66,34 @@ def test_each_rule_names_the_inputs_of_its_jobs():
 
 
 def test_planning_imports_nothing_heavy():
-    code = (
-        "import sys, fes_core.pipeline.planning.config as c; c.study_class(); print(*sys.modules)"
-    )
+    code = "import sys, fes_core.pipeline.planning.plan as p, fes_core.analyses.registry as r"
+    code += "; r.study_class(); print(*sys.modules)"
     loaded = set(run(ROOT, sys.executable, "-c", code).split())
     assert not loaded & {"pandas", "scipy", "matplotlib", "numba"}
 
 
-def test_the_stage_in_the_docs_works_as_written(tmp_path):
+def test_the_analysis_in_the_docs_works_as_written(tmp_path):
     checkout, page = copy_checkout(tmp_path / "c"), (ROOT / "docs" / "development.md").read_text()
-    module, rule = (
-        re.search(rf"```{kind}\n(.*?)```", page, re.DOTALL)[1] for kind in ("py", "smk")
-    )
-    stages = checkout / "fes_core" / "pipeline" / "stages"
-    (stages / "mean_filling.py").write_text(module)
-    for path, text in (
-        (stages / "__init__.py", 'STAGES += ("mean_filling",)\n'),
-        (checkout / "workflow" / "rules" / "solve.smk", rule),
-    ):
-        path.write_text(path.read_text() + text)
+    analysis, figure = re.findall(r"```py\n(.*?)```", page, re.DOTALL)
+    (checkout / "fes_core/analyses/mean_filling.py").write_text(analysis)
+    (checkout / "fes_core/figures/mean_filling.py").write_text(figure)
+    with (checkout / "workflow/rules/solve.smk").open("a") as rules:
+        rules.write(re.search(r"```smk\n(.*?)```", page, re.DOTALL)[1])
     sweep = {"start": 1, "stop": 2, "count": 2}
     write_config(tmp_path, a=ring(mean_filling={"temperatures": [2, sweep]}))
-    table = "results/a/mean_filling.parquet"
-    output = snakemake(tmp_path, table, "--configfile", "my.yaml", checkout=checkout)
-    assert rules_run(output) == {"geometry": 1, "disorder": 1, "mean_filling": 2, "average": 1}
+    target = "results/a/figures/mean_filling.png"
+    output = snakemake(tmp_path, target, "--configfile", "my.yaml", checkout=checkout)
+    expected = {"geometry": 1, "disorder": 1, "mean_filling": 2, "average": 1, "figure": 1}
+    assert rules_run(output) == expected
     keys = {key: value for key, value in ring().items() if key != "temperatures"}
     each = fes.System(**keys).profiles([1, 2], 5).groupby(["temperature", "cell"])["particles"]
-    found = fes.read_table(tmp_path / table)
-    assert_allclose(found[["particles_mean", "particles_sem"]], each.agg(["mean", "sem"]), 1e-9)
+    found = fes.read_table(tmp_path / "results/a/mean_filling.parquet")
+    assert_allclose(found[["filling_mean", "filling_sem"]], each.agg(["mean", "sem"]), 1e-9)
+    code = """import sys, fes_core as fes
+table = fes.System.from_config(sys.argv[1]).table("mean_filling", temperatures=[1, 2])
+print(table["filling_mean"].sum(), len(fes.plot(table).axes[0].lines))"""
+    total, curves = run(checkout, sys.executable, "-c", code, tmp_path / "my.yaml").split()
+    assert float(total) == approx(found["filling_mean"].sum()) and curves == "2"
 
 
 def test_the_kind_in_the_docs_works_as_written(tmp_path):

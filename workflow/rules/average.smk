@@ -20,7 +20,7 @@ use rule job as average with:
     localrule: is_small("average")
 
 
-# The tables of the particles themselves, from their runs.
+# The tables of the microscopic model, gathered from its runs.
 use rule job as validity with:
     input:
         runs=reads("runs"),

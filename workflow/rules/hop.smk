@@ -10,7 +10,7 @@ use rule job as conductivity with:
         block("conductivity"),
 
 
-# Their relaxation after a quench, with its rates.
+# The relaxation of a block after a quench, with its decay rates.
 use rule job as relaxation with:
     input:
         geometry=reads("geometry"),
@@ -19,7 +19,7 @@ use rule job as relaxation with:
         block("relaxation"),
 
 
-# The particles themselves, at one temperature and scale.
+# Kinetic Monte Carlo of the microscopic model, at one temperature and scale.
 use rule job as kinetic_monte_carlo with:
     input:
         geometry=reads("geometry"),

@@ -20,5 +20,5 @@ use rule job as scan with:
     input:
         points=reads("points"),
     output:
-        table("scan", "scan_conductivity", "scan_electrodes"),
+        table(*PLAN.tables_of("scan")),
     localrule: is_small("scan")

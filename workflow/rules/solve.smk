@@ -55,7 +55,7 @@ use rule job as spectra with:
     localrule: is_small("spectra")
 
 
-# The particles' own state of least energy, for a block of realizations.
+# The microscopic model's state of least energy, for a block of realizations.
 use rule job as ground_state with:
     input:
         geometry=reads("geometry"),

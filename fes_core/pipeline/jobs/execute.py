@@ -23,7 +23,7 @@ def execute(job: Job, results: Path, files: UserFiles) -> list[str]:
             task.write(parts)
     except FesError as error:
         raise type(error)(f"study {job.study}, {error}" if job.study else str(error)) from None
-    return task.notes + [doubt.text for doubt in task.doubts]
+    return task.notes + [finding.text for finding in task.findings]
 
 
 def execute_spec(path: Path, parent: int) -> bool:
