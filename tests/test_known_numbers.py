@@ -82,6 +82,7 @@ def test_the_trapped_line_is_the_calogero_sutherland_gas(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore:rows with unique")
+@pytest.mark.notes("mean field fails")
 def test_the_glass_is_neutral_and_has_a_coulomb_gap():
     glass = example("coulomb_glass", "efros", ensemble={"realizations": 4})
     profile = glass.profiles(0.02)
@@ -114,7 +115,7 @@ def test_the_wire_of_dangling_bonds_points_away_from_its_input():
     assert least.tolist() == [1, *[0, 1] * 5, 1]
 
 
-@pytest.mark.filterwarnings("ignore::fes_core.FesWarning")
+@pytest.mark.notes("is not equilibrated", "unique = False")
 def test_the_clean_cube_orders_like_rock_salt_near_its_known_temperature():
     """Half charges have a quarter of Madelung's energy, and order at T = 0.129."""
     cube = example("coulomb_cube", "clean", geometry={"shape": [6, 6, 6]})
@@ -122,7 +123,7 @@ def test_the_clean_cube_orders_like_rock_salt_near_its_known_temperature():
     assert cube.monte_carlo([0.11, 0.129, 0.15], sweeps=2000)["heat_capacity"].argmax() == 1
 
 
-@pytest.mark.filterwarnings("ignore::fes_core.FesWarning")
+@pytest.mark.notes("may not be the lowest")
 def test_the_disordered_cube_has_the_gap_of_efros_and_shklovskii():
     cells = example("coulomb_cube", "gap", geometry={"shape": [8, 8, 8]}).ground_state_profiles(
         30, 1, 50
@@ -131,8 +132,18 @@ def test_the_disordered_cube_has_the_gap_of_efros_and_shklovskii():
     assert near.mean() == approx(2 * 0.4**3 / np.pi, rel=0.25)  # ∫ 3ε²/π
 
 
-@pytest.mark.filterwarnings("ignore::fes_core.FesWarning")
-@pytest.mark.parametrize("study, depletion", [("paper_ring", 1), ("soft", 0.86), ("segregated", 0)])
+@pytest.mark.parametrize(
+    "study, depletion",
+    [
+        ("paper_ring", 1),
+        ("soft", 0.86),
+        pytest.param(
+            "segregated",
+            0,
+            marks=pytest.mark.notes("density is negative", "may not be the only one"),
+        ),
+    ],
+)
 def test_segregation_sets_in_as_the_onsite_term_falls(study, depletion):
     spectra = example("segregation", study).spectra(1, np.linspace(0, 16, 17), realizations=20)
     density = spectra["density"].to_numpy().reshape(20, 20, -1)

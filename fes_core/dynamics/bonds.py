@@ -1,4 +1,8 @@
-"""The pairs of cells between which particles hop, with ν(r) = ν₀ e^{−2r/ξ}."""
+"""This module finds the bonds: the pairs of cells between which particles hop.
+
+A bond of length r has the rate ν(r) = ν₀ e^{−2r/ξ}, for the attempt rate ν₀ and the localization
+length ξ.
+"""
 
 from dataclasses import dataclass
 
@@ -7,22 +11,26 @@ import numpy as np
 from fes_core.arrays import Array
 from fes_core.model.geometry import Geometry, Lattice, Points, dual, volume, whole_vectors
 
-_SLACK = 1 + 1e-9  # a distance that equals the range but for rounding is within it
+_SLACK = 1 + 1e-9  # a distance that exceeds the range only by rounding is within it
 
 
 @dataclass(frozen=True)
 class Bonds:
-    """Each bond once. Every periodic image has its own, and so has a cell with its own image."""
+    """This class lists each bond once, as arrays with one entry for each bond.
+
+    Every periodic image of a pair has its own bond, and a cell can have a bond to its own image.
+    """
 
     cells: int
     source: Array
     target: Array
-    step: Array  # from the source to the target, along the current
+    step: Array  # Δx from the source to the target, along the direction of the current
     log_rate: Array  # ln ν
     volume: float | None = None
     dimension: int = 1
 
     def where(self, kept: Array) -> "Bonds":
+        """Return the bonds that the mask `kept` selects."""
         if kept.all():
             return self
         columns = (self.source, self.target, self.step, self.log_rate)
@@ -30,11 +38,11 @@ class Bonds:
         return Bonds(self.cells, source, target, step, log_rate, self.volume, self.dimension)
 
     def difference(self, values: Array) -> Array:
-        """The target's value less the source's."""
+        """Return for each bond the value at its target minus the value at its source."""
         return values.take(self.target) - values.take(self.source)
 
     def inflow(self, current: Array) -> Array:
-        """What each cell gains from currents that run from source to target."""
+        """Return each cell's net gain from currents that run from source to target."""
         gain = np.bincount(self.target, current, self.cells)
         return gain - np.bincount(self.source, current, self.cells)
 
@@ -42,7 +50,7 @@ class Bonds:
 def find_bonds(
     geometry: Geometry, localization_length: float, range: float, attempt_rate: float = 1.0
 ) -> Bonds:
-    """All pairs within `range`."""
+    """Return the bonds between all pairs of cells that are at most `range` apart."""
     if isinstance(geometry, Lattice):
         source, target, step, distance = _on_lattice(geometry, range * _SLACK)
     else:
@@ -52,16 +60,17 @@ def find_bonds(
     return Bonds(geometry.count, source, target, step, log_rate, volume(geometry), dimension)
 
 
-def _forward(turns: Array) -> Array:
-    """One of each pair ±n of whole vectors."""
-    vectors = whole_vectors(turns)
+def _half_space_vectors(extent: Array) -> Array:
+    """Return one of each pair ±n of nonzero integer vectors with |n_i| ≤ extent[i]."""
+    vectors = whole_vectors(extent)
     return vectors[len(vectors) // 2 + 1 :]
 
 
 def _on_lattice(lattice: Lattice, reach: float) -> tuple[Array, ...]:
+    """Return the source, target, step and length of a lattice's bonds."""
     shape = np.array(lattice.shape)
-    turns = np.full(len(shape), int(min(reach / lattice.spacing, 2**31)))
-    offsets = _forward(turns if lattice.periodic else np.minimum(turns, shape - 1))
+    extent = np.full(len(shape), int(min(reach / lattice.spacing, 2**31)))
+    offsets = _half_space_vectors(extent if lattice.periodic else np.minimum(extent, shape - 1))
     lengths = lattice.spacing * np.linalg.norm(offsets, axis=1)
     offsets, lengths = offsets[lengths <= reach], lengths[lengths <= reach]
     cells = np.arange(lattice.count).reshape(lattice.shape)
@@ -77,6 +86,7 @@ def _on_lattice(lattice: Lattice, reach: float) -> tuple[Array, ...]:
 
 
 def _between_points(points: Points, reach: float) -> tuple[Array, ...]:
+    """Return the source, target, step and length of the bonds between points, by a k-d tree."""
     from scipy.spatial import KDTree
 
     positions = points.positions
@@ -84,8 +94,8 @@ def _between_points(points: Points, reach: float) -> tuple[Array, ...]:
     if points.periodic:
         inverse = dual(points.periods)
         positions = positions @ inverse % 1 @ points.periods + points.across
-        turns = (reach * np.linalg.norm(inverse, axis=0)).astype(int) + 1
-        shifts = _forward(turns) @ points.periods
+        extent = (reach * np.linalg.norm(inverse, axis=0)).astype(int) + 1
+        shifts = _half_space_vectors(extent) @ points.periods
     tree = KDTree(positions)
     source, target = tree.query_pairs(reach, output_type="ndarray").T
     parts = [(source, target, positions[target] - positions[source])]
@@ -98,11 +108,15 @@ def _between_points(points: Points, reach: float) -> tuple[Array, ...]:
         source, target = pairs["i"], near[pairs["j"]]
         parts.append((source, target, images[target] - positions[source]))
     source, target, offsets = (np.concatenate(column) for column in zip(*parts, strict=True))
-    return source, target, offsets @ _along_current(points), np.linalg.norm(offsets, axis=1)
+    return source, target, offsets @ _current_direction(points), np.linalg.norm(offsets, axis=1)
 
 
-def _along_current(points: Points) -> Array:
-    """x; or the first period of a sheet or a wire that does not run along x."""
+def _current_direction(points: Points) -> Array:
+    """Return the unit vector along the current.
+
+    It is x, except in a sheet or a wire that does not run along x, where it follows the first
+    period.
+    """
     x = np.eye(points.positions.shape[1])[0]
     if points.box is None or np.allclose(x @ dual(points.box) @ points.box, x):
         return x

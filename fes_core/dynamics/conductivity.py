@@ -1,4 +1,7 @@
-"""The conductivity along x of solved periodic samples: a network of conductances G = Φ/T."""
+"""This module turns a solved periodic sample into a resistor network, with a current along x.
+
+Each bond has the conductance G = Φ/T, where Φ is its flux in equilibrium.
+"""
 
 import math
 from collections.abc import Mapping
@@ -14,11 +17,11 @@ from fes_core.errors import SolveError
 from fes_core.model.constants import ELEMENTARY_CHARGE
 from fes_core.solve.equilibrium import Equilibrium
 
-_LOG_SMALLEST = math.log(1e-280)  # leaves room for the factor of the SI units
+_LOG_SMALLEST = math.log(1e-280)  # leaves a margin for the conversion to SI units
 
 
 def log_conductances(state: Equilibrium, sample: int, bonds: Bonds) -> Array:
-    """ln G. In equilibrium φ_ξ = μ − h_ξ."""
+    """Return ln G of each bond in one sample. In equilibrium the band bottom is φ_ξ = μ − h_ξ."""
     temperature, field = state.gas.temperature, state.point.response.field[:, sample]
     dos = np.broadcast_to(state.samples.dos, state.problem.shape)[:, sample]
     flux = log_flux(bonds, state.samples.band, temperature, dos, field, -field)
@@ -26,6 +29,7 @@ def log_conductances(state: Equilibrium, sample: int, bonds: Bonds) -> Array:
 
 
 def flow_of(state: Equilibrium, sample: int, bonds: Bonds) -> Flow:
+    """Solve the network of one sample. An error names the realization and the temperature."""
     try:
         return steady_flow(bonds, log_conductances(state, sample, bonds))
     except SolveError as error:
@@ -34,6 +38,7 @@ def flow_of(state: Equilibrium, sample: int, bonds: Bonds) -> Flow:
 
 
 def checked_flow(state: Equilibrium, sample: int, flow: Flow) -> Flow:
+    """Return the flow, or raise SolveError if its conductivity would underflow."""
     if -math.inf < flow.log_power < _LOG_SMALLEST:
         size = f"about 1e{flow.log_power / math.log(10):.0f}"
         refuse(state, sample, f"the conductivity, {size}, is too small to hold; raise T")
@@ -41,10 +46,12 @@ def checked_flow(state: Equilibrium, sample: int, flow: Flow) -> Flow:
 
 
 def refuse(state: Equilibrium, sample: int, reason: str) -> None:
+    """Raise a SolveError that names this sample's realization and the temperature."""
     state.refuse(np.arange(len(state.unique)) == sample, reason)
 
 
 def reservations(table: Columns) -> list[str]:
+    """Return a note if any sample in the table does not percolate."""
     note = (
         "a sample does not percolate: no chain of hops leads round it along x, so its "
         "conductivity is 0; raise hopping.range if one should"
@@ -53,7 +60,7 @@ def reservations(table: Columns) -> list[str]:
 
 
 def in_si(table: Columns, units: Mapping[str, Any] | None, dimension: int) -> Columns:
-    """With units, conductivities go into S m^(2−d) and mobilities into m²/(V s)."""
+    """Convert conductivities to S m^(2−d) and mobilities to m²/(V s), if the study has units."""
     if not units:
         return table
     per_volt, metre = ELEMENTARY_CHARGE / units["joule"], units["metre"]

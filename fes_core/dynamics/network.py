@@ -1,8 +1,10 @@
-"""The least power P = min over ψ of Σ G (Δx + ψ_η − ψ_ξ)² of a periodic resistor network.
+"""This module solves a periodic resistor network in a unit field along x.
 
-Any ψ gives an upper bound. The currents that it leaves unbalanced can be sent along the forest of
-strongest bonds, and the power that they would cost there bounds its error (Thomson's principle).
-No result is given until that bound is small, however many decades the conductances span.
+The dissipated power is P = min over ψ of Σ G (Δx + ψ_η − ψ_ξ)², summed over the bonds ξη. Any
+potential ψ gives an upper bound on P. The currents that ψ leaves unbalanced can be routed along the
+maximum spanning forest, and the power that they would dissipate there bounds the error (Thomson's
+principle). No result is returned until that bound is small, however many decades the conductances
+span.
 """
 
 import math
@@ -18,31 +20,36 @@ from fes_core.dynamics.bonds import Bonds
 from fes_core.dynamics.tree import Forest
 from fes_core.errors import SolveError
 
-ACCURACY = 5e-9
-_SHORT, _FAINT = 1e11, 1e-18  # against the bond that first lets the network percolate
-_FACTORIZED = 600  # so few unknowns need no multigrid
-_QUICK_STEPS, _MOST_STEPS = 12, 300
+ACCURACY = 5e-9  # the bound on the relative error of P
+# Conductances are relative to the critical bond, with which the network first percolates.
+# Stronger bonds than the first value count as short circuits; weaker than the second are raised.
+_SHORT_CIRCUIT, _MIN_CONDUCTANCE = 1e11, 1e-18
+_MAX_DIRECT_NODES = 600  # up to this many unknowns, LU factorization replaces multigrid
+_QUICK_STEPS, _MAX_STEPS = 12, 300
 
 
 class Flow(NamedTuple):
+    """A flow is the solution of a network: the logarithm of the power P, and the potential ψ."""
+
     log_power: float  # −∞ if no path leads round the sample along x
     potential: Array  # ψ
 
 
 def steady_flow(bonds: Bonds, log_conductance: Array) -> Flow:
+    """Return the flow that minimizes the power, given ln G of each bond."""
     present = log_conductance > -np.inf
     bonds, log_conductance = bonds.where(present), log_conductance[present]
     forest = Forest(bonds, log_conductance)
-    # With this ψ a bond's drop is the distance round the loop that it closes: most are exactly 0.
+    # With this ψ, a bond's drop is the total Δx round the loop that it closes: mostly exactly 0.
     start = -forest.potential(bonds.step[forest.bonds])
     drop = bonds.step + bonds.difference(start)
     winds = np.abs(drop) > 1e-12 * (np.abs(start).max() + np.abs(bonds.step).max(initial=0))
     if not winds.any():
         return Flow(-math.inf, start)
     critical = float(log_conductance[winds].max())
-    conductance = np.exp(np.clip(log_conductance - critical, math.log(_FAINT), 200.0))
+    conductance = np.exp(np.clip(log_conductance - critical, math.log(_MIN_CONDUCTANCE), 200.0))
     drop *= winds
-    if conductance.max() < _SHORT and conductance @ bonds.step**2 < conductance @ drop**2:
+    if conductance.max() < _SHORT_CIRCUIT and conductance @ bonds.step**2 < conductance @ drop**2:
         start, drop = np.zeros(bonds.cells), bonds.step
     power, potential = _minimize(bonds, forest, conductance, drop)
     return Flow(critical + math.log(power), start + potential)
@@ -51,41 +58,50 @@ def steady_flow(bonds: Bonds, log_conductance: Array) -> Flow:
 def _minimize(
     bonds: Bonds, forest: Forest, conductance: Array, drive: Array
 ) -> tuple[float, Array]:
-    """Conjugate gradients on the bonds' drops, since the Laplacian's diagonal loses weak bonds."""
+    """Return the least power and its ψ, where `drive` is each bond's voltage drop at ψ = 0.
+
+    The method is flexible conjugate gradients. It works with the drops across the bonds, because
+    weak bonds are lost to rounding in the diagonal of the Laplacian.
+    """
     resistance = 1 / conductance[forest.bonds]
 
     @cache
     def preconditioner(short: float, thinned: bool) -> Callable[[Array], Array]:
-        kept = _leading(bonds, forest, conductance) if thinned else conductance > 0
+        kept = _significant_bonds(bonds, forest, conductance) if thinned else conductance > 0
         node = forest.clusters(resistance < 1 / short)
-        return _inverse(bonds.where(kept), conductance[kept], node, forest.roots)
+        return _approximate_inverse(bonds.where(kept), conductance[kept], node, forest.roots)
 
     potential, drop = np.zeros(bonds.cells), drive
+    # The last search directions d, each with L d/(d·L d) for the Laplacian L.
     earlier: deque[tuple[Array, Array]] = deque(maxlen=2)
-    for step in range(_MOST_STEPS):
+    for step in range(_MAX_STEPS):
         current = conductance * drop
         power, residual = float(current @ drop), -bonds.inflow(current)
-        excess = float(forest.currents(residual) ** 2 @ resistance)
-        if excess <= ACCURACY * power:
+        error_bound = float(forest.currents(residual) ** 2 @ resistance)
+        if error_bound <= ACCURACY * power:
             return power, potential
-        # Strong islands on faint bonds settle slowly, unless each is taken as one node.
+        # Well-connected clusters joined by weak bonds converge slowly, unless each is one node.
         slow = step >= _QUICK_STEPS
-        direction = preconditioner(1.0 if slow and step % 2 else _SHORT, not slow)(residual)
-        for before, pull in earlier:
-            direction -= direction @ pull * before
+        direction = preconditioner(1.0 if slow and step % 2 else _SHORT_CIRCUIT, not slow)(residual)
+        for previous, projection in earlier:
+            direction -= direction @ projection * previous
         change = bonds.difference(direction)
         flow = conductance * change
-        if stiffness := float(flow @ change):
-            earlier.append((direction, bonds.inflow(flow) / stiffness))
-            potential += residual @ direction / stiffness * direction
+        if curvature := float(flow @ change):
+            earlier.append((direction, bonds.inflow(flow) / curvature))
+            potential += residual @ direction / curvature * direction
             drop = drive + bonds.difference(potential)
     raise SolveError(
-        f"the conductivity is certain only to {excess / power:.0e}; raise the temperature"
+        f"the conductivity is certain only to {error_bound / power:.0e}; raise the temperature"
     )
 
 
-def _leading(bonds: Bonds, forest: Forest, conductance: Array) -> Array:
-    """All but the bonds that are far weaker than the critical one, and than both ends' best."""
+def _significant_bonds(bonds: Bonds, forest: Forest, conductance: Array) -> Array:
+    """Return a mask of the bonds that the preconditioner needs.
+
+    A bond is dropped if it is far weaker than both the critical bond and the best bond at each of
+    its ends. The forest's bonds are always kept.
+    """
     best = np.zeros(bonds.cells)
     for end in (bonds.source, bonds.target):
         np.maximum.at(best, end[forest.bonds], np.minimum(conductance[forest.bonds], 1.0))
@@ -95,9 +111,10 @@ def _leading(bonds: Bonds, forest: Forest, conductance: Array) -> Array:
 
 
 def laplacian(source: Array, target: Array, conductance: Array, ground: Array) -> Any:
-    """As a sparse array, with these conductances from each node to the ground.
+    """Return the network's Laplacian as a sparse array; `ground` is each node's G to the ground.
 
-    A leak of 1e-14 keeps it definite where rounding has lost a weak bond beside a strong one.
+    A relative leak of 1e-14 keeps the matrix positive definite where rounding has lost a weak bond
+    beside a strong one.
     """
     from scipy import sparse
 
@@ -107,14 +124,18 @@ def laplacian(source: Array, target: Array, conductance: Array, ground: Array) -
     return both + sparse.diags_array(ground - (1 + 1e-14) * both.sum(axis=1))
 
 
-def _inverse(
+def _approximate_inverse(
     bonds: Bonds, conductance: Array, node: Array, roots: Array
 ) -> Callable[[Array], Array]:
-    """An approximate inverse of the Laplacian, with the cells of each `node` shorted."""
+    """Return a function that applies an approximate inverse of the Laplacian.
+
+    `node` maps the cells to nodes, and cells on the same node are short-circuited. The `roots` are
+    grounded.
+    """
     nodes = int(node.max()) + 1
     ground = np.bincount(node[roots], minlength=nodes)
     matrix = laplacian(node.take(bonds.source), node.take(bonds.target), conductance, ground)
-    if nodes <= _FACTORIZED:
+    if nodes <= _MAX_DIRECT_NODES:
         from scipy.sparse.linalg import splu
 
         solve = splu(matrix.T, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True}).solve

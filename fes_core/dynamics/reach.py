@@ -1,7 +1,8 @@
-"""How far hops must reach. Longer ones can only raise the conductivity, and by a known bound.
+"""This module chooses the range of the hops, and computes the conductivity at that range.
 
-With the ψ of a shorter range, further bonds add at most Σ G (Δx + ψ_η − ψ_ξ)² to the power. And
-G_ξη ≤ ν a_ξ a_η, where a_ξ² is the conductance between two cells like ξ at ν = 1.
+Longer hops can only raise the conductivity, and by a known bound. With the potential ψ of a shorter
+range, further bonds add at most Σ G (Δx + ψ_η − ψ_ξ)² to the power. Also G_ξη ≤ ν a_ξ a_η, where
+a_ξ² is the conductance between two copies of cell ξ at ν = 1.
 """
 
 import math
@@ -21,19 +22,25 @@ from fes_core.model.geometry import Geometry, Lattice, volume
 from fes_core.observables.diagnostics import Diagnostics
 from fes_core.solve.equilibrium import Equilibrium
 
-CUT_OFF = 0.02  # the part of the conductivity from which a given range is doubted
-_LEFT_OUT = 0.004  # by the bonds beyond a chosen range that are counted, and again by all others
-_GROWTH = 1.25
-_MOST_BONDS = 20_000_000
+_NOTE_THRESHOLD = 0.02  # a user's range gets a note if it loses this fraction of the conductivity
+# An automatic range may lose this fraction to the next shell of bonds, and again to all beyond.
+_TOLERANCE = 0.004
+_GROWTH = 1.25  # the factor between successive ranges
+_MAX_BONDS = 20_000_000
 
 
-class Reached(NamedTuple):
+class RangedFlow(NamedTuple):
+    """This is the solution of a network, together with the range of hops that it includes."""
+
     range: float
     flow: Flow
 
 
 class Hops:
-    """A geometry's bonds at any range. With no `range`, each state takes one that is enough."""
+    """This class builds and caches a geometry's bonds at any range.
+
+    If no `range` is given, each state gets a range at which its conductivity has converged.
+    """
 
     def __init__(
         self,
@@ -42,85 +49,91 @@ class Hops:
         range: float | None = None,
         attempt_rate: float = 1.0,
     ) -> None:
-        self._geometry, self._range, self._rate = geometry, range, attempt_rate
-        self._length, self._found = localization_length, dict[float, Bonds]()
-        self._doubted: set[float] = set()
-        self.dimension, self.volume = (
-            1 if geometry.box is None else len(geometry.box),
-            volume(geometry) or 0.0,
-        )
+        self._geometry, self._range = geometry, range
+        self._length, self._rate = localization_length, attempt_rate
+        self._bonds: dict[float, Bonds] = {}
+        self._noted: set[float] = set()  # the temperatures that have a note on the range
+        self.dimension = 1 if geometry.box is None else len(geometry.box)
+        self.volume = volume(geometry) or 0.0
         self._spacing = (self.volume / geometry.count) ** (1 / self.dimension)
 
     def bonds(self, reach: float) -> Bonds:
-        if reach not in self._found:
-            self._found[reach] = find_bonds(self._geometry, self._length, reach, self._rate)
-        return self._found[reach]
+        """Return the bonds up to the length `reach`."""
+        if reach not in self._bonds:
+            self._bonds[reach] = find_bonds(self._geometry, self._length, reach, self._rate)
+        return self._bonds[reach]
 
-    def reached(self, state: Equilibrium, sample: int, diagnostics: Diagnostics) -> Reached:
-        """The flow through a periodic sample, at the range that was given or one that is enough."""
+    def reached(self, state: Equilibrium, sample: int, diagnostics: Diagnostics) -> RangedFlow:
+        """Solve one periodic sample at the user's range, or else at a converged range."""
         reach = self._range or float(f"{1.8 * self._spacing:.12g}")
-        first = Reached(reach, flow_of(state, sample, self.bonds(reach)))
+        first = RangedFlow(reach, flow_of(state, sample, self.bonds(reach)))
         if not self._range:
-            *_, last = first, *self._longer(state, sample, first, _LEFT_OUT, _MOST_BONDS)
+            *_, last = first, *self._extend_range(state, sample, first, _TOLERANCE, _MAX_BONDS)
             if last is None:
                 refuse(state, sample, "the hops that count make too many bonds; give hopping.range")
             first = last or first
-        elif first.flow.log_power > -math.inf and state.gas.temperature not in self._doubted:
-            self._doubt(state, sample, first, diagnostics)
+        elif first.flow.log_power > -math.inf and state.gas.temperature not in self._noted:
+            self._check_range(state, sample, first, diagnostics)
         return first._replace(flow=checked_flow(state, sample, first.flow))
 
-    def _doubt(
-        self, state: Equilibrium, sample: int, given: Reached, diagnostics: Diagnostics
+    def _check_range(
+        self, state: Equilibrium, sample: int, given: RangedFlow, diagnostics: Diagnostics
     ) -> None:
-        most = max(3 * len(self.bonds(given.range).source), _MOST_BONDS // 10)
-        for reach, flow in filter(None, self._longer(state, sample, given, CUT_OFF / 2, most)):
+        """Add a diagnostic if hops beyond the user's range raise the conductivity noticeably."""
+        max_bonds = max(3 * len(self.bonds(given.range).source), _MAX_BONDS // 10)
+        longer = self._extend_range(state, sample, given, _NOTE_THRESHOLD / 2, max_bonds)
+        for reach, flow in filter(None, longer):
             ratio = math.exp(min(flow.log_power - given.flow.log_power, 700))
-            if ratio > 1 + CUT_OFF:
-                self._doubted.add(state.gas.temperature)  # one sample shows it
-                text = (
-                    f"longer hops count: a range of {reach:.3g} already multiplies a conductivity"
-                )
-                diagnostics.add(
-                    "range", ratio, f"{text} by {ratio:.3g}; raise hopping.range, or omit it"
-                )
+            if ratio > 1 + _NOTE_THRESHOLD:
+                self._noted.add(state.gas.temperature)  # one sample is enough for the note
+                text = f"longer hops count: a range of {reach:.3g} already multiplies a "
+                text += f"conductivity by {ratio:.3g}; raise hopping.range, or omit it"
+                diagnostics.add("range", ratio, text)
                 return
 
-    def _longer(
-        self, state: Equilibrium, sample: int, at: Reached, left_out: float, most: int
-    ) -> Iterator[Reached | None]:
-        """Longer ranges until one is enough; and None if that would take over `most` bonds."""
+    def _extend_range(
+        self, state: Equilibrium, sample: int, at: RangedFlow, tolerance: float, max_bonds: int
+    ) -> Iterator[RangedFlow | None]:
+        """Yield the solutions at growing ranges, until the power has converged to `tolerance`.
+
+        The last item is None if convergence would take more than `max_bonds` bonds.
+        """
         gas, dos = state.gas, np.broadcast_to(state.gas.dos, state.problem.shape)[:, sample]
         field = state.point.response.field[dos > 0, sample]
         alike = log_overlap(state.samples.band, gas.temperature, field, field, 0 * field)
         own = np.logaddexp.reduce(np.log(dos[dos > 0]) + alike / 2)
         log_pairs = 2 * own + math.log(self._rate / gas.temperature)
         while True:
-            allowed, spread = at.flow.log_power + math.log(left_out), 2 * at.flow.potential.var()
+            allowed = at.flow.log_power + math.log(tolerance)
+            spread = 2 * at.flow.potential.var()  # the mean of (ψ_η − ψ_ξ)² for distant cells
             steps = [at.range * _GROWTH**step for step in range(3)]
-            within = [reach for reach in steps if self._bond_count(reach) <= most]
+            within = [reach for reach in steps if self._bond_count(reach) <= max_bonds]
             ends = [r for r in within if log_pairs + self._log_beyond(r, spread) < allowed]
             if ends and self._log_added(state, sample, at, ends[0]) < allowed:
                 return
             if len(within) < 2:
                 yield None
                 return
-            yield (at := Reached(steps[1], flow_of(state, sample, self.bonds(steps[1]))))
+            yield (at := RangedFlow(steps[1], flow_of(state, sample, self.bonds(steps[1]))))
 
     def _bond_count(self, reach: float) -> float:
+        """Estimate the number of bonds up to `reach`, as if the cells were spread evenly."""
         ball = UNIT_BALL[self.dimension]
         return self._geometry.count * ball * (reach / self._spacing) ** self.dimension / 2
 
     def _log_beyond(self, reach: float, spread: float) -> float:
-        """ln Σ e^{−2r/ξ} (r² + `spread`) over r > `reach`, for each ordered pair of cells.
+        """Estimate ln Σ e^{−2r/ξ} (r² + `spread`) over r > `reach`, per ordered pair of cells.
 
-        Cells may stand in shells, so those within one spacing count as if they were at `reach`.
+        Cells may be arranged in shells, so those up to one spacing further out are counted as if
+        they were at `reach`.
         """
         outer = reach + max(self._spacing, self._length)
         bonds = self._bond_count(outer) - self._bond_count(reach)
         size = bonds * (outer**2 + spread) / self._geometry.count**2
         return math.log(size) - 2 * reach / self._length
 
-    def _log_added(self, state: Equilibrium, sample: int, at: Reached, far: float) -> float:
+    def _log_added(self, state: Equilibrium, sample: int, at: RangedFlow, far: float) -> float:
+        """Return ln of the bound on the power that the bonds from `at.range` to `far` can add."""
         if far == at.range:
             return -math.inf
         bonds = self.bonds(far)
@@ -132,7 +145,10 @@ class Hops:
 
 
 def as_periodic(geometry: Geometry) -> Geometry:
-    """A sample that a current can cross, by which to choose the range of an open one."""
+    """Return a periodic version of the geometry.
+
+    No steady current crosses an open sample, so its range of hops is chosen on this version.
+    """
     if isinstance(geometry, Lattice) or geometry.box is not None:
         return replace(geometry, periodic=True)
     extent = np.ptp(geometry.positions, axis=0)
@@ -141,7 +157,10 @@ def as_periodic(geometry: Geometry) -> Geometry:
 
 
 def conductivity(state: Equilibrium, hops: Hops, diagnostics: Diagnostics) -> Columns:
-    """The mobility is σ over the density of all N."""
+    """Return each sample's conductivity σ, mobility and range of hops.
+
+    The mobility is σ divided by the density of all particles, including those in filled states.
+    """
     diagnostics.check_current()
     found = [hops.reached(state, sample, diagnostics) for sample in range(len(state.unique))]
     power = np.array([math.exp(flow.log_power) for _, flow in found])

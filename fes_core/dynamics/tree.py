@@ -1,6 +1,6 @@
-"""The spanning forest of a network's strongest bonds.
+"""This module builds the maximum spanning forest of a network: the forest of its strongest bonds.
 
-Sums along it go by pointer doubling, so that no sum holds terms which must cancel.
+Sums along the forest use pointer doubling, so that no sum contains terms that must cancel.
 """
 
 import numpy as np
@@ -10,12 +10,16 @@ from fes_core.dynamics.bonds import Bonds
 
 
 class Forest:
-    """Each cell but a root has a bond to its parent. The roots hang on an extra, last node."""
+    """A forest joins each cell to its parent by one bond, except for one root in each tree.
+
+    `bonds` holds the indices of those bonds. Internally the roots are children of an extra, last
+    node.
+    """
 
     def __init__(self, bonds: Bonds, strength: Array) -> None:
         from scipy.sparse import csgraph, csr_array
 
-        cells, chosen = bonds.cells, _strongest(bonds, strength)
+        cells, chosen = bonds.cells, _maximum_spanning_forest(bonds, strength)
         source, target = bonds.source[chosen], bonds.target[chosen]
         graph = csr_array((np.ones(len(chosen)), (source, target)), (cells, cells))
         self.roots = np.unique(csgraph.connected_components(graph, False)[1], return_index=True)[1]
@@ -26,12 +30,12 @@ class Forest:
         downward = self._parent[target] == source
         self.bonds, self._sign = chosen, np.where(downward, 1.0, -1.0)
         self._child = np.where(downward, target, source)
-        self._ancestors = [self._parent]
+        self._ancestors = [self._parent]  # entry k holds the ancestors 2^k generations up
         while ((further := self._ancestors[-1][self._ancestors[-1]]) != cells).any():
             self._ancestors.append(further)
 
     def potential(self, differences: Array) -> Array:
-        """The values of the cells that have these differences along the forest's bonds."""
+        """Return the cells' values, given their differences along the forest's bonds."""
         values = np.zeros(len(self._parent))
         values[self._child] = self._sign * differences
         for ancestor in self._ancestors:
@@ -39,28 +43,31 @@ class Forest:
         return values[:-1]
 
     def currents(self, inflow: Array) -> Array:
-        """The currents in the forest's bonds that bring each cell this inflow."""
+        """Return the currents in the forest's bonds that give each cell this net inflow."""
         sums = np.append(inflow, 0.0)
         for ancestor in self._ancestors:
             sums += np.bincount(ancestor, sums, len(sums))
         return self._sign * sums[self._child]
 
     def clusters(self, joined: Array) -> Array:
-        """A number for each cell, the same for those that the `joined` bonds connect."""
+        """Label the cells by cluster, where the mask `joined` says which forest bonds connect."""
         top = np.arange(len(self._parent) - 1)
         top[self._child[joined]] = self._parent[self._child[joined]]
-        return _numbered(top)
+        return _root_labels(top)
 
 
-def _numbered(top: Array) -> Array:
-    """Follow pointers to their ends, and number those from 0."""
+def _root_labels(top: Array) -> Array:
+    """Follow each pointer in `top` to its root, and label the roots 0, 1, 2 and so on."""
     while ((further := top[top]) != top).any():
         top = further
     return (np.cumsum(top == np.arange(len(top))) - 1)[top]
 
 
-def _strongest(bonds: Bonds, strength: Array) -> Array:
-    """Borůvka's algorithm. SciPy's forest cannot say which of two parallel bonds it took."""
+def _maximum_spanning_forest(bonds: Bonds, strength: Array) -> Array:
+    """Return the indices of the bonds in the maximum spanning forest, by Borůvka's algorithm.
+
+    SciPy's spanning tree cannot say which of two parallel bonds it took.
+    """
     index, count = np.arange(len(strength)), bonds.cells
     one, other, chosen = bonds.source, bonds.target, [index[:0]]
     while len(between := np.flatnonzero(one != other)):
@@ -77,6 +84,6 @@ def _strongest(bonds: Bonds, strength: Array) -> Array:
         heads = (partner[partner[own]] == own) & (own < partner[own])
         partner[own[heads]] = own[heads]
         chosen.append(index[choice[own[~heads]]])
-        label = _numbered(partner)
+        label = _root_labels(partner)
         one, other, count = label.take(one), label.take(other), label.max() + 1
     return np.concatenate(chosen)

@@ -1,1 +1,4 @@
-"""The particles themselves, by Monte Carlo and kinetic Monte Carlo."""
+"""This package simulates the microscopic model that FES approximates.
+
+It finds ground states, and runs Monte Carlo and kinetic Monte Carlo.
+"""

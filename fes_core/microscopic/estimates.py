@@ -1,4 +1,4 @@
-"""Means, error bars and agreement of correlated series from independent chains."""
+"""This module estimates means and errors from the correlated series of independent chains."""
 
 from typing import NamedTuple
 
@@ -8,16 +8,19 @@ from fes_core.arrays import Array
 
 
 class Estimate(NamedTuple):
+    """An estimate holds a mean, its standard error, and whether the chains have converged."""
+
     mean: Array
     error: Array
-    settled: Array  # the chains agree, and each is long against its correlation time
+    converged: Array  # the chains agree, and each is much longer than its correlation time
 
 
 def estimate(series: Array) -> Estimate:
-    """For `series` of shape (chains, steps, ...); error² = variance × τ / samples.
+    """Estimate the mean of `series`, which has the shape (chains, steps, ...).
 
-    τ = 1 + 2 Σ ρ(t) is summed by Geyer's initial positive sequence. Deviations count from the
-    mean of all chains, so chains that disagree show as a long τ and a wide error bar.
+    The squared error is variance × τ / samples. The integrated autocorrelation time τ = 1 + 2 Σ
+    ρ(t) is summed over Geyer's initial positive sequence. Deviations are measured from the mean of
+    all chains, so chains that disagree give a long τ and a wide error bar.
     """
     chains, steps = series.shape[:2]
     mean = series.mean(axis=(0, 1))
@@ -27,10 +30,8 @@ def estimate(series: Array) -> Estimate:
     summed = 2 * (pairs * np.cumprod(pairs > 0, axis=0)).sum(axis=0) - covariance[0]
     summed = np.maximum(summed, covariance[0])
     halves = series[:, : steps // 2 * 2].reshape(2 * chains, steps // 2, *series.shape[2:])
-    within, between = (
-        halves.var(axis=1, ddof=1).mean(axis=0),
-        halves.mean(axis=1).var(axis=0, ddof=1),
-    )
+    within = halves.var(axis=1, ddof=1).mean(axis=0)
+    between = halves.mean(axis=1).var(axis=0, ddof=1)
     # Split R̂ ≤ 1.05 (Gelman and Rubin), and at least 20 correlation times in a chain.
-    settled = (between <= 0.1 * within) & (summed <= covariance[0] * steps / 20)
-    return Estimate(mean, np.sqrt(summed / (chains * steps)), settled)
+    converged = (between <= 0.1 * within) & (summed <= covariance[0] * steps / 20)
+    return Estimate(mean, np.sqrt(summed / (chains * steps)), converged)

@@ -1,8 +1,10 @@
-"""The Hamiltonian E = Σ ε_I n_I + ½ Σ_{I≠J} V_IJ n_I n_J (arXiv:1208.3621, Eq. E_tot).
+"""This module builds the microscopic model: discrete sites I with occupations n_I of 0 or 1.
 
-At scale M a cell has M σ_ξ sites per unit energy, the interaction is V/M, and there are M N
-particles. FES is the limit M → ∞. A background is M B fixed charges. A particle does not
-interact with itself, but it does with its periodic images.
+    E = Σ ε_I n_I + ½ Σ_{I≠J} V_IJ n_I n_J    (arXiv:1208.3621, Eq. E_tot)
+
+At the scale M, cell ξ has M σ_ξ sites per unit energy, the interaction is V/M, and there are M N
+particles. FES is the limit M → ∞. A background B becomes M B fixed charges. A particle does not
+interact with itself, but it does interact with its own periodic images.
 """
 
 from dataclasses import dataclass
@@ -15,30 +17,37 @@ from fes_core.errors import InputError
 from fes_core.model.disorder import MONTE_CARLO_STREAM
 from fes_core.model.samples import Samples
 
-MOST_SITES = 20_000_000
+MAX_SITES = 20_000_000
 _NEIGHBOURS = 8
 
 
 @dataclass(frozen=True)
 class Sites:
+    """This class holds the Hamiltonian of one sample at one scale.
+
+    `energy` and `cell` have one entry for each site. `bottom` and `onsite` have one for each cell.
+    """
+
     energy: Array  # ε_I, with the external potential and half of its own images' field
     cell: Array
     coupling: Array  # V/M between cells
     particles: int
-    highest: Array  # the last site of each cell whose band was cut off
+    highest: Array  # the index of the top site in each cell whose band was cut off
     constant: float  # the energy of the background alone
-    bottom: Array  # of each cell's band, in the field of all but the particles
+    bottom: Array  # each cell's band bottom, including the potential and the fixed charges
     onsite: Array  # the part of V_ξξ/M that is not from periodic images
 
     @cached_property
     def room(self) -> Array:
+        """Return the number of sites in each cell."""
         return np.bincount(self.cell, minlength=len(self.coupling))
 
     @cached_property
     def near_pairs(self) -> Array:
-        """Each site with those that repel it most, where a cell has one site at most.
+        """Pair each site with the sites that repel it most, as an array (pairs, 2).
 
-        A hop between them costs less than the levels say, by the V of the hole that it leaves.
+        A hop within such a pair costs less than the difference of the levels, by the attraction V
+        of the hole that it leaves. The array is empty if any cell has more than one site.
         """
         if self.room.max() > 1 or len(self.cell) <= _NEIGHBOURS + 1:
             return np.empty((0, 2), dtype=np.int32)
@@ -49,32 +58,37 @@ class Sites:
         return np.ascontiguousarray(np.argwhere(between > too_weak), dtype=np.int32)
 
     def levels(self, numbers: Array) -> tuple[Array, Array]:
-        """The energies of each cell's filled and empty sites, if it has one level.
+        """Return the levels of each cell's filled and empty sites, for a single-level band.
 
-        They hold the field of every other charge, and so of a particle's own periodic images.
+        `numbers` are the particles in each cell. A level includes the field of every other charge,
+        and therefore that of a particle's own periodic images.
         """
         empty = self.bottom + numbers @ self.coupling
         return empty - self.onsite, empty
 
 
 def whole(number: float) -> int:
-    """The nearest count. What is a half but for rounding goes where a half does."""
+    """Round to the nearest integer, after removing the rounding noise that could decide a tie."""
     return round(float(f"{number:.11g}"))
 
 
 def make_sites(sample: Samples, scale: int, particles: int, cutoff: Array) -> Sites:
-    """Site k of cell ξ lies where M ∫₀^ε σ_ξ = k + ½; those above its cutoff are left out."""
+    """Discretize one sample's bands into sites, up to each cell's energy `cutoff`.
+
+    Site k of cell ξ lies at the energy ε where M ∫₀^ε σ_ξ = k + ½.
+    """
     band, density = sample.band, scale * sample.dos[:, 0]
     wanted = np.where(density > 0, np.ceil(density * band.states_below(cutoff)) + 2, 0)
     with np.errstate(invalid="ignore"):
         available = np.where(density > 0, np.floor(density * band.capacity + 0.5 + 1e-9), 0)
-    if np.minimum(wanted, available).sum() > MOST_SITES:
-        raise InputError(f"scale {scale} needs over {MOST_SITES:,} sites; choose a smaller scale")
+    if np.minimum(wanted, available).sum() > MAX_SITES:
+        raise InputError(f"scale {scale} needs over {MAX_SITES:,} sites; choose a smaller scale")
     counts = np.minimum(wanted, available).astype(np.int64)
     ends = np.cumsum(counts)
     cell = np.repeat(np.arange(len(counts)), counts)
     rank = np.arange(len(cell)) - (ends - counts)[cell]
-    matrix, potential, constant = sample.interaction.matrix(), sample.potential[:, 0], 0.0
+    matrix = sample.interaction.matrix()
+    potential, constant = sample.potential[:, 0], 0.0
     if (fixed := sample.fixed_charge(band)) is not None:
         field = matrix @ fixed[:, 0]
         potential, constant = potential - field, 0.5 * scale * float(field @ fixed[:, 0])
@@ -83,22 +97,16 @@ def make_sites(sample: Samples, scale: int, particles: int, cutoff: Array) -> Si
     images = np.zeros(len(counts))
     if sample.interaction.onsite is not None:
         images = np.diag(matrix) - sample.interaction.onsite
-    bottom, onsite = band.bottom + potential, (np.diag(matrix) - images) / scale
+    bottom = band.bottom + potential
+    onsite = (np.diag(matrix) - images) / scale
     energy = band.quantile((rank + 0.5) / density[cell]) + (bottom + 0.5 * images / scale)[cell]
     highest = ends[wanted < available] - 1
-    return Sites(
-        energy,
-        cell,
-        np.ascontiguousarray(matrix / scale),
-        particles,
-        highest,
-        constant,
-        bottom,
-        onsite,
-    )
+    coupling = np.ascontiguousarray(matrix / scale)
+    return Sites(energy, cell, coupling, particles, highest, constant, bottom, onsite)
 
 
 def check_whole_sites(dos: Array, most: int) -> None:
+    """Raise InputError unless every `dos` is an integer, and their sum is at most `most`."""
     if dos.sum() > most or np.abs(dos - dos.round()).max() > 1e-9:
         raise InputError(
             f"dos counts each cell's sites; give whole numbers that add up to {most} at most"
@@ -106,6 +114,9 @@ def check_whole_sites(dos: Array, most: int) -> None:
 
 
 def seed_of(sample: Samples, seed: int, *run: float) -> np.random.SeedSequence:
-    """Each realization and `run` has its own stream, whichever job it is in."""
+    """Return the seed of one run, which `run` identifies by numbers such as scale and temperature.
+
+    Each realization and run has its own random stream, whichever job computes it.
+    """
     bits = np.array([sample.realizations[0], *run], dtype=float).view(np.uint64)
     return np.random.SeedSequence(seed, spawn_key=(MONTE_CARLO_STREAM, *bits.tolist()))

@@ -1,1 +1,4 @@
-"""What a system is. Arrays and frozen dataclasses; no files, YAML or Snakemake."""
+"""The model layer describes a system with arrays and frozen dataclasses.
+
+It knows nothing of files, YAML or Snakemake.
+"""

@@ -1,7 +1,8 @@
-"""Seeded random fields on a geometry.
+"""This module draws seeded random fields on a geometry.
 
-A field is a law applied to variates that are uniform on (0, 1). Those of realization r are a
-fixed stretch of one random stream, so they depend on the seed, r and the geometry alone.
+A field is made by inverse transform sampling, from variates that are uniform on (0, 1). The
+variates of realization r are a fixed segment of one random stream, so they depend only on the seed,
+r and the geometry.
 """
 
 import math
@@ -13,29 +14,35 @@ from fes_core.arrays import Array
 from fes_core.errors import InputError
 from fes_core.model.geometry import Geometry, Lattice, Points, ring_distances
 
+# Each use of random numbers has its own independent stream.
 DOS_STREAM, POTENTIAL_STREAM, MONTE_CARLO_STREAM, BACKGROUND_STREAM, SITES_STREAM = range(5)
 BANDS_STREAM = 5
 MOST_CORRELATED_POINTS = 4000
-_MOST_PADDED_CELLS = 2**26
+_MAX_PADDED_CELLS = 2**26
 
 
 def uniform(variates: Array, mean: float, width: float) -> Array:
+    """Map the variates to a uniform distribution with this mean and full width."""
     return mean + width * (variates - 0.5)
 
 
 def gaussian(variates: Array, mean: float, sigma: float) -> Array:
+    """Map the variates to a normal distribution with the standard deviation `sigma`."""
     from scipy.special import ndtri
 
     return np.asarray(mean + sigma * ndtri(variates))
 
 
 def lognormal(variates: Array, mean: float, sigma: float) -> Array:
-    """mean × exp(σ g − σ²/2) with g standard normal, which keeps the mean at every σ."""
+    """Map the variates to mean × exp(σ g − σ²/2), where g is standard normal.
+
+    The term −σ²/2 keeps the mean the same at every σ.
+    """
     return mean * np.exp(gaussian(variates, -(sigma**2) / 2, sigma))
 
 
 def binary(variates: Array, low: float, high: float, fraction: float) -> Array:
-    """`high` with probability `fraction`, else `low`."""
+    """Map the variates to `high` with the probability `fraction`, and otherwise to `low`."""
     return np.where(variates > 1 - fraction, float(high), float(low))
 
 
@@ -46,9 +53,10 @@ def draw_variates(
     realizations: range,
     correlation_length: float = 0,
 ) -> Array:
-    """Uniform variates, (realizations, cells).
+    """Return uniform variates of shape (realizations, cells), which may be correlated in space.
 
-    With a correlation length ℓ they are Φ(g) of a Gaussian field with ⟨g g'⟩ = e^{−r²/2ℓ²}.
+    With a correlation length ℓ they are Φ(g), where Φ is the normal distribution function and g is
+    a Gaussian field with ⟨g g'⟩ = e^{−r²/2ℓ²}.
     """
     if not correlation_length:
         return independent(seed, stream, realizations, geometry.count)
@@ -60,6 +68,7 @@ def draw_variates(
 
 
 def independent(seed: int, stream: int | tuple[int, ...], realizations: range, size: int) -> Array:
+    """Return independent uniform variates on (0, 1), of shape (realizations, size)."""
     key = stream if isinstance(stream, tuple) else (stream,)
     bits = np.random.PCG64(np.random.SeedSequence(seed, spawn_key=key))
     bits.advance(realizations.start * size)
@@ -68,12 +77,16 @@ def independent(seed: int, stream: int | tuple[int, ...], realizations: range, s
 
 
 def noise_shape(geometry: Geometry, length: float) -> tuple[int, ...]:
-    """The white noise behind one correlated field. Refuses a field that is too large to make."""
+    """Return the shape of the white noise from which one correlated field is made.
+
+    An open lattice is padded, so that the FFT does not correlate its opposite faces. A field that
+    would be too large to make raises InputError.
+    """
     if isinstance(geometry, Lattice):
         steps = length / geometry.spacing
         margin = 0 if geometry.periodic else math.ceil(7 * steps * (1 - 1e-12))
         box = tuple(size + margin for size in geometry.shape)
-        if math.prod(box) > _MOST_PADDED_CELLS or steps > 100 * max(geometry.shape):
+        if math.prod(box) > _MAX_PADDED_CELLS or steps > 100 * max(geometry.shape):
             raise InputError(f"correlation_length {length:g} is too long for this lattice")
         return box
     if geometry.count > MOST_CORRELATED_POINTS:
@@ -86,7 +99,10 @@ def noise_shape(geometry: Geometry, length: float) -> tuple[int, ...]:
 
 
 def _smoother(geometry: Geometry, length: float) -> tuple[int, Callable[[Array], Array]]:
-    """The number of noise values, and the square root of the covariance as a map on them."""
+    """Return the number of white noise values, and a function that correlates them.
+
+    The function multiplies the noise by the square root of the covariance matrix.
+    """
     box = noise_shape(geometry, length)
     if not isinstance(geometry, Lattice):
         values, vectors = np.linalg.eigh(_covariance(geometry, length))
@@ -102,17 +118,22 @@ def _smoother(geometry: Geometry, length: float) -> tuple[int, Callable[[Array],
 
 
 def _covariance(points: Points, length: float) -> Array:
-    def bell(r: Array) -> Array:
+    """Return the Gaussian covariance matrix of the points, including any periodic images."""
+
+    def correlation(r: Array) -> Array:
         return np.exp(-0.5 * (r / length) ** 2)
 
     if not points.periodic:
-        return bell(points.distances_from(np.arange(points.count)))
-    sums = points.image_sum(bell, 8 * length)
+        return correlation(points.distances_from(np.arange(points.count)))
+    sums = points.image_sum(correlation, 8 * length)
     return sums / sums[0, 0]
 
 
 def _ring_gain(size: int, length: float) -> Array:
-    """Root of the spectrum of the Gaussian covariance, summed over a ring's periodic images."""
+    """Return the filter for one lattice axis: the square root of the covariance's spectrum.
+
+    The Gaussian covariance is summed over the periodic images of a ring of `size` cells.
+    """
     turns = math.ceil(9 * length / size) + 1
     images = ring_distances(size) + size * np.arange(-turns, turns + 1)[:, None]
     covariance = np.exp(-0.5 * (images / length) ** 2).sum(axis=0)

@@ -1,4 +1,4 @@
-"""Sites at random in a box: the paper's sites in a matrix."""
+"""This module places sites at random in a box, like the paper's sites in a host matrix."""
 
 import numpy as np
 
@@ -7,22 +7,25 @@ from fes_core.errors import InputError
 from fes_core.model.disorder import SITES_STREAM, independent
 from fes_core.model.geometry import Points
 
-_LEAST_BATCH = 20_000
-_LEAST_ACCEPTED = 1e-3
+_MIN_BATCH = 20_000
+_MIN_ACCEPTANCE = 1e-3  # below this fraction of accepted trials, the box counts as jammed
 
 
 def random_sites(
-    count: int, sides: Array, least: float, periodic: bool, seed: int, stream: tuple[int, ...] = ()
+    count: int, sides: Array, gap: float, periodic: bool, seed: int, stream: tuple[int, ...] = ()
 ) -> Points:
-    """Random sequential addition: a trial stays if no earlier site is within `least` of it."""
-    sites, batch, start = np.empty((0, len(sides))), max(count, _LEAST_BATCH), 0
+    """Place `count` sites in a box with these `sides`, by random sequential addition.
+
+    A trial position is accepted if no earlier site is closer to it than the distance `gap`.
+    """
+    sites, batch, start = np.empty((0, len(sides))), max(count, _MIN_BATCH), 0
     while len(sites) < count:
         numbers = range(start, start + batch)
         trials = sides * independent(seed, (SITES_STREAM, *stream), numbers, len(sides))
-        if least:
-            trials = _apart(trials, sites, least, sides if periodic else None, count - len(sites))
+        if gap:
+            trials = _accepted(trials, sites, gap, sides if periodic else None, count - len(sites))
         sites, start = np.concatenate([sites, trials])[:count], start + batch
-        if len(sites) < count and len(trials) < _LEAST_ACCEPTED * batch and start > 10 * batch:
+        if len(sites) < count and len(trials) < _MIN_ACCEPTANCE * batch and start > 10 * batch:
             raise InputError(
                 f"geometry.min_distance: the box is jammed after {len(sites):,} of {count:,} "
                 "sites; lower it, or use a larger box"
@@ -30,17 +33,18 @@ def random_sites(
     return Points(sites, np.diag(sides), periodic)
 
 
-def _apart(trials: Array, sites: Array, least: float, periods: Array | None, wanted: int) -> Array:
+def _accepted(trials: Array, sites: Array, gap: float, periods: Array | None, wanted: int) -> Array:
+    """Return up to `wanted` trials, in order, that keep their distance from all earlier sites."""
     from scipy.spatial import KDTree
 
     if len(sites):
-        nearest, _ = KDTree(sites, boxsize=periods).query(trials, distance_upper_bound=least)
-        trials = trials[nearest >= least]
+        nearest, _ = KDTree(sites, boxsize=periods).query(trials, distance_upper_bound=gap)
+        trials = trials[nearest >= gap]
     tree, free, kept = KDTree(trials, boxsize=periods), np.ones(len(trials), dtype=bool), []
     for index, trial in enumerate(trials):
         if free[index]:
             kept.append(index)
             if len(kept) == wanted:
                 break
-            free[tree.query_ball_point(trial, least)] = False
+            free[tree.query_ball_point(trial, gap)] = False
     return trials[kept]

@@ -1,1 +1,1 @@
-"""What is read off a solved state, as the columns of a table."""
+"""Observables are the quantities read off a solved state, given as the columns of a table."""

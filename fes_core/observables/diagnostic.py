@@ -1,15 +1,20 @@
-"""A note on a result that rests on a numerical choice. `doubter.py` finds them."""
+"""This module defines a diagnostic: a note that a result depends on a numerical choice.
+
+The checks that produce diagnostics are in diagnostics.py.
+"""
 
 from collections.abc import Iterable
 from typing import NamedTuple
 
 
 class Diagnostic(NamedTuple):
+    """A diagnostic has a `text` for the user, and a `size` that ranks those of the same `kind`."""
+
     kind: str
     size: float
     text: str
 
 
-def strongest(doubts: Iterable[Diagnostic]) -> list[Diagnostic]:
-    """The largest of each kind."""
-    return list({doubt.kind: doubt for doubt in sorted(doubts)}.values())
+def strongest(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
+    """Return the largest diagnostic of each kind."""
+    return list({each.kind: each for each in sorted(diagnostics)}.values())

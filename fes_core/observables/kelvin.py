@@ -1,4 +1,4 @@
-"""The one column that a study with units adds to its tables."""
+"""This module adds the column `kelvin` to the tables of a study with units."""
 
 from typing import Any
 
@@ -8,7 +8,10 @@ from fes_core.arrays import Columns
 
 
 def with_kelvin(table: Columns, units: dict[str, Any]) -> Columns:
-    """`temperature` stays k_B T. To 13 digits, 300 K reads 300 and not 299.99999999999994."""
+    """Return the table with its temperatures also in kelvin; `temperature` itself stays k_B T.
+
+    The values are rounded to 13 digits, so that 300 K reads 300 and not 299.99999999999994.
+    """
     if not units or "temperature" not in table:
         return table
     distinct, rows = np.unique(table["temperature"], return_inverse=True)

@@ -1,4 +1,4 @@
-"""The density of single-particle energies, counted from μ: what tunnelling measures."""
+"""This module gives the density of single-particle levels around μ, as tunnelling measures it."""
 
 import numpy as np
 
@@ -7,7 +7,14 @@ from fes_core.solve.equilibrium import Equilibrium
 
 
 def in_bins(state: Equilibrium, edges: Array) -> Columns:
-    """Σ_ξ dos_ξ [G(e₂ + h_ξ) − G(e₁ + h_ξ)] / (cells × (e₂ − e₁)), with G = ∫ g."""
+    """Return the level density of an average cell, in bins of energy measured from μ.
+
+    With G = ∫ g, the bin from e₁ to e₂ has the density
+
+        Σ_ξ dos_ξ [G(e₂ + h_ξ) − G(e₁ + h_ξ)] / (cells × (e₂ − e₁)).
+
+    The column `density` has the shape (bins, samples).
+    """
     dos, band = state.gas.dos, state.gas.band
     field = state.problem.where_present(state.point.response.field)
     if not band.width:  # a level on an edge, as at μ by symmetry, is in the bin above it

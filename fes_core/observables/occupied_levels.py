@@ -1,6 +1,8 @@
-"""The levels σ f of an equilibrium, filled from the bottom up to an energy ε(u).
+"""This module describes the occupied levels σ f of an equilibrium, up to a variable energy ε.
 
-They stand in for a gas in the mean-field problem, with ε for h and M(ε) = ∫₀^ε σ f for N.
+The quasiparticle spectrum solves the mean-field equations again, with ε in place of the field h and
+M(ε) = ∫₀^ε σ f in place of N; see quasiparticles.py. These classes take the place of the gas in
+that problem. Like a gas, each is a function of a coordinate u that is chosen to preserve digits.
 """
 
 from abc import abstractmethod
@@ -9,28 +11,30 @@ from dataclasses import dataclass
 import numpy as np
 
 from fes_core.arrays import Array
-from fes_core.model.bands.below import Below, below
 from fes_core.model.bands.flat import FlatBand
+from fes_core.model.bands.partial_integrals import Integrator, make_integrator
 from fes_core.model.bands.statistics import BOSE
 from fes_core.solve.equilibrium import Equilibrium
 from fes_core.solve.gas import LOG_SMALLEST_GAP, BoseGas, Gas, Levels, Response
 
 
 class NoSpectrum(Exception):
-    """The state has no quasiparticle picture; its thermodynamics still holds."""
+    """The state has no quasiparticle spectrum, although its thermodynamics is still valid."""
 
 
 @dataclass(frozen=True)
 class OccupiedLevels(Levels):
+    """This base class gives the solver ε(u) as the field, and M(ε) as the particle number."""
+
     field: Array  # h of the equilibrium
-    scale: float
+    scale: float  # the energy against which an error in ε is judged
 
     @abstractmethod
     def level(self, u: Array) -> tuple[Array, Array]:
-        """g(ε) and z = (ε − h)/T."""
+        """Return g(ε) and z = (ε − h)/T at the coordinate u."""
 
     def level_at(self, energy: Array, field: Array) -> tuple[Array, Array]:
-        """g and z at ε. A cell whose band has not begun reports its lowest level."""
+        """Return g and z at the energy ε. Below the band, z is that of the lowest level."""
         return self.band.weight(energy), (np.maximum(energy, 0) - field) / self.temperature
 
     def resolution(self, response: Response) -> Array | float:
@@ -39,14 +43,15 @@ class OccupiedLevels(Levels):
 
 @dataclass(frozen=True)
 class FlatLevels(OccupiedLevels):
-    """A flat band that goes on below its bottom, as in the paper's equations.
+    """These are the levels of a flat band that continues below its bottom, as in the paper.
 
-    The particles above ε are the same gas in the field h − ε.
+    The particles above ε form the same gas in the field h − ε, so M(ε) is a difference of two
+    closed forms.
     """
 
     gas: Gas
     full: Array  # the gas's coordinate in equilibrium
-    number: Array
+    number: Array  # N in equilibrium
 
     def level(self, u: Array) -> tuple[Array, Array]:
         return np.ones_like(u), -self.gas.response(self.full - u).field / self.temperature
@@ -59,7 +64,7 @@ class FlatLevels(OccupiedLevels):
         return Response(self.field - field, field_slope, self.number - above, number_slope)
 
     def resolution(self, response: Response) -> Array:
-        """Allows for the rounding of `full` − u."""
+        """Return the energy scale for errors, widened by the rounding of `full` − u."""
         return self.scale + 0.02 * np.abs(self.full)
 
     def free_energy(self, u: Array) -> Array:
@@ -67,7 +72,7 @@ class FlatLevels(OccupiedLevels):
 
 
 class BoundedFlatLevels(FlatLevels):
-    """A flat band with no states below its bottom."""
+    """These are the levels of a flat band that has no states below its bottom."""
 
     def level(self, u: Array) -> tuple[Array, Array]:
         return (u >= 0).astype(float), super().level(np.maximum(u, 0.0))[1]
@@ -77,9 +82,9 @@ class BoundedFlatLevels(FlatLevels):
 
     def response(self, u: Array) -> Response:
         energy, slope, number, rate, _ = super().response(np.maximum(u, 0.0))
-        begun = u >= 0
+        in_band = u >= 0
         return Response(
-            np.where(begun, energy, u), np.where(begun, slope, 1.0), number, rate * begun
+            np.where(in_band, energy, u), np.where(in_band, slope, 1.0), number, rate * in_band
         )
 
     def free_energy(self, u: Array) -> Array:
@@ -88,18 +93,22 @@ class BoundedFlatLevels(FlatLevels):
 
 @dataclass(frozen=True)
 class BandLevels(OccupiedLevels):
-    """Any band, with no states below its bottom."""
+    """These are the levels of a band of any shape, which has no states below its bottom."""
 
-    below: Below
+    integrator: Integrator
 
     def _energy(self, u: Array) -> tuple[Array, Array]:
-        """ε and dε/du. The scale is stretched where σ f is too steep for M(ε) to be resolved."""
+        """Return ε and dε/du.
+
+        Mostly ε = u. The coordinate is stretched where σ f is too steep for M(ε) to be resolved: at
+        a singular band bottom, and near the pole of the Bose function.
+        """
         v, slope = u / self.temperature, np.ones_like(u)
         if (exponent := self.band.edge_exponent) < 0:
             power = 1 / (1 + exponent)
-            held = np.maximum(v, 1e-160 ** (1 / power))
-            damping = (held / (1 + held)) ** (power - 1)
-            v, slope = held * damping, damping * (1 + (power - 1) / (1 + held))
+            clamped = np.maximum(v, 1e-160 ** (1 / power))
+            damping = (clamped / (1 + clamped)) ** (power - 1)
+            v, slope = clamped * damping, damping * (1 + (power - 1) / (1 + clamped))
         if self.statistics == BOSE:
             gap = -np.expm1(self.field / self.temperature)
             far = v + np.log(gap + (1 - gap) * np.exp(-v))
@@ -113,7 +122,7 @@ class BandLevels(OccupiedLevels):
     def response(self, u: Array) -> Response:
         energy, slope = self._energy(u)
         weight, z = self.level_at(energy, self.field)
-        number = self.below.number(energy)
+        number = self.integrator.number(energy)
         rate = weight * slope * self.statistics.occupation(z)
         # At u = 0, ε is held just above a singular bottom; the level is still empty.
         energy, number = np.where(u > 0, energy, u), np.where(u > 0, number, 0.0)
@@ -121,11 +130,14 @@ class BandLevels(OccupiedLevels):
 
     def free_energy(self, u: Array) -> Array:
         energy = self._energy(u)[0]
-        return self.dos * self.below.energy(energy)
+        return self.dos * self.integrator.energy(energy)
 
 
 def occupied_levels(state: Equilibrium) -> OccupiedLevels | None:
-    """The levels of a state that holds one sample; None if doubles cannot give them."""
+    """Return the occupied levels of a state that holds one sample.
+
+    The result is None for bosons so close to condensing that double precision cannot resolve them.
+    """
     gas, point = state.gas, state.point
     full = np.where(gas.dos > 0, point.u, 0.0)  # an empty cell's u is arbitrary
     field, _, number, _, _ = gas.response(full)
@@ -136,4 +148,4 @@ def occupied_levels(state: Equilibrium) -> OccupiedLevels | None:
         return kind(*shared, gas, full, number)
     if isinstance(gas, BoseGas) and (gas.log_gap(point.u)[gas.dos > 0] < LOG_SMALLEST_GAP).any():
         return None
-    return BandLevels(*shared, below(gas.band, field, gas.temperature, gas.statistics))
+    return BandLevels(*shared, make_integrator(gas.band, field, gas.temperature, gas.statistics))

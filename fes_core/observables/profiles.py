@@ -1,4 +1,4 @@
-"""What each cell of a solved sample holds."""
+"""This module reads the contents of each cell off a solved state."""
 
 import numpy as np
 
@@ -9,7 +9,12 @@ from fes_core.solve.equilibrium import Equilibrium
 
 
 def in_cells(state: Equilibrium) -> Columns:
-    """N_ξ; the net charge N − B, less any neutral sea; and the field of that charge."""
+    """Return the columns of the table `profiles`, which broadcast to (cells, samples).
+
+    `particles` is N_ξ. `excess` is the net charge: N minus the background B and any filled states
+    that count as neutral. `hartree` is the field of that charge. With several bands, each band's
+    edge is added, measured from μ.
+    """
     values = {
         "particles": state.cell_particles,
         "unique": state.unique,
@@ -25,7 +30,7 @@ def in_cells(state: Equilibrium) -> Columns:
 
 
 def by_kind(state: Equilibrium) -> Columns:
-    """The condensate of bosons, or each band's carriers."""
+    """Return each cell's condensate for bosons, or its carriers in each of several bands."""
     gas, field = state.gas, state.point.response.field
     if not isinstance(gas.band, SeveralBands):
         return {"condensate": state.condensate} if state.samples.statistics == BOSE else {}

@@ -1,4 +1,8 @@
-"""Quasiparticle spectra in the Fermi, Bose and Wu formulations (arXiv:1208.3621, Sec. 2.1)."""
+"""This module computes quasiparticle spectra in the Fermi, Bose and Wu formulations.
+
+See arXiv:1208.3621, Sec. 2.1. ε̃ is the quasiparticle energy, and ρ̃ is the density of particles in
+ε̃. Each formulation writes ρ̃ as a population times a density of states.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal
@@ -16,9 +20,9 @@ from fes_core.solve.equilibrium import Equilibrium, equilibrium
 from fes_core.solve.problem import Point
 
 CellChoice = Literal["all", "sum"] | Sequence[int]
-SUM_OF_CELLS = -1
-_WIDE, _EDGE = 161, 81  # default energies: across the band, and across the edge at μ
-MOST_DEFAULT_ENERGIES = _WIDE + _EDGE + 1
+SUM_OF_CELLS = -1  # the label in the column `cell` of a sum over all cells
+_BAND_POINTS, _EDGE_POINTS = 161, 81  # default points across the band, and across the Fermi edge
+MOST_DEFAULT_ENERGIES = _BAND_POINTS + _EDGE_POINTS + 1
 _FORMULATIONS = ("fermi", "bose", "wu")
 _QUANTITIES = ("density", *(f"{q}_{name}" for q in ("population", "dos") for name in _FORMULATIONS))
 
@@ -29,9 +33,10 @@ def spectra(
     cells: CellChoice,
     diagnostics: Diagnostics,
 ) -> tuple[Columns, list[tuple[int, float, str]]]:
-    """One row for each realization, temperature, cell and energy; and each state's reservation.
+    """Return the table of spectra, and a list of notes as (realization, temperature, text).
 
-    `grids` has the energies at each temperature. With none, each state has its default ones.
+    The table has one row for each realization, temperature, cell and energy. `grids` maps each
+    temperature to its energies. Where those are empty, each state uses its default energies.
     """
     parts, notes = [], []
     for index, realization in enumerate(samples.realizations):
@@ -47,16 +52,17 @@ def spectra(
 
 
 def default_grid(sample: Samples, temperature: float) -> list[float]:
+    """Solve one sample at this temperature, and return its default energies."""
     return list(default_energies(equilibrium(sample, temperature).with_whole_sea()))
 
 
 def default_energies(state: Equilibrium) -> Array:
-    """From the lowest level to 20 T above μ, with a second grid across the edge at μ."""
+    """Return energies from the lowest level to 20 T above μ, with a finer grid around μ."""
     temperature, mu = state.gas.temperature, float(state.point.chemical_potential[0])
     shifted = float((state.problem.potential + np.maximum(state.point.hartree, 0)).max())
     top = min(max(mu, 0.0) + 20 * temperature, state.gas.band.width + shifted)
-    edge = max(mu, 0.0) + temperature * np.linspace(-8, 8, _EDGE)
-    grid = np.linspace(0, top, _WIDE)
+    edge = max(mu, 0.0) + temperature * np.linspace(-8, 8, _EDGE_POINTS)
+    grid = np.linspace(0, top, _BAND_POINTS)
     edge = edge[(edge > 0) & (edge < top)]
     if len(edge) > 1 and grid[1] > 0.2 * temperature:
         margin = 0.1 * temperature
@@ -65,6 +71,7 @@ def default_energies(state: Equilibrium) -> Array:
 
 
 def _spectrum(state: Equilibrium, energies: Array, cells: CellChoice) -> tuple[Columns, str]:
+    """Return the rows of a state that holds one sample, and its note, which may be empty."""
     if isinstance(cells, str):
         labels = np.arange(len(state.gas.dos)) if cells == "all" else np.array([SUM_OF_CELLS])
     else:
@@ -104,21 +111,21 @@ def _spectrum(state: Equilibrium, energies: Array, cells: CellChoice) -> tuple[C
 
 
 def _resolved_parts(state: Equilibrium, energies: Array) -> Iterator[tuple[Array, Columns]]:
-    """Indices into `energies`, and all cells' quantities there.
+    """Yield indices into `energies` with all cells' quantities there, in batches.
 
-    ρ̃ solves (diag(1/σf) + V) ρ̃ = 1 (Eq. LS_disorder).
+    Energies at which rounding hides the spectrum are skipped. ρ̃ solves the linear system
+    (diag(1/σf) + V) ρ̃ = 1 (Eq. LS_disorder).
     """
     if (levels := occupied_levels(state)) is None:
         return
-    # ρ̃ feels an error in the particle numbers once that nears the number of states within T.
+    # An error in the particle numbers affects ρ̃ once it nears the number of states within T.
     thermal = float(levels.dos.max() * levels.band.states_below(np.array(levels.temperature)))
     interaction, numbers = state.problem.interaction, state.point.response.number
     for rows, point in solve_branch(state, levels, np.maximum(energies, 0.0)):
         resolved = is_resolved(interaction, point, numbers, thermal)
         step = point.hessian.solve(np.ones_like(point.u), 1e-13)
-        state.refuse(
-            np.array([(resolved & ~step.converged).any()]), "the spectrum did not converge"
-        )
+        failed = (resolved & ~step.converged).any()
+        state.refuse(np.array([failed]), "the spectrum did not converge")
         found = _formulations(state, levels, point, step.change, energies[rows])
         yield rows[resolved], {name: value[:, resolved] for name, value in found.items()}
 
@@ -126,10 +133,11 @@ def _resolved_parts(state: Equilibrium, energies: Array) -> Iterator[tuple[Array
 def _formulations(
     state: Equilibrium, levels: OccupiedLevels, point: Point, change: Array, energies: Array
 ) -> Columns:
-    """ρ̃ and its three factorizations, from `change` = du/dε̃.
+    """Return ρ̃ and its three factorizations, as arrays (cells, energies).
 
-    The particles' own formulation has population f(ε − h) and density of states σ(ε)(1 − Vρ̃).
-    Fermi's has the population 1/(1 + w), Bose's 1/w, and Wu's the states of the empty system.
+    `change` is du/dε̃. In the particles' own statistics, the population is f(ε − h) and the density
+    of states is σ(ε)(1 − Vρ̃). The Fermi formulation has the population 1/(1 + w), and the Bose
+    formulation has 1/w. Wu's formulation has the density of states of the empty system.
     """
     weight, z = levels.level(point.u)
     compression = point.response.field_slope * change  # dε/dε̃ = 1 − Vρ̃
@@ -138,10 +146,8 @@ def _formulations(
         potential, screening = state.problem.potential, state.problem.interaction.apply
         energy = point.chemical_potential - potential - point.hartree
         field = state.point.chemical_potential - potential - state.point.hartree
-        limits = (
-            *levels.level_at(energy, field),
-            1 - screening(point.response.number_slope * change),
-        )
+        density_field = screening(point.response.number_slope * change)  # Vρ̃
+        limits = (*levels.level_at(energy, field), 1 - density_field)
         weight, z, compression = (
             np.where(empty, *pair) for pair in zip(limits, (weight, z, compression), strict=True)
         )
@@ -149,7 +155,8 @@ def _formulations(
     bare = levels.band.weight(energies - state.problem.potential)
     if not state.problem.interaction.norm:
         # An ideal gas has ε = ε̃ − U exactly.
-        states, above_bottom = bare, np.maximum(energies - state.problem.potential, 0.0)
+        states = bare
+        above_bottom = np.maximum(energies - state.problem.potential, 0.0)
         z = np.where(empty, z, (above_bottom - levels.field) / levels.temperature)
     occupation = levels.statistics.occupation(z)
     filled = np.where(states == 0, 0.0, states * occupation)  # f may be infinite
@@ -159,8 +166,8 @@ def _formulations(
         crowded = (z < 1) & ~empty
         filled = np.where(crowded, rate / levels.dos, filled)
         states = np.where(crowded, filled * np.expm1(z), states)
-    density = _times(levels.dos, filled)
-    own = _times(levels.dos, states)
+    density = _times_dos(levels.dos, filled)
+    own = _times_dos(levels.dos, states)
     if levels.statistics != BOSE:
         log_w, alpha = levels.statistics.log_w(z), levels.statistics.alpha
         populations = fermi, bose = FERMI.occupation(log_w), np.exp(-log_w)
@@ -168,21 +175,21 @@ def _formulations(
         ratio = 1 + (alpha - 1) * fermi if alpha >= 1 else FERMI.occupation(-log_w) + alpha * fermi
         dos = own / ratio, own / (1 + alpha * bose)
     else:
-        populations, dos = (np.where(z < 0, np.nan, np.exp(-z)), occupation), (own + density, own)
+        populations = np.where(z < 0, np.nan, np.exp(-z)), occupation
+        dos = own + density, own
     wu = np.where(states == bare, occupation, np.where(bare > 0, filled / bare, np.nan))
-    found = (density, *populations, wu, *dos, _times(levels.dos, bare))
-    return {
-        name: np.broadcast_to(value, density.shape)
-        for name, value in zip(_QUANTITIES, found, strict=True)
-    }
+    found = (density, *populations, wu, *dos, _times_dos(levels.dos, bare))
+    columns = (np.broadcast_to(value, density.shape) for value in found)
+    return dict(zip(_QUANTITIES, columns, strict=True))
 
 
-def _times(dos: Array, per_state: Array) -> Array:
-    """A cell with no states has none even where the band's weight is infinite."""
+def _times_dos(dos: Array, per_state: Array) -> Array:
+    """Multiply by `dos`, giving 0 in a cell without states even where g is infinite."""
     return np.where(dos > 0, dos * per_state, 0.0)
 
 
 def _summed(found: Columns) -> Columns:
+    """Sum the densities over the cells, and recompute the populations as ratios of the sums."""
     sums = {name: value.sum(axis=0, keepdims=True) for name, value in found.items()}
     for name in _FORMULATIONS:
         sums[f"population_{name}"] = sums["density"] / sums[f"dos_{name}"]

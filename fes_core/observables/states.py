@@ -1,4 +1,4 @@
-"""A table of what is read off each state of a sweep."""
+"""This module tabulates observables over the states of a temperature sweep."""
 
 from collections.abc import Callable, Sequence
 
@@ -15,21 +15,19 @@ def state_table(
     read: Callable[[Equilibrium], Columns],
     **rows: Array,
 ) -> Columns:
-    """Rows in rising order of realization and temperature, and then as in `rows`.
+    """Solve the samples at every temperature, and tabulate what `read` returns for each state.
 
-    `rows` is the column that tells a state's rows apart, if it has several. `read` gives arrays
-    that broadcast to (rows, samples).
+    If a state has several rows, `rows` is the column that labels them, such as `cell=...`. `read`
+    returns arrays that broadcast to (rows, samples). The table is sorted by realization, then by
+    rising temperature, and then in the order of `rows`.
     """
-    rising, parts = np.unique(np.array(temperatures, dtype=float)), []
+    ascending = np.unique(np.array(temperatures, dtype=float))
+    parts = []
     for batch in batches(samples):
-        found = [read(state) for state in sweep(batch, rising[::-1].tolist())][::-1]
+        found = [read(state) for state in sweep(batch, ascending[::-1].tolist())][::-1]
         shape = (*map(len, rows.values()), len(batch.realizations))
-        parts.append(
-            {
-                name: np.stack([np.broadcast_to(one[name], shape).T for one in found], 1).ravel()
-                for name in found[0]
-            }
-        )
-    labels = {"realization": samples.realizations, "temperature": rising} | rows
+        columns = {name: [np.broadcast_to(x[name], shape).T for x in found] for name in found[0]}
+        parts.append({name: np.stack(arrays, 1).ravel() for name, arrays in columns.items()})
+    labels = {"realization": samples.realizations, "temperature": ascending} | rows
     axes = np.meshgrid(*labels.values(), indexing="ij")
     return dict(zip(labels, map(np.ravel, axes), strict=True)) | stack_rows(parts)

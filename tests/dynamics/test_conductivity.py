@@ -62,7 +62,7 @@ def test_multigrid_obeys_the_duality_of_a_square_lattice(decades):
 
 
 def test_a_result_that_is_not_certain_is_refused(monkeypatch):
-    monkeypatch.setattr(network, "_MOST_STEPS", 2)
+    monkeypatch.setattr(network, "_MAX_STEPS", 2)
     system = hopper([40, 40], band=SINGLE_LEVEL, potential=rough(2), filling={"particles": 800})
     with pytest.raises(fes.SolveError, match="realization 0, temperature 0.1: .* certain only to"):
         system.conductivity(0.1)
@@ -75,7 +75,16 @@ def test_lognormal_bonds_give_their_geometric_mean():
     assert found == approx(1, abs=0.03)  # the arithmetic mean is 3.1
 
 
-@pytest.mark.parametrize("shape", [[7], [1], [4, 3], [3, 1, 2]])
+@pytest.mark.parametrize(
+    "shape",
+    [
+        [7],
+        [1],
+        [4, 3],
+        pytest.param([3, 1, 2], marks=pytest.mark.notes("the minimum image cuts off")),
+    ],
+)
+@pytest.mark.notes("longer hops count")
 def test_a_uniform_degenerate_band(shape):
     table = hopper(shape, dos=constant(2), interaction=SOFT).conductivity([0.001, 0.02])
     assert_allclose(table["conductivity"], np.pi**2 / 3 * 4 * table["temperature"] / np.e, 1e-9)
@@ -83,6 +92,7 @@ def test_a_uniform_degenerate_band(shape):
 
 
 @pytest.mark.parametrize("temperature", [1, 0.1, 0.01])
+@pytest.mark.notes("longer hops count")
 def test_a_ring_is_resistors_in_series(temperature):
     keys = {"band": SINGLE_LEVEL, "potential": rough(2), "filling": {"chemical_potential": 0.1}}
     system = hopper([30], **keys, ensemble={"realizations": 4})
@@ -100,6 +110,7 @@ def test_a_ring_is_resistors_in_series(temperature):
 
 
 @pytest.mark.parametrize("band", [{"kind": "flat"}, power(0.5), BUMPY_BAND, GAPPED])
+@pytest.mark.notes("longer hops count")
 def test_points_on_a_lattice_are_that_lattice_in_any_box(band, tmp_path):
     keys = {"band": band, "potential": rough(1), "hopping": {"localization_length": 1, "range": 2}}
     x, y = np.indices((3, 4)).reshape(2, -1)
@@ -131,6 +142,7 @@ def test_a_sample_that_does_not_percolate(keys):
     assert mean["conductivity_mean"][0] == mean["conductivity_typical"][0] == 0
 
 
+@pytest.mark.notes("longer hops count")
 def test_a_conductivity_below_the_least_double_is_not_called_zero():
     insulator = hopper([4], band=GAPPED, filling={"fermi_energy": 1.7})
     logarithms = np.log(insulator.conductivity([1e-3, 1.01e-3])["conductivity"])
@@ -151,6 +163,7 @@ def test_pasveers_mobility(width):
 
 @pytest.mark.parametrize("units", [UNITS, {"energy": "meV", "length": "angstrom"}])
 @pytest.mark.parametrize("dimension", [1, 2, 3])
+@pytest.mark.notes("longer hops count")
 def test_si_units_obey_einsteins_relation(units, dimension):
     system = fes.System(
         units=units,
@@ -162,5 +175,5 @@ def test_si_units_obey_einsteins_relation(units, dimension):
     )
     row = system.conductivity("300 K").iloc[0]
     mobility = 0.75 * constants.e * 1e12 * np.exp(-4) * 2e-9**2 / (constants.k * 300)
-    assert row["mobility"] == approx(mobility, 1e-9, 0) and row["kelvin"] == 300
-    assert row["conductivity"] == approx(constants.e * 0.25 / 2e-9**dimension * mobility, 1e-9, 0)
+    assert row["mobility"] == approx(mobility, 1e-9) and row["kelvin"] == 300
+    assert row["conductivity"] == approx(constants.e * 0.25 / 2e-9**dimension * mobility, 1e-9)

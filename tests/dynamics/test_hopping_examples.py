@@ -1,6 +1,7 @@
 """One number of each hopping example is known. hopping_validity.yaml is itself such a check."""
 
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 from test_known_numbers import example
 from tolerances import approx
@@ -9,6 +10,7 @@ import fes_core as fes
 from fes_core.figures.conductivity import pasveer_mobility
 
 
+@pytest.mark.notes("longer hops count")
 def test_a_long_cold_ring_has_the_harmonic_mean_of_its_bonds():
     """G ∝ σ_ξ σ_η, and ⟨1/σ⟩ = ln(3)/2 for σ uniform on [1, 3]."""
     keys = {"geometry": {"shape": [5000]}, "ensemble": {"realizations": 4}}

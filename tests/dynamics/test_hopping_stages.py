@@ -18,6 +18,7 @@ REQUESTS = {
 QUIET = {"standard_figures": False}
 
 
+@pytest.mark.notes("longer hops count")
 def test_the_workflow_gives_what_python_does(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "before.csv").write_text("potential (meV)\n" + "0\n50\n-20\n" * 2)

@@ -14,6 +14,8 @@ import fes_core as fes
 from fes_core.dynamics import integration
 
 TEN_DECADES = np.geomspace(1e-3, 1e7, 31)
+SHORT_RANGE = pytest.mark.notes("longer hops count")
+COLD_SITES = pytest.mark.notes("mean field fails")
 
 
 def run(system, *request):
@@ -26,12 +28,20 @@ def run(system, *request):
 @pytest.mark.parametrize(
     "keys",
     [
-        {"band": SINGLE_LEVEL, "background": constant(0.4)},
-        {"dos": {"kind": "uniform", "mean": 2, "width": 4}},
-        {"dos": values([1, 2, 0, 1, 3]), "hopping": {"localization_length": 2, "range": 2}},
+        pytest.param(
+            {"band": SINGLE_LEVEL, "background": constant(0.4)}, marks=[SHORT_RANGE, COLD_SITES]
+        ),
+        pytest.param({"dos": {"kind": "uniform", "mean": 2, "width": 4}}, marks=SHORT_RANGE),
+        pytest.param(
+            {"dos": values([1, 2, 0, 1, 3]), "hopping": {"localization_length": 2, "range": 2}},
+            marks=SHORT_RANGE,
+        ),
         {"band": power(-0.5), "geometry": {"kind": "lattice", "shape": [5], "boundary": "open"}},
-        {"band": BUMPY_BAND, "filling": {"particles": 15}},
-        {"band": GAPPED, "filling": {"fermi_energy": 1.7}, "background": constant(0.01)},
+        pytest.param({"band": BUMPY_BAND, "filling": {"particles": 15}}, marks=SHORT_RANGE),
+        pytest.param(
+            {"band": GAPPED, "filling": {"fermi_energy": 1.7}, "background": constant(0.01)},
+            marks=SHORT_RANGE,
+        ),
     ],
 )
 def test_a_quench_keeps_n_lowers_f_and_ends_on_the_equilibrium(keys):
@@ -53,6 +63,7 @@ def test_a_quench_keeps_n_lowers_f_and_ends_on_the_equilibrium(keys):
 
 @pytest.mark.filterwarnings("ignore:the relaxation starts", "ignore:at the last time")
 @pytest.mark.parametrize("temperature", [0.1, 0.03])
+@pytest.mark.notes("longer hops count", "mean field fails")
 def test_a_glass_follows_the_master_equation_to_a_millionth(temperature):
     keys = glass_keys(5, ensemble={"seed": 1})
     system = fes.System(**keys)
@@ -79,6 +90,7 @@ def test_a_glass_follows_the_master_equation_to_a_millionth(temperature):
 
 
 @pytest.mark.parametrize("filling", [1e-30, 1e-12, 1, 2 - 1e-9])
+@pytest.mark.notes("longer hops count")
 def test_two_equal_sites_level_out_exponentially_however_few_the_carriers(filling):
     system = hopper([2], band=SINGLE_LEVEL, filling={"particles": filling})
     start, times = {"potential": values([0, 30])}, np.array([0.01, 0.3, 1, 3])
@@ -89,7 +101,8 @@ def test_two_equal_sites_level_out_exponentially_however_few_the_carriers(fillin
     assert_allclose(rates, [0, 4 / np.e], 1e-9)
 
 
-@pytest.mark.parametrize("band", ["single_level", "flat"])
+@pytest.mark.parametrize("band", [pytest.param("single_level", marks=COLD_SITES), "flat"])
+@pytest.mark.notes("longer hops count")
 def test_the_rates_of_a_uniform_lattice(band):
     kernel = {"kind": "table", "r": [0, 1, 1.1], "v": [2, 0.25, 0]}
     system = hopper([6, 4], band={"kind": band}, interaction=kernel, filling={"particles": 7.2})
@@ -145,6 +158,7 @@ def test_no_bonds_no_motion():
     assert np.ptp(particles[0]) > 0.05 and not rates.any()
 
 
+@pytest.mark.notes("longer hops count", "mean field fails")
 def test_a_run_that_sits_on_a_saddle_says_so():
     """A uniform start never finds the checkerboard by itself."""
     kernel = {"kind": "table", "r": [0, 1, 1.1], "v": [0, 1, 0]}
@@ -161,11 +175,13 @@ def test_times_that_rounding_cannot_reach_are_refused():
         system.relaxation(1, {"potential": values([5, 50, 0, 50])}, 1e25)
 
 
+@pytest.mark.notes("longer hops count")
 def test_at_fixed_mu_n_stays_that_of_the_start():
     system = hopper([4], band=SINGLE_LEVEL, filling={"chemical_potential": 1})
     assert_allclose(run(system, 0.1, {"temperature": 1}, 100)[1], expit(1), 1e-9)
 
 
+@pytest.mark.notes("longer hops count")
 def test_an_undoped_semiconductor_in_seconds():
     """Its few carriers diffuse with D = a² × a rate, and N − B is 1e-9 of a cell's electrons."""
     keys = {"units": UNITS, "band": GAPPED, "filling": {"fermi_energy": 1.7}}
@@ -180,6 +196,7 @@ def test_an_undoped_semiconductor_in_seconds():
     assert np.log(away[1] / away[2]) == approx(rate * 2e-11, rel=1e-3)
 
 
+@pytest.mark.notes("longer hops count")
 def test_a_slow_leak_across_a_gap_takes_few_steps(monkeypatch):
     """All else is at rest here, so LSODA keeps to its explicit method."""
     monkeypatch.setattr(integration, "_MOST_STEPS", 2000)

@@ -1,4 +1,4 @@
-"""Realizations with their own sites, and the particles' tables, through the workflow."""
+"""Realizations with their own sites, and the microscopic model's tables, through the workflow."""
 
 import numpy as np
 import pytest
@@ -11,7 +11,6 @@ from tolerances import approx, assert_frame_equal
 import fes_core as fes
 from fes_core.pipeline.planning.plan import load_plan
 
-pytestmark = pytest.mark.filterwarnings("ignore::fes_core.FesWarning")
 HOPPING, EDGES = {"localization_length": 1, "range": 2}, [-1, 0, 1]
 STUDY = EFROS | {
     "geometry": SCATTERED,
@@ -26,6 +25,7 @@ STUDY = EFROS | {
 }
 
 
+@pytest.mark.notes("mean field fails", "unique = False")
 def test_realization_0_keeps_its_sites_and_the_others_have_their_own():
     shared, own = glass(SCATTERED | {"resample": False}, 3), glass(SCATTERED, 3)
     assert_frame_equal(own.geometry()[["x", "y"]], shared.geometry()[["x", "y"]])
@@ -41,6 +41,7 @@ def test_realization_0_keeps_its_sites_and_the_others_have_their_own():
 
 
 @pytest.mark.parametrize("block_seconds", [1e-6, 1e6])
+@pytest.mark.notes("mean field fails", "longer hops count", "unique = False", "is not equilibrated")
 def test_the_workflow_gives_the_tables_of_python_whatever_its_blocks(block_seconds, tmp_path):
     top = {"block_seconds": block_seconds, "standard_figures": block_seconds > 1}
     folder = run_directly(write_config(tmp_path, top=top, glass=STUDY)) / "glass"
@@ -79,6 +80,7 @@ def test_a_larger_ensemble_keeps_every_run(tmp_path):
     assert all(name.endswith("-2-3.parquet") for name in after.keys() - before.keys())
 
 
+@pytest.mark.notes("unique = False")
 def test_their_tables_are_scanned_and_drawn_together():
     keys = {key: STUDY[key] for key in ("geometry", "ensemble")}
     scan = fes.System(**EFROS | keys).scan({"potential.width": [1, 3]})

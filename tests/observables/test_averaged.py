@@ -32,9 +32,13 @@ SYSTEMS = {
     "sites": lambda **keys: lattice([4, 4], interaction=COULOMB, band=SINGLE_LEVEL, **keys),
     "condensate": lambda **keys: lattice([3], band=power(0.5), statistics="bose", **keys),
 }
+NOTES = {
+    "sites": pytest.mark.notes("mean field fails"),
+    "condensate": pytest.mark.notes("the minimum image cuts off"),
+}
 
 
-@pytest.mark.parametrize("name", SYSTEMS)
+@pytest.mark.parametrize("name", [pytest.param(x, marks=NOTES.get(x, ())) for x in SYSTEMS])
 def test_compressibility_is_the_slope_of_n(name):
     systems = [SYSTEMS[name](filling={"particles": 3 + step}) for step in (-1e-4, 0, 1e-4)]
     low, high = (state(system, 0.3)["chemical_potential"] for system in systems[::2])

@@ -163,6 +163,7 @@ def test_chosen_cells_sums_and_empty_cells():
 @pytest.mark.parametrize(
     "keys", [{}, {"band": power(0.5)}, {"potential": values([0, 0.5, 0.2])}], ids=str
 )
+@pytest.mark.notes("the minimum image cuts off")
 def test_an_empty_cell_reports_the_limit_of_few_states(keys):
     empty, few = (
         lattice([3], values([1, dos, 2]), **keys).spectra(1, [0.7, 4, 9]) for dos in (0, 1e-13)

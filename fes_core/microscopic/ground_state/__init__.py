@@ -1,1 +1,1 @@
-"""The state of least energy, by independent searches."""
+"""This package searches for the microscopic model's state of lowest energy."""

@@ -1,6 +1,8 @@
-"""Simulated annealing of E = Σ ε_I n_I + ½ Σ_{I≠J} V_IJ n_I n_J, for n_I of 0 or 1.
+"""This module anneals E = Σ ε_I n_I + ½ Σ_{I≠J} V_IJ n_I n_J, for occupations n_I of 0 or 1.
 
-`field` is ε + V n, and `change` is 1 − 2n: what a flip would add to n. With `flips`, N may vary.
+`level` is ε, `coupling` is V, and `field` is ε + V n. The state is stored as `change` = 1 − 2n,
+which is what flipping a site would add to its n. If `flips` is true, single sites may flip, so N
+varies. Otherwise particles only hop.
 """
 
 import numpy as np
@@ -19,12 +21,15 @@ def anneal(
     temperatures: Array,
     rng: np.random.Generator,
 ) -> None:
-    """A sweep at each temperature. `change` ends as the lowest state that any sweep ended in."""
+    """Run one Metropolis sweep at each temperature.
+
+    `change` is updated in place, to the lowest state in which any sweep ended.
+    """
     count, field = len(level), _field(level, coupling, change)
-    best, least, energy = change.copy(), 0.0, 0.0
+    best, lowest, energy = change.copy(), 0.0, 0.0
     for temperature in temperatures:
         for site in range(count):
-            # Three moves of each site, or two: with any other, with a near one, and alone.
+            # Move 0 swaps with any site, move 1 swaps a near pair, and move 2 flips this site.
             for move in range(2 + flips):
                 a = b = site
                 if move == 0 or (move == 1 and not len(near_pairs)):
@@ -41,24 +46,24 @@ def anneal(
                 for c in range(count):
                     field[c] += change[a] * coupling[a, c] + other * coupling[b, c]
                 change[a], change[b] = -change[a], -change[b]
-        if energy < least:
-            best[:], least = change, energy
+        if energy < lowest:
+            best[:], lowest = change, energy
     change[:] = best
 
 
 @compiled
 def descend(level: Array, coupling: Array, flips: bool, change: Array, rounding: float) -> float:
-    """E, once no single hop or flip lowers it by more than `rounding`."""
+    """Lower the state in place until no hop or flip gains more than `rounding`, and return E."""
     field, moved = _field(level, coupling, change), True
     while moved:
         moved = False
         for a in range(len(level)):
-            partner, least = a, change[a] * field[a] if flips else 0.0
+            partner, lowest = a, change[a] * field[a] if flips else 0.0
             for b in range(len(level)):
                 cost = change[a] * field[a] + change[b] * field[b] - coupling[a, b]
-                if cost < least and change[a] != change[b]:
-                    partner, least = b, cost
-            if least < -rounding:
+                if cost < lowest and change[a] != change[b]:
+                    partner, lowest = b, cost
+            if lowest < -rounding:
                 moved = True
                 for site in (a, partner):
                     field += change[site] * coupling[site]
@@ -70,6 +75,7 @@ def descend(level: Array, coupling: Array, flips: bool, change: Array, rounding:
 
 @compiled
 def _field(level: Array, coupling: Array, change: Array) -> Array:
+    """Return ε + V n."""
     field = level.copy()
     for a in np.flatnonzero(change < 0):
         for b in range(len(field)):

@@ -1,4 +1,4 @@
-"""The lowest state that independent searches find, at a fixed N or μ."""
+"""This module repeats independent annealing runs to find a ground state, at fixed N or μ."""
 
 import numpy as np
 
@@ -9,19 +9,23 @@ from fes_core.microscopic.tables import AGREEING
 from fes_core.model.samples import Samples
 
 _FIRST_SWEEPS = 50
-_HOT, _COLD = 0.25, 0.004  # of the field that disorder among the particles would make
+# The first and last temperature, relative to the field's spread if the particles lay at random.
+_HOT, _COLD = 0.25, 0.004
 
 
 def ground_state(
     sample: Samples, searches: int, sweeps: int, seed: int
 ) -> tuple[Columns, list[str]]:
-    """A row for each cell, with the totals repeated in all; and notes."""
+    """Return the lowest state found for one sample, and a list of notes.
+
+    The table has a row for each cell, and every row repeats the totals.
+    """
     asked = sample.particles()
     particles = 0 if asked is None else whole(asked[0])
     sites = make_sites(sample, 1, particles, np.ones(len(sample.dos)))
     mu = sample.filling.value if asked is None else None
     rng = np.random.default_rng(seed_of(sample, seed))
-    filled, energy, tried, found = _lowest(sites, mu, searches, sweeps, rng)
+    filled, energy, tried, found = _search(sites, mu, searches, sweeps, rng)
     numbers = np.bincount(sites.cell[filled], minlength=len(sample.dos))
     totals = {
         "realization": sample.realizations[0],
@@ -46,14 +50,17 @@ def ground_state(
     return {name: np.full(len(numbers), value) for name, value in totals.items()} | cells, notes
 
 
-def _lowest(
-    sites: Sites, mu: float | None, searches: int, most_sweeps: int, rng: np.random.Generator
+def _search(
+    sites: Sites, mu: float | None, searches: int, max_sweeps: int, rng: np.random.Generator
 ) -> tuple[Array, float, int, int]:
-    """Its filled sites and E − μN; how many searches there were, and how many ended there.
+    """Anneal in rounds of `searches` runs, until enough runs agree on the lowest energy.
 
-    Each round of searches is four times as slow as the last, until enough agree.
+    Each round cools four times more slowly than the last, up to `max_sweeps`. The results are the
+    mask of filled sites, E − μN, the number of runs, and the number that ended at that energy.
     """
-    count, flips, level = len(sites.cell), mu is not None, sites.energy - (mu or 0.0)
+    count = len(sites.cell)
+    flips = mu is not None
+    level = sites.energy - (mu or 0.0)
     coupling = sites.coupling[np.ix_(sites.cell, sites.cell)]
     np.fill_diagonal(coupling, 0.0)
     fluctuation = np.median(coupling.std(axis=1)) * np.sqrt(count)
@@ -61,7 +68,7 @@ def _lowest(
     start = np.where(np.arange(count) < (count // 2 if flips else sites.particles), -1.0, 1.0)
     energies, sweeps = list[float](), _FIRST_SWEEPS
     while True:
-        temperatures = fluctuation * np.geomspace(_HOT, _COLD, min(sweeps, most_sweeps))
+        temperatures = fluctuation * np.geomspace(_HOT, _COLD, min(sweeps, max_sweeps))
         for _ in range(searches):
             change = rng.permutation(start)
             anneal(level, coupling, sites.near_pairs, flips, change, temperatures, rng)
@@ -69,6 +76,6 @@ def _lowest(
             if energies[-1] == min(energies):
                 best = change < 0
         found = int(np.sum(np.array(energies) <= min(energies) + 100 * count * rounding))
-        if found >= AGREEING or sweeps >= most_sweeps:
+        if found >= AGREEING or sweeps >= max_sweeps:
             return best, min(energies), len(energies), found
         sweeps *= 4

@@ -1,1 +1,1 @@
-"""The hopping particles themselves, by kinetic Monte Carlo. Arrays alone."""
+"""This package computes the conductivity of the microscopic model by kinetic Monte Carlo."""

@@ -1,6 +1,7 @@
-"""The conductivity of one system at one temperature and scale: its particles beside mean field.
+"""This module compares the microscopic model's conductivity with that of mean field.
 
-At scale M a cell has M dos sites, pair rates are ν/M, and σ = ⟨ΔX²⟩/(2TΩt) is divided by M.
+At the scale M a cell has M × dos sites, and a pair of sites has the rate ν/M. The Einstein relation
+gives σ = ⟨ΔX²⟩/(2TΩt) for the volume Ω, and that is divided by M.
 """
 
 import math
@@ -22,8 +23,9 @@ from fes_core.model.samples import Filling, Samples
 from fes_core.observables.diagnostics import Diagnostics
 from fes_core.solve.equilibrium import Equilibrium, equilibrium
 
-_RUNS, _STRETCHES = 32, 2**14
-_USUAL_HOPS, _MOST_LENGTHENED = 0.04, 16  # for each cell and sweep; a run with fewer is lengthened
+_RUNS, _INTERVALS = 32, 2**14
+# A run with fewer hops than this for each cell and sweep is lengthened, by at most this factor.
+_USUAL_HOPS, _MAX_LENGTHENING = 0.04, 16
 
 
 def compare(
@@ -35,7 +37,10 @@ def compare(
     sweeps: int,
     seed: int,
 ) -> Columns:
-    """One row. M N and M dos are rounded, and mean field is solved with those same numbers."""
+    """Return one row with both conductivities of a sample, at one temperature and scale.
+
+    M N and M × dos are rounded to integers, and mean field is solved with those same numbers.
+    """
     particles = whole(scale * mean_particles(sample, temperature))
     sites = make_sites(sample, scale, particles, np.ones(len(sample.dos)))
     if not 0 < sites.particles < len(sites.cell):
@@ -47,10 +52,11 @@ def compare(
     state = equilibrium(rounded, temperature)
     diagnostics.check_current()
     reach, flow = hops.reached(state, 0, diagnostics)
-    slope, settled = Slope(0.0, 0.0, True), True
+    slope, mixed = Slope(0.0, 0.0, True), True
     if flow.log_power > -math.inf:
-        stream, bonds = seed_of(sample, seed, scale, temperature, 1), hops.bonds(reach)
-        starts, settled = _starts(sites, state, sweeps, stream)
+        stream = seed_of(sample, seed, scale, temperature, 1)
+        bonds = hops.bonds(reach)
+        starts, mixed = _initial_states(sites, state, sweeps, stream)
         slope = _diffusion(sites, bonds, flow.potential, temperature, starts, sweeps, stream)
     per_slope = 1 / (2 * temperature * hops.volume * scale**2)
     row = {
@@ -60,21 +66,21 @@ def compare(
         "conductivity": slope.mean * per_slope,
         "conductivity_error": slope.error * per_slope,
         "conductivity_fes": math.exp(flow.log_power) / hops.volume,
-        "equilibrated": settled and slope.diffusive,
+        "equilibrated": mixed and slope.diffusive,
         "unique": state.unique[0],
         "range": reach,
     }
     return {name: np.array([value]) for name, value in row.items()}
 
 
-def _starts(
+def _initial_states(
     sites: Sites, state: Equilibrium, sweeps: int, seed: np.random.SeedSequence
 ) -> tuple[Array, bool]:
-    """States drawn from equilibrium by Monte Carlo, and whether that reached it."""
+    """Draw each run's initial state by Monte Carlo, and say whether that reached equilibrium."""
     length = 1000
     while True:
         chains = in_equilibrium(sites, state, length, seed)
-        # Chains that do not equilibrate come back on a ladder, which may be too long to descend.
+        # Give up if in some chain no replica has come down the whole temperature ladder.
         is_stuck = not chains.series("descents").all()
         if chains.mixed or is_stuck or (length := 4 * length) > sweeps / 4:
             apart = np.linspace(0, BINS - 1, _RUNS // CHAINS).astype(int)
@@ -90,31 +96,38 @@ def _diffusion(
     sweeps: int,
     seed: np.random.SeedSequence,
 ) -> Slope:
-    """d⟨ΔX²⟩/dt at the pair rates ν. A short pilot tells how long to run, and what to count."""
+    """Return d⟨ΔX²⟩/dt at the pair rates ν.
+
+    A first pilot run sets the length of the runs. A second one improves the mean-field `potential`
+    ψ, with which each hop is counted as Δx + ψ_η − ψ_ξ.
+    """
     fastest = bonds.log_rate.max()
     weight = np.exp(bonds.log_rate - fastest) * sites.room[bonds.source] * sites.room[bonds.target]
-    network, rng = network_of(sites, bonds, weight, temperature), np.random.default_rng(seed)
-    drop, counts = bonds.step + bonds.difference(potential), np.zeros(len(weight))
+    network = network_of(sites, bonds, weight, temperature)
+    rng = np.random.default_rng(seed)
+    drop = bonds.step + bonds.difference(potential)
+    counts = np.zeros(len(weight))
 
-    def runs(stretches: int, offers: int) -> Array:
-        return np.array([walk(network, drop, x, counts, stretches, offers, rng) for x in starts])
+    def runs(intervals: int, attempts: int) -> Array:
+        return np.array([walk(network, drop, x, counts, intervals, attempts, rng) for x in starts])
 
-    offers = 4 * sweeps * len(sites.cell) // _RUNS
-    runs(1, offers // 10)
-    made = counts.sum() / (_RUNS * (offers // 10)) * sites.room.max()
-    offers = int(offers / np.clip(made / _USUAL_HOPS, 1 / _MOST_LENGTHENED, 1))
-    runs(1, offers // 4)
-    drop += bonds.difference(_least_motion(bonds, counts, drop))
-    stretches = min(_STRETCHES, offers // len(sites.cell))
-    slope = long_time_slope(runs(stretches, offers // stretches))
-    per_time = weight.sum() * math.exp(fastest) / (offers // stretches)
+    attempts = 4 * sweeps * len(sites.cell) // _RUNS
+    runs(1, attempts // 10)
+    hop_rate = counts.sum() / (_RUNS * (attempts // 10)) * sites.room.max()
+    attempts = int(attempts / np.clip(hop_rate / _USUAL_HOPS, 1 / _MAX_LENGTHENING, 1))
+    runs(1, attempts // 4)
+    drop += bonds.difference(_fitted_potential(bonds, counts, drop))
+    intervals = min(_INTERVALS, attempts // len(sites.cell))
+    slope = long_time_slope(runs(intervals, attempts // intervals))
+    per_time = weight.sum() * math.exp(fastest) / (attempts // intervals)
     return Slope(slope.mean * per_time, slope.error * per_time, slope.diffusive)
 
 
-def _least_motion(bonds: Bonds, counts: Array, drop: Array) -> Array:
-    """The ψ that makes Σ (Δx + ψ_η − ψ_ξ)² least over the hops that were counted.
+def _fitted_potential(bonds: Bonds, counts: Array, drop: Array) -> Array:
+    """Return the ψ that minimizes Σ (`drop` + ψ_η − ψ_ξ)² over the hops that were counted.
 
-    To count each hop so adds only a bounded term to X, and takes out the motion back and forth.
+    Including ψ in each hop adds only a bounded term to X, so the long-time slope is unchanged. It
+    removes most of the motion back and forth, and so reduces the variance.
     """
     from scipy.sparse.linalg import spsolve
 

@@ -1,1 +1,1 @@
-"""The microscopic model that FES approximates, by Monte Carlo. Arrays alone."""
+"""This package samples the microscopic model in equilibrium by Monte Carlo."""

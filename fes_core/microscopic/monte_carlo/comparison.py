@@ -1,4 +1,4 @@
-"""One system at one temperature and scale: Monte Carlo beside FES."""
+"""This module compares Monte Carlo of the microscopic model with FES."""
 
 from dataclasses import replace
 
@@ -6,14 +6,14 @@ import numpy as np
 
 from fes_core.arrays import Array, Columns
 from fes_core.errors import InputError
-from fes_core.microscopic.monte_carlo.sampling import Chains, sampled
+from fes_core.microscopic.monte_carlo.sampling import Chains, run_chains
 from fes_core.microscopic.sites import Sites, make_sites, seed_of, whole
 from fes_core.model.samples import Filling, Samples
 from fes_core.observables.level_density import in_bins
 from fes_core.observables.thermodynamics import state_functions
 from fes_core.solve.equilibrium import Equilibrium, equilibrium
 
-_MOST_AT_CUTOFF = 1e-7  # particles on the highest sites, for each particle
+_MAX_AT_CUTOFF = 1e-7  # the largest fraction of the particles allowed on the top sites
 
 
 def compare(
@@ -24,9 +24,11 @@ def compare(
     seed: int,
     edges: Array | None = None,
 ) -> Columns:
-    """A row for each cell, and then for each bin of levels, with the totals repeated in all.
+    """Return the results of both methods for one sample, at one temperature and scale.
 
-    M N is rounded, and FES is solved at that same filling, so rounding is no deviation.
+    The table has a row for each cell and then, if `edges` are given, for each bin of the level
+    density. Every row repeats the totals. M N is rounded to an integer and FES is solved at that
+    same filling, so the rounding causes no difference between the two.
     """
     particles = whole(scale * mean_particles(sample, temperature))
     if particles < 1:
@@ -36,17 +38,18 @@ def compare(
     state = equilibrium(filled, temperature)
     headroom = 25 * temperature + 2 * sample.interaction.norm / scale
     while True:
-        # One for all cells, or hot chains would lean to the minimum that FES has found.
+        # All cells share one cutoff, or hot chains would be biased to the minimum that FES found.
         cutoff = np.full(len(sample.dos), state.point.response.field.max(initial=0) + headroom)
         sites = make_sites(sample, scale, particles, cutoff)
         if len(sites.energy) <= particles and not len(sites.highest):
             raise InputError(f"scale {scale} leaves no empty site; choose a larger scale")
         if len(sites.energy) > particles:
             chains = in_equilibrium(sites, state, sweeps, seed_of(sample, seed, scale, temperature))
-            if chains.series("at_cutoff").max() <= _MOST_AT_CUTOFF * particles:
+            if chains.series("at_cutoff").max() <= _MAX_AT_CUTOFF * particles:
                 break
         headroom *= 2
-    fes, per_variance = state_functions(state), 1 / (particles * temperature**2)
+    fes = state_functions(state)
+    per_variance = 1 / (particles * temperature**2)
     totals = {
         "realization": sample.realizations[0],
         "temperature": float(temperature),
@@ -80,7 +83,7 @@ def compare(
 
 
 def mean_particles(sample: Samples, temperature: float) -> float:
-    """At a fixed μ, the N of FES."""
+    """Return the sample's particle number; at a fixed μ, that is the N which FES gives."""
     asked = sample.particles()
     return float((equilibrium(sample, temperature).point.particles if asked is None else asked)[0])
 
@@ -88,16 +91,20 @@ def mean_particles(sample: Samples, temperature: float) -> float:
 def in_equilibrium(
     sites: Sites, state: Equilibrium, sweeps: int, seed: np.random.SeedSequence
 ) -> Chains:
-    """At the temperature of the FES `state`, which tells where the Fermi level lies."""
+    """Run chains at the temperature of the FES `state`, whose Fermi level guides the proposals."""
     field = state.point.response.field[:, 0]
-    if not state.unique[0]:  # it would lead all chains to its own minimum, and they would agree
+    # One of several minima would draw all chains to itself, and they would falsely agree.
+    if not state.unique[0]:
         field = np.full_like(field, field.max())
     heights = sites.energy - (sites.bottom + field)[sites.cell]
-    return sampled(sites, heights, state.gas.temperature, sweeps, seed)
+    return run_chains(sites, heights, state.gas.temperature, sweeps, seed)
 
 
 def _level_density(sites: Sites, chains: Chains, temperature: float, edges: Array) -> Array:
-    """Levels in a cell, per energy, counted from the μ at which Σ f((e − μ)/T) = N."""
+    """Return the sampled density of levels per cell and unit energy, in the bins `edges`.
+
+    The levels e are measured from the μ at which Σ f((e − μ)/T) = N.
+    """
     from scipy.optimize import brentq
     from scipy.special import expit
 
@@ -110,6 +117,6 @@ def _level_density(sites: Sites, chains: Chains, temperature: float, edges: Arra
         *ends,
         xtol=1e-12 * temperature,
     )
-    # As in `in_bins`, a level on an edge is in the bin above it.
+    # As in mean field, a level on an edge is in the bin above it.
     found, _ = np.histogram(levels - mu + 1e-9 * temperature, edges, weights=counts)
     return np.asarray(found / (numbers.size * np.diff(edges)))

@@ -1,4 +1,8 @@
-"""Independent chains in equilibrium: at one temperature, or else on a ladder that reaches it."""
+"""This module runs independent Markov chains, and uses replica exchange where they need it.
+
+A `ladder` is a rising array of temperatures, with one replica at each. Measurements are made at the
+first, and a ladder of one temperature is plain Metropolis sampling.
+"""
 
 import math
 
@@ -9,16 +13,17 @@ from fes_core.microscopic.estimates import estimate
 from fes_core.microscopic.monte_carlo.exchange import Bins, Chain
 from fes_core.microscopic.sites import Sites
 
-CHAINS, BINS, MOST_RUNGS = 4, 250, 40
-_PILOT_SWEEPS, _PILOT_STEP, _MOST_PILOTS = 500, 1.5, 12
-_FEWEST_DESCENTS = 5
+CHAINS, BINS, _MAX_REPLICAS = 4, 250, 40
+_PILOT_SWEEPS, _PILOT_STEP, _MAX_PILOTS = 500, 1.5, 12
+_MIN_DESCENTS = 5  # replicas that must come down the whole ladder in each chain
 
 
 class Chains:
-    """They start scattered, cool, settle for a fifth of the run, and then measure.
+    """This class runs several independent chains, and holds the estimates from them.
 
-    `heights` are the sites' energies above the Fermi level. They only steer which sites are tried,
-    so poor ones cost time and not accuracy.
+    Each chain starts from a random state, cools down, equilibrates for a fifth of `sweeps`, and
+    then measures. `heights` are the sites' energies above the Fermi level. They only determine how
+    often each site is proposed, so poor values cost time but not accuracy.
     """
 
     def __init__(
@@ -40,23 +45,26 @@ class Chains:
         self.profile = estimate(self.series("cell_particles"))
 
     def series(self, name: str) -> Array:
+        """Return one field of `Bins` for all chains, with the chains on the first axis."""
         return np.array([getattr(run, name) for run in self.runs])
 
     @property
     def mixed(self) -> bool:
-        """Replicas come down the ladder often, and the chains agree in their energy."""
-        return bool(self.series("descents").min() >= _FEWEST_DESCENTS and self.energy.settled)
+        """Return whether replicas often descend the ladder, and the chains agree in energy."""
+        return bool(self.series("descents").min() >= _MIN_DESCENTS and self.energy.converged)
 
     @property
     def equilibrated(self) -> bool:
+        """Return whether the chains also move often, and agree in their variance and profile."""
         moved = self.series("changes").min() >= 2 * BINS
-        return bool(moved and self.mixed and self.variance.settled and self.profile.settled.all())
+        agree = self.variance.converged and self.profile.converged.all()
+        return bool(moved and self.mixed and agree)
 
 
-def sampled(
+def run_chains(
     sites: Sites, heights: Array, temperature: float, sweeps: int, seed: np.random.SeedSequence
 ) -> Chains:
-    """Replicas are exchanged only if chains at the temperature itself do not equilibrate."""
+    """Run plain chains, and repeat with replica exchange only if they do not equilibrate."""
     plain = Chains(sites, heights, np.array([temperature]), sweeps, seed)
     if plain.equilibrated:
         return plain
@@ -66,9 +74,12 @@ def sampled(
 def _ladder(
     sites: Sites, heights: Array, temperature: float, seed: np.random.SeedSequence
 ) -> Array:
-    """Up to where a short run equilibrates. Steps of 1.2/√C_V in ln T let 40% of trades pass."""
+    """Return a ladder from `temperature` up to where a short pilot run equilibrates.
+
+    Steps of 1.2/√C_V in ln T give an acceptance rate of 40% for the exchanges.
+    """
     top, heat_capacity = temperature, 1.0
-    for _ in range(_MOST_PILOTS):
+    for _ in range(_MAX_PILOTS):
         top *= _PILOT_STEP
         pilot = Chains(sites, heights, np.array([top]), _PILOT_SWEEPS, seed)
         variance = pilot.series("variance").mean() + pilot.series("energy").var(axis=1).mean()
@@ -76,4 +87,4 @@ def _ladder(
         if pilot.equilibrated:
             break
     steps = math.ceil(math.log(top / temperature) * math.sqrt(heat_capacity) / 1.2)
-    return np.geomspace(temperature, top, min(steps + 1, MOST_RUNGS))
+    return np.geomspace(temperature, top, min(steps + 1, _MAX_REPLICAS))

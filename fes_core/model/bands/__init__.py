@@ -1,1 +1,1 @@
-"""The shape g(ε) of a cell's density of states, and its thermal integrals."""
+"""A band describes the shape g(ε) of a cell's density of states, and its thermal integrals."""

@@ -1,4 +1,7 @@
-"""The flat band g = 1, in closed form and free of cancellation at any temperature."""
+"""The flat band g = 1 has closed forms, written here to avoid cancellation at any temperature.
+
+In this module w is Wu's function, with f = 1/(w + α); see statistics.py.
+"""
 
 import math
 
@@ -13,7 +16,7 @@ _SERIES = [b / math.factorial(2 * k + 3) for k, b in enumerate(_BERNOULLI)]
 
 
 def dilogarithm(u: Array) -> Array:
-    """Li₂(1 − e^{−u}) = Σ B_n u^{n+1}/(n+1)!, to rounding for |u| ≤ ln 2."""
+    """Return Li₂(1 − e^{−u}) = Σ B_n u^{n+1}/(n+1)!, accurate to rounding for |u| ≤ ln 2."""
     square = u * u
     series = _SERIES[-1] * square
     for coefficient in reversed(_SERIES[:-1]):
@@ -23,29 +26,37 @@ def dilogarithm(u: Array) -> Array:
 
 
 def _bose_logarithm(t: Array) -> Array:
-    """−ln(1 − e^{−t})."""
+    """Return −ln(1 − e^{−t}), accurately for both small and large t."""
     return np.log1p(np.exp(-t) / -np.expm1(-t))
 
 
 def _second_integral(number: Array, dual: Array, alpha: Array | float) -> Array:
-    """α L²/2 + Li₂(1 − e^{−L}) for L = `number`, where e^{−L} + e^{−dual} = 1."""
+    """Return α L²/2 + Li₂(1 − e^{−L}), which is the flat band's energy over T².
+
+    L is `number`, and `dual` is defined by e^{−L} + e^{−dual} = 1. The series is summed for the
+    smaller of the two, and Euler's reflection formula gives the other case.
+    """
     series = dilogarithm(np.minimum(number, dual))
     reflected = math.pi**2 / 6 - number * dual - series
     return 0.5 * alpha * number**2 + np.where(number < dual, series, reflected)
 
 
 def _logarithms(log_w: Array) -> tuple[Array, Array]:
-    """ln(1 + 1/w) and ln(1 + w)."""
+    """Return ln(1 + 1/w), which is the flat band's N/T, and its dual ln(1 + w)."""
     tail = np.log1p(np.exp(-np.abs(log_w)))
     return tail - np.minimum(log_w, 0.0), tail + np.maximum(log_w, 0.0)
 
 
 def tails(y: Array, statistics: Statistics) -> tuple[Array, Array, Array, Array]:
-    """The minority at z = −y, as numerator and denominator, and its first two integrals outward."""
+    """Return the minority occupation at z = −y, and its first two integrals away from z = 0.
+
+    The four arrays are the numerator and denominator of `Statistics.minority`, its integral from z
+    out to infinity, and the integral of that integral.
+    """
     if statistics == FERMI:
         decay = np.exp(-np.abs(y))
         return decay, 1 + decay, (tail := np.log1p(decay)), -dilogarithm(-tail)
-    # Holes are particles with the exclusion 1/α, and with 1/w for w.
+    # By particle–hole duality, holes are particles with the exclusion 1/α and with w → 1/w.
     log_w, alpha = statistics.log_w(-y), statistics.alpha
     number, dual = _logarithms(np.where(y < 0, log_w, -log_w))
     exclusion, weight = np.where(y < 0, alpha, 1 / alpha), np.where(y < 0, 1.0, 1 / alpha)
@@ -55,9 +66,11 @@ def tails(y: Array, statistics: Statistics) -> tuple[Array, Array, Array, Array]
 
 
 class FlatBand(Band):
-    """With y = h/T: N = ±T ln(1 ± e^y) and E = ∓T² Li₂(∓e^y), upper signs for fermions.
+    """The flat band has g(ε) = 1 for all ε ≥ 0.
 
-    Any other α gives fermions at y = −ln w that have the further energy (α − 1) N²/2.
+    With y = h/T, N = ±T ln(1 ± e^y) and E = ∓T² Li₂(∓e^y), where the upper signs are for fermions
+    and the lower ones for bosons. Any other α is equivalent to fermions at y = −ln w with the
+    additional energy (α − 1) N²/2.
     """
 
     peak = 1.0
@@ -102,7 +115,7 @@ class FlatBand(Band):
         entropy = t * logarithm + 2 * energy
         second = t * first + entropy
         if statistics == FERMI:
-            # Above the bottom, each integral is that of the whole axis less the mirrored tail.
+            # For h > 0, each integral is that over the whole axis minus the mirrored tail.
             above = (y > 0).astype(float)
             flip, whole = 1 - 2 * above, math.pi**2 / 3 * above
             energy = 0.5 * (whole + above * y * y) + flip * energy
@@ -111,7 +124,7 @@ class FlatBand(Band):
         return Thermal(temperature * energy * temperature, temperature * entropy, first, spread)
 
     def _from_fermions(self, log_w: Array, temperature: float, alpha: float) -> Thermal:
-        """S, the spread and a/χ are those of fermions with the same N."""
+        """Return `thermal` for any α: S, the spread and a/χ are those of fermions at equal N."""
         fermions, (number, dual) = self.thermal(-log_w, 1.0, FERMI), _logarithms(log_w)
         return Thermal(
             temperature * _second_integral(number, dual, alpha) * temperature,

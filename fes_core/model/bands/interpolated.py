@@ -1,4 +1,8 @@
-"""A band's integrals depend on one number at each T, so a few quadratures serve every cell."""
+"""This module speeds up a band's integrals by interpolating them in h/T.
+
+At a given temperature the integrals depend on the field alone, so a few quadratures are enough for
+any number of cells.
+"""
 
 from abc import abstractmethod
 from collections.abc import Callable, Hashable, Sequence
@@ -11,20 +15,25 @@ from fes_core.model.bands.polynomials import Grid, Polynomials
 from fes_core.model.bands.quadrature import QuadratureBand
 from fes_core.model.bands.statistics import Statistics
 
-_KEPT_BYTES, _MOST_KEPT = 64e6, 1000
+_MAX_CACHE_BYTES, _MAX_CACHE_ENTRIES = 64e6, 1000
 Integrals = Callable[[Array, float, Statistics], Sequence[Array]]
 
 
 class InterpolatedBand(QuadratureBand):
+    """An interpolated band caches its integrals as piecewise polynomials in h/T."""
+
     def __init__(self) -> None:
-        self._kept: dict[Hashable, Polynomials] = {}
+        self._cache: dict[Hashable, Polynomials] = {}
 
     @abstractmethod
     def grid(self, temperature: float, statistics: Statistics) -> Grid | None:
-        """The panels in h/T; None where quadrature must serve by itself."""
+        """Return the interpolation panels in h/T, or None if direct quadrature must be used."""
 
     def scaling(self, temperature: float) -> tuple[float, float]:
-        """A temperature T₀ whose polynomials serve, and the constant g(ε T/T₀)/g(ε)."""
+        """Return a reference temperature T₀, and the constant factor g(ε T/T₀)/g(ε).
+
+        A scale-free band can then reuse the polynomials of T₀ at every temperature.
+        """
         return temperature, 1.0
 
     def occupation(
@@ -39,13 +48,16 @@ class InterpolatedBand(QuadratureBand):
         return Thermal(*values)
 
     def polynomials(self, key: Hashable, grid: Grid, steps: int = 0) -> Polynomials:
-        """They are kept for the next batch, as far as memory allows."""
-        if not (found := self._kept.get(key)):
-            while len(self._kept) > _MOST_KEPT or (
-                sum(kept.bytes for kept in list(self._kept.values())) > _KEPT_BYTES
+        """Return the interpolant stored under `key`, creating it if necessary.
+
+        Interpolants are cached for later batches, as far as memory allows.
+        """
+        if not (found := self._cache.get(key)):
+            while len(self._cache) > _MAX_CACHE_ENTRIES or (
+                sum(cached.nbytes for cached in list(self._cache.values())) > _MAX_CACHE_BYTES
             ):
-                self._kept.popitem()  # the newest: a sweep will ask for the oldest first
-            found = self._kept[key] = Polynomials(grid, steps)
+                self._cache.popitem()  # the newest: a sweep will ask for the oldest first
+            found = self._cache[key] = Polynomials(grid, steps)
         return found
 
     def _interpolate(
@@ -56,7 +68,11 @@ class InterpolatedBand(QuadratureBand):
         temperature: float,
         statistics: Statistics,
     ) -> Array:
-        """`powers` are the integrals' dimensions in energy, beside that of g."""
+        """Interpolate the integrals that `exact` computes, and call it for fields off the grid.
+
+        `powers` gives each integral's dimension as a power of energy, apart from the dimension of
+        g. The result has the shape (integrals, *field.shape).
+        """
         reference, factor = self.scaling(temperature)
         if not (grid := self.grid(temperature, statistics)) or not 1e-200 < factor < 1e200:
             return np.array(exact(field, temperature, statistics))

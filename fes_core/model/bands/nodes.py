@@ -1,4 +1,4 @@
-"""The nodes of a quadrature over a band, as arrays (nodes, fields)."""
+"""This module builds the nodes of a quadrature over a band, as arrays (nodes, fields)."""
 
 from collections.abc import Callable
 from functools import cache
@@ -13,19 +13,28 @@ _NODES_AT_ONCE = 20_000
 
 
 class Nodes(NamedTuple):
+    """These arrays hold the integrands' factors at every quadrature node, for a set of fields.
+
+    The states below `filled_to` are counted as completely full, and are integrated exactly. The
+    quadrature only covers the deviation from that, which is `excess`.
+    """
+
     energy: Array
     states: Array  # quadrature weight × g(ε)
     z: Array
-    excess: Array  # f above the sea's surface, f − 1/α below it
+    excess: Array  # f above `filled_to`, and f − 1/α below it
     slope: Array  # −∂f/∂z
     minority: Array  # see `Statistics.minority`
-    surface: Array  # the sea is counted as full up to here
+    filled_to: Array  # one energy for each field
     statistics: Statistics
 
 
 @cache
 def gauss(order: int, exponent: float) -> tuple[Array, Array]:
-    """Nodes x and weights w on [0, 1], with Σ w F(x) exact for F = x^exponent × polynomial."""
+    """Return Gauss nodes x and weights w on [0, 1], as columns.
+
+    Σ w F(x) is the exact integral of F = x^exponent × a polynomial of degree below 2 × `order`.
+    """
     if exponent == 0:
         nodes, weights = np.polynomial.legendre.leggauss(order)
     else:
@@ -36,27 +45,32 @@ def gauss(order: int, exponent: float) -> tuple[Array, Array]:
     return (nodes[:, None] + 1) / 2, weights[:, None] / 2
 
 
-def add_up(terms: Array) -> Array:
+def sum_nodes(terms: Array) -> Array:
+    """Sum over the nodes, which are the first axis."""
     return np.add.reduce(terms, axis=0)
 
 
-def occupied(
-    energy: Array, states: Array, z: Array, surface: Array, in_sea: Array, statistics: Statistics
+def evaluate_nodes(
+    energy: Array, states: Array, z: Array, filled_to: Array, filled: Array, statistics: Statistics
 ) -> Nodes:
+    """Evaluate the occupation at the nodes. The mask `filled` marks the nodes below `filled_to`."""
     excess = minority = statistics.minority(z)
     if statistics != BOSE:
-        excess = np.where((z >= 0) != in_sea, minority, statistics.capacity - minority)
-        np.negative(excess, out=excess, where=in_sea)
-    slope = minority * statistics.falloff(z, minority)
-    return Nodes(energy, states, z, excess, slope, minority, surface, statistics)
+        excess = np.where((z >= 0) != filled, minority, statistics.capacity - minority)
+        np.negative(excess, out=excess, where=filled)
+    slope = minority * statistics.relative_slope(z, minority)
+    return Nodes(energy, states, z, excess, slope, minority, filled_to, statistics)
 
 
 def in_chunks(function: Callable[[Array], list[Array]], count: int, nodes: int) -> Array:
-    """`function` of the indices up to `count`, with few enough of them to stay in the cache."""
+    """Apply `function` to the indices 0 … count − 1 in chunks that fit the processor's cache.
+
+    `nodes` is the number of nodes for each index. The results are joined along their last axis.
+    """
     step, parts = max(16, _NODES_AT_ONCE // nodes), []
     for start in range(0, count, step):
         chunk = np.arange(start, min(start + step, count))
-        # NumPy would round a lone column differently.
+        # NumPy sums a single column in another order, which would change the rounding.
         values = function(chunk if len(chunk) > 1 else np.repeat(chunk, 2))
         parts.append(np.array(values)[..., : len(chunk)])
     return np.concatenate(parts, axis=-1)

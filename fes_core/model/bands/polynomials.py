@@ -1,7 +1,8 @@
-"""Smooth functions of y = h/T as polynomials, on panels that are made when first needed.
+"""This module interpolates smooth functions of y = h/T by piecewise polynomials.
 
-The panels lie on a fixed grid, so a value has the same bits whatever else was asked for. A band's
-integrals have no singularity within π/2 of the real axis, which makes 16 nodes good to 1e-13.
+Each panel is fitted when it is first needed. The panels lie on a fixed grid, so a value is the same
+bit for bit whatever else was evaluated before. A band's integrals have no singularity within π/2 of
+the real axis, which makes 16 nodes accurate to 1e-13.
 """
 
 import threading
@@ -13,26 +14,34 @@ import numpy as np
 
 from fes_core.arrays import Array
 
-UNDERFLOW = 760  # e^{−760} is 0
+UNDERFLOW = 760  # e^{−760} underflows to 0
 _VALUES_AT_ONCE = 4096
-_MAKING = threading.RLock()  # threads may share a band, whose integrals may use polynomials too
+# Threads may share a band. The lock is reentrant because a fit may itself evaluate polynomials.
+_FIT_LOCK = threading.RLock()
 
 
 class Grid(NamedTuple):
-    """Panels of width 1 from `lowest` to `highest`, or four to an octave where one flag says so."""
+    """A grid divides the range of y from `lowest` to `highest` into panels.
+
+    The panels have width 1, except where `widening`, `narrowing` or `finest` grades them
+    geometrically. A graded part has four panels for each octave (factor of 2) by default.
+    """
 
     lowest: float
     highest: float
     flat: bool = False  # the functions are constant beyond `highest`, as they are below `lowest`
-    widening: bool = False  # from 8 upward
-    narrowing: bool = False  # from −4 toward 0, where the Bose function has its pole
-    centre: float = 0.0  # all else counts from here
+    widening: bool = False  # the panels grow from y = 8 upward
+    narrowing: bool = False  # the panels shrink from y = −4 toward the Bose function's pole at 0
+    centre: float = 0.0  # the origin from which the panels are laid out
     finest: int = 0  # panels shrink to 2^finest as they near the centre, and widen from there
     density: int = 2  # with `finest`, there are 2^density panels to an octave
-    nodes: int = 16
+    nodes: int = 16  # in each panel
 
     def locate(self, y: Array) -> tuple[Array, Array]:
-        """The panel's number, and the place in it from 0 to 1. Neither is rounded."""
+        """Return the index of each y's panel, and the position in that panel from 0 to 1.
+
+        Panel widths are powers of two, so this step adds no rounding error.
+        """
         if self.centre:
             y = y - self.centre
         if self.finest:
@@ -50,7 +59,10 @@ class Grid(NamedTuple):
         return whole.astype(np.intp) + 4 * octave, scaled - whole
 
     def _locate_by_octaves(self, y: Array) -> tuple[Array, Array]:
-        """The octave is read off the bits of y, which is faster than frexp and ldexp."""
+        """Implement `locate` for a grid with `finest`.
+
+        The octave is read from the exponent bits of y, which is faster than frexp and ldexp.
+        """
         count, bias = 2.0**self.density, 1023
         size = np.abs(np.clip(y, -count, np.inf if self.widening else 0.0))
         exponent = np.maximum(size, count * 2.0**self.finest).view(np.int64) >> 52
@@ -59,22 +71,25 @@ class Grid(NamedTuple):
         skipped = np.copysign(count * (octave - self.finest), y)
         return (whole + skipped).astype(np.intp), scaled - whole
 
-    def at(self, panel: Array, place: Array) -> Array:
-        """The inverse of `locate`."""
+    def at(self, panel: Array, position: Array) -> Array:
+        """Return the y at a position in a panel. This is the inverse of `locate`."""
         count = 2**self.density
         octave = np.clip(panel // count - 1, -1000 * self.narrowing, 1000 * self.widening)
         skipped = count * octave
         if self.finest:
             octave = np.where(panel < 0, np.clip(~panel // count - 1, 0, -self.finest), octave)
             skipped = np.where(panel < 0, -count, count) * octave
-        y = np.ldexp(panel - skipped + place, octave + self.finest) + self.centre
+        y = np.ldexp(panel - skipped + position, octave + self.finest) + self.centre
         return np.asarray(-y if self.narrowing else y)
 
 
 @cache
-def _fitting(nodes: int) -> tuple[Array, Array, Array]:
-    """Chebyshev's extrema on [0, 1], which join the panels, and two matrices: from values to his
-    series and from that to powers. Their product would lose five digits.
+def _chebyshev_fit(nodes: int) -> tuple[Array, Array, Array]:
+    """Return the interpolation nodes on [0, 1], and two matrices that fit a polynomial to them.
+
+    The nodes are the Chebyshev extrema, which include both ends, so adjacent panels join
+    continuously. The first matrix maps values to a Chebyshev series, and the second maps that
+    series to powers. They are applied in turn because their product would lose five digits.
     """
     from numpy.polynomial import chebyshev
 
@@ -85,8 +100,11 @@ def _fitting(nodes: int) -> tuple[Array, Array, Array]:
     return (x[:, None] + 1) / 2, np.linalg.inv(chebyshev.chebvander(x, nodes - 1)), powers
 
 
-def _times(matrix: Array, values: Array) -> Array:
-    """A product whose rounding, unlike that of BLAS, does not depend on its size."""
+def _matrix_product(matrix: Array, values: Array) -> Array:
+    """Multiply `matrix` into the first axis of `values`.
+
+    Unlike in BLAS, the rounding does not depend on the size of `values`.
+    """
     result = matrix[:, :1, None] * values[0]
     for column, value in zip(matrix.T[1:], values[1:], strict=True):
         result += column[:, None, None] * value
@@ -94,46 +112,51 @@ def _times(matrix: Array, values: Array) -> Array:
 
 
 class Polynomials:
-    """Several functions on one grid. The first `steps` of them are constant on each panel."""
+    """This class interpolates several functions on one grid, fitting its panels on demand.
+
+    The first `steps` functions are step functions, which are constant on each panel.
+    """
 
     def __init__(self, grid: Grid, steps: int = 0) -> None:
         self._grid, self._steps = grid, steps
         ends = grid.locate(np.array([grid.lowest, grid.highest], dtype=float))[0]
         self._first = ends.min()
-        self._slots = np.full(np.ptp(ends) + 1, -1)
+        self._slots = np.full(np.ptp(ends) + 1, -1)  # each panel's place in storage, or −1
         self._constants: Array = np.zeros(0)  # (panels, functions)
         self._coefficients: Array = np.zeros(0)  # (powers, panels, functions)
 
     @property
-    def bytes(self) -> int:
+    def nbytes(self) -> int:
         return self._slots.nbytes + self._coefficients.nbytes
 
     def __call__(self, y: Array, exact: Callable[[Array], Array]) -> Array:
-        """An array (functions, *y.shape); NaN beyond the grid.
+        """Return the functions at y, as an array (functions, *y.shape) that is NaN off the grid.
 
-        `exact` gives the same for y of shape (nodes, panels).
+        `exact` computes the same functions for y of shape (nodes, panels). It is called to fit the
+        panels that are still missing.
         """
         grid = self._grid
         inside = np.clip(y.ravel(), grid.lowest, grid.highest if grid.flat else np.inf)
         beyond = None if inside.max() <= grid.highest else ~(inside <= grid.highest)
         if beyond is not None:
             inside[beyond] = grid.lowest
-        panels, places = grid.locate(inside)
+        panels, positions = grid.locate(inside)
         panels -= self._first
         if (slots := self._slots.take(panels)).min() < 0:
-            with _MAKING:
-                self._make(np.flatnonzero(np.bincount(panels[slots < 0])), exact)
+            with _FIT_LOCK:
+                self._fit(np.flatnonzero(np.bincount(panels[slots < 0])), exact)
             slots = self._slots.take(panels)
-        values = self._evaluate(slots, 2 * places - 1)
+        values = self._evaluate(slots, 2 * positions - 1)
         if beyond is not None:
             values[:, beyond] = np.nan
         return values.reshape(-1, *y.shape)
 
-    def _make(self, panels: Array, exact: Callable[[Array], Array]) -> None:
-        places, to_series, to_powers = _fitting(self._grid.nodes)
-        values = exact(self._grid.at(panels + self._first, places)).transpose(1, 2, 0)
+    def _fit(self, panels: Array, exact: Callable[[Array], Array]) -> None:
+        """Fit these panels to `exact`, and store their coefficients."""
+        positions, to_series, to_powers = _chebyshev_fit(self._grid.nodes)
+        values = exact(self._grid.at(panels + self._first, positions)).transpose(1, 2, 0)
         constants, smooth = values[0, :, : self._steps], values[:, :, self._steps :]
-        coefficients = _times(to_powers, _times(to_series, smooth - smooth[0]))
+        coefficients = _matrix_product(to_powers, _matrix_product(to_series, smooth - smooth[0]))
         coefficients[0] += smooth[0]
         if made := len(self._constants):
             constants = np.concatenate([self._constants, constants])
@@ -142,6 +165,7 @@ class Polynomials:
         self._slots[panels] = made + np.arange(len(panels))
 
     def _evaluate(self, slots: Array, x: Array) -> Array:
+        """Evaluate the stored panels `slots` at x in [−1, 1], by Horner's scheme."""
         count = self._coefficients.shape[2]
         values = np.empty((self._steps + count, len(x)))
         values[: self._steps] = self._constants.T.take(slots, axis=1)

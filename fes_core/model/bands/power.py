@@ -1,4 +1,4 @@
-"""Power-law bands."""
+"""This module provides bands whose density of states is a power of the energy."""
 
 import numpy as np
 
@@ -9,7 +9,10 @@ from fes_core.model.bands.statistics import BOSE, Statistics
 
 
 class PowerBand(InterpolatedBand):
-    """g(ε) = ε^p with −1 < p ≤ 10. A much higher power is no polynomial on the grid's panels."""
+    """A power-law band has g(ε) = ε^p, with −1 < p ≤ 10.
+
+    For a much higher power, polynomials would not fit the integrals on the grid's panels.
+    """
 
     def __init__(self, exponent: float) -> None:
         super().__init__()
@@ -23,7 +26,7 @@ class PowerBand(InterpolatedBand):
     def states_below(self, energy: Array) -> Array:
         return np.maximum(energy, 0.0) ** (self.edge_exponent + 1) / (self.edge_exponent + 1)
 
-    def sea_energy(self, energy: Array) -> Array:
+    def energy_moment(self, energy: Array) -> Array:
         return energy ** (self.edge_exponent + 2) / (self.edge_exponent + 2)
 
     def quantile(self, states: Array) -> Array:

@@ -1,7 +1,8 @@
-"""A band's integrals by Gauss quadrature, on panels that follow the occupation.
+"""This module computes a band's integrals by Gauss quadrature, on panels adapted to f.
 
-For α > 0 the filled sea is added exactly and only particles and holes are integrated, so
-the accuracy, about 1e-13, does not depend on the temperature.
+For α > 0 the filled states are added exactly, and only the particles above them and the holes among
+them are integrated numerically. The accuracy, about 1e-13, therefore does not depend on the
+temperature.
 """
 
 import math
@@ -14,22 +15,28 @@ import numpy as np
 
 from fes_core.arrays import Array
 from fes_core.model.bands.band import Band, Thermal
-from fes_core.model.bands.nodes import Nodes, add_up, gauss, in_chunks, occupied
+from fes_core.model.bands.nodes import Nodes, evaluate_nodes, gauss, in_chunks, sum_nodes
 from fes_core.model.bands.statistics import BOSE, FERMI, Statistics
 
-ORDER = 12
+ORDER = 12  # Gauss nodes in each panel
 
 
 class Panels(NamedTuple):
+    """These arrays describe the quadrature panels of each field."""
+
     field: Array
-    origin: Array
-    edges: Array  # sorted, and counted from `origin`; an array (edges, fields)
-    surface: Array  # of the sea
+    origin: Array  # 0, or the field itself if that is far above the band's bottom
+    edges: Array  # sorted, and measured from `origin`; an array (edges, fields)
+    filled_to: Array  # the states below this energy are counted as full
 
 
 @lru_cache(maxsize=16)
-def _ladder(statistics: Statistics) -> Array:
-    """More edges in z: the sea's surface, and from f's branch points out to its longer tail."""
+def _fractional_edges(statistics: Statistics) -> Array:
+    """Return the additional panel edges in z that a fractional α needs, as a column.
+
+    One edge is at z = 0, where the filled states end. The others grow geometrically from the branch
+    points of f out to its longer tail.
+    """
     if statistics in (FERMI, BOSE):
         return np.empty((0, 1))
     steps = np.arange(math.ceil(abs(math.log(statistics.alpha, 2.5))) + 1)
@@ -38,31 +45,32 @@ def _ladder(statistics: Statistics) -> Array:
 
 
 class QuadratureBand(Band):
-    """A band given by its shape. Subclasses say where that shape is not smooth."""
+    """A quadrature band integrates any shape g(ε). Subclasses say where g is not smooth."""
 
     singular_exponent: float = 0.0  # a power of ε that the first panel integrates exactly
     reach: float = 46.0  # integrands are negligible this many T from the nearest states
 
     @abstractmethod
-    def sea_energy(self, energy: Array) -> Array:
-        """∫₀^ε ε' g."""
+    def energy_moment(self, energy: Array) -> Array:
+        """Return ∫₀^ε ε' g dε', the total energy of the states below ε."""
 
     @abstractmethod
     def nearest_states(self, field: Array) -> tuple[Array, Array]:
-        """The nearest energies at or below, and at or above, `field` next to which g > 0."""
+        """Return the nearest energies at or below, and at or above, `field` that border g > 0."""
 
     @abstractmethod
     def corners(self, lowest: Array, temperature: float) -> Array:
-        """Panel edges that the shape needs from `lowest` on; an array (edges, fields)."""
+        """Return the panel edges that g needs from `lowest` upward, as an array (edges, fields)."""
 
     def order(self, temperature: float, statistics: Statistics) -> int:
+        """Return the number of Gauss nodes in each panel."""
         return ORDER
 
     def occupation(
         self, field: Array, temperature: float, statistics: Statistics
     ) -> tuple[Array, Array]:
         def integrals(at: Nodes) -> list[Array]:
-            return [*self._number(at), add_up(at.states * at.slope) / temperature]
+            return [*self._number(at), sum_nodes(at.states * at.slope) / temperature]
 
         number, susceptibility = self.integrate(integrals, field, temperature, statistics)
         return number, susceptibility
@@ -71,11 +79,11 @@ class QuadratureBand(Band):
         def integrals(at: Nodes) -> list[Array]:
             entropy = statistics.entropy(at.z, at.minority)
             w = at.states * at.slope / temperature
-            first = add_up(w * at.z)
-            # About the mean: in a narrow band at high T, b and a²/χ agree to many digits.
-            centred = at.z - first / np.maximum(add_up(w), 1e-308)
-            moments = [first, add_up(w * centred * centred)]
-            return [*self._energy(at), add_up(at.states * entropy), *moments]
+            first = sum_nodes(w * at.z)
+            # Centre z first: in a narrow band at high T, b − a²/χ would cancel to many digits.
+            centred = at.z - first / np.maximum(sum_nodes(w), 1e-308)
+            moments = [first, sum_nodes(w * centred * centred)]
+            return [*self._energy(at), sum_nodes(at.states * entropy), *moments]
 
         return Thermal(*self.integrate(integrals, field, temperature, statistics))
 
@@ -90,11 +98,14 @@ class QuadratureBand(Band):
         return self.integrate(self._energy, field, temperature, statistics, limit)[0]
 
     def _number(self, at: Nodes) -> list[Array]:
-        return [at.statistics.filled(self.states_below(at.surface)) + add_up(at.states * at.excess)]
+        """Return ∫ g f as the filled states plus the quadrature of the excess."""
+        filled = at.statistics.filled(self.states_below(at.filled_to))
+        return [filled + sum_nodes(at.states * at.excess)]
 
     def _energy(self, at: Nodes) -> list[Array]:
-        sea = at.statistics.filled(self.sea_energy(at.surface))
-        return [sea + add_up(at.states * at.excess * at.energy)]
+        """Return ∫ ε g f as the filled states' energy plus the quadrature of the excess."""
+        filled = at.statistics.filled(self.energy_moment(at.filled_to))
+        return [filled + sum_nodes(at.states * at.excess * at.energy)]
 
     def integrate(
         self,
@@ -104,7 +115,10 @@ class QuadratureBand(Band):
         statistics: Statistics,
         limit: Array | None = None,
     ) -> list[Array]:
-        """`integrals` over the band for each field; up to `limit`, if there is one."""
+        """Evaluate `integrals` for each field, over the whole band or up to `limit`.
+
+        `integrals` receives the nodes of some fields, and returns a list of sums over those nodes.
+        """
         top = self.width if limit is None else np.clip(limit, 0.0, self.width)
         field, limits = np.broadcast_arrays(field, top)
         fields, limits = field.ravel(), limits.ravel()
@@ -113,12 +127,14 @@ class QuadratureBand(Band):
             panels = self.panels(fields[chunk], limits[chunk], temperature, statistics)
             return integrals(self.nodes(panels, temperature, statistics))
 
-        values = in_chunks(part, field.size, self.nodes_a_field(temperature, statistics))
+        values = in_chunks(part, field.size, self.nodes_per_field(temperature, statistics))
         return [value.reshape(field.shape) for value in values]
 
-    def nodes_a_field(self, temperature: float, statistics: Statistics) -> int:
+    def nodes_per_field(self, temperature: float, statistics: Statistics) -> int:
+        """Estimate how many nodes the quadrature takes for one field."""
         corners = self.corners(np.zeros(1), temperature * statistics.widest)
-        return (len(corners) + 12 + len(_ladder(statistics))) * self.order(temperature, statistics)
+        panels = len(corners) + 12 + len(_fractional_edges(statistics))
+        return panels * self.order(temperature, statistics)
 
     def nodes(
         self,
@@ -127,8 +143,12 @@ class QuadratureBand(Band):
         statistics: Statistics,
         from_bottom: Array | bool = True,
     ) -> Nodes:
-        """`from_bottom` says for which fields the first panel starts where the band does."""
-        field, origin, edges, surface = panels
+        """Place Gauss nodes in the panels, and evaluate g and the occupation there.
+
+        `from_bottom` marks the fields whose first panel starts at the band's bottom. If g is
+        singular there, that panel takes a Gauss–Jacobi rule.
+        """
+        field, origin, edges, filled_to = panels
         order = self.order(temperature, statistics)
         widths = np.diff(edges, axis=0)[:, None]
         x, w = gauss(order, 0.0)
@@ -141,30 +161,32 @@ class QuadratureBand(Band):
         z = (energy - (field - origin)) / temperature
         energy += origin
         states *= self.weight(np.maximum(energy, 1e-300))
-        return occupied(energy, states, z, surface, (z <= 0) & (surface > 0), statistics)
+        return evaluate_nodes(energy, states, z, filled_to, (z <= 0) & (filled_to > 0), statistics)
 
     def panels(
         self, field: Array, limit: Array, temperature: float, statistics: Statistics
     ) -> Panels:
-        # Far above the bottom, nodes count from h: ε itself could not resolve a small T.
-        holes = statistics.alpha or 1.0  # the length of their tail
-        origin = np.where(field > 1000 * holes * temperature, field, 0.0)
+        """Choose each field's panels up to `limit`, to resolve both the tails of f and g itself."""
+        # Far above the bottom, energies are measured from h: ε itself could not resolve a small T.
+        hole_tail = statistics.alpha or 1.0  # the decay length of the holes, in units of T
+        origin = np.where(field > 1000 * hole_tail * temperature, field, 0.0)
         nearest_states = self.nearest_states(field + temperature * statistics.centre)
         below, above = (energy - origin for energy in nearest_states)
-        rungs = temperature * np.array([0, 3, 8, 16, *np.arange(30, self.reach + 15, 16)])[:, None]
-        lowest = np.maximum(below - holes * rungs[-1], -origin)
+        spans = temperature * np.array([0, 3, 8, 16, *np.arange(30, self.reach + 15, 16)])[:, None]
+        lowest = np.maximum(below - hole_tail * spans[-1], -origin)
         corners = self.corners(lowest + origin, temperature * statistics.widest)
-        parts = [above + rungs, corners - origin]
+        parts = [above + spans, corners - origin]
         if statistics != BOSE:
             shortest = temperature * statistics.narrowest
-            first_panel, surface = shortest - origin, np.where(field > shortest, field, 0.0)
-            parts += [below - holes * rungs, (field - origin) + temperature * _ladder(statistics)]
-            if self.singular_exponent and statistics != FERMI:  # `corners` is for tails of T
+            first_panel, filled_to = shortest - origin, np.where(field > shortest, field, 0.0)
+            parts.append(below - hole_tail * spans)
+            parts.append((field - origin) + temperature * _fractional_edges(statistics))
+            if self.singular_exponent and statistics != FERMI:  # `corners` assumes tails of T
                 steps = math.ceil(abs(math.log(statistics.alpha, 3))) + 2
                 parts.append(shortest * 3.0 ** np.arange(1, steps + 1)[:, None] - origin)
         else:
             # The Bose function has a pole at ε = h < 0: panels grow geometrically away from it.
-            first_panel, surface = np.minimum(-field, temperature), np.zeros_like(field)
+            first_panel, filled_to = np.minimum(-field, temperature), np.zeros_like(field)
             nearest = np.fmin.reduce(first_panel, initial=temperature) / temperature
             growth = 3.0 ** np.arange(math.ceil(-math.log(nearest, 3)) + 1)[:, None]
             parts.append(np.minimum(first_panel * growth, temperature))
@@ -174,5 +196,5 @@ class QuadratureBand(Band):
             edges = np.vstack([bottom, np.maximum(edges, np.maximum(first_panel, bottom))])
         else:
             edges = np.maximum(edges, lowest)
-        edges = np.minimum(edges, np.minimum(limit - origin, above + rungs[-1]))
-        return Panels(field, origin, np.sort(edges, axis=0), np.minimum(surface, limit))
+        edges = np.minimum(edges, np.minimum(limit - origin, above + spans[-1]))
+        return Panels(field, origin, np.sort(edges, axis=0), np.minimum(filled_to, limit))

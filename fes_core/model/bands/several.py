@@ -1,4 +1,7 @@
-"""Several bands in a cell, which share its one field h. N counts electrons less holes."""
+"""This module combines several bands in a cell, which share the cell's field h.
+
+The particle number N is then the number of electrons minus the number of holes.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -14,7 +17,10 @@ ELECTRONS, HOLES = 1, -1
 
 
 class Part(NamedTuple):
-    """Holes are fermions at the field −h. `dos` and `edge` have the shape (cells, samples)."""
+    """One band of electrons or holes, with its own density of states and edge in each cell.
+
+    Holes are treated as fermions in the field −h. `dos` and `edge` have the shape (cells, samples).
+    """
 
     name: str
     band: Band
@@ -23,11 +29,11 @@ class Part(NamedTuple):
     edge: Array
 
     def field(self, field: Array) -> Array:
-        """From the band's own bottom, in the direction of its carriers."""
+        """Convert the cell's field to this band's: from its bottom, and reversed for holes."""
         return self.charge * (field - self.edge) - self.band.bottom
 
     def carriers(self, field: Array, temperature: float, statistics: Statistics) -> Carriers:
-        """Its own, which add up to a number that is never negative."""
+        """Return this band's own electrons or holes, whose total is never negative."""
         if isinstance(self.band, BoundedBand):
             each = self.band.carriers(self.field(field), temperature, statistics)
             return Carriers(*(self.dos * x for x in each))
@@ -37,7 +43,10 @@ class Part(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class SeveralBands(BoundedBand):
-    """g_ξ(ε) = Σ_b dos_bξ g_b(±(ε − edge_bξ)), for α > 0. Holes and dopants need α = 1."""
+    """This band is the sum g_ξ(ε) = Σ_b dos_bξ g_b(±(ε − edge_bξ)) of several bands b.
+
+    It needs α > 0, and holes and dopants need α = 1.
+    """
 
     parts: tuple[Part, ...]
     signed = True
@@ -49,13 +58,10 @@ class SeveralBands(BoundedBand):
         return replace(self, parts=tuple(parts))
 
     def room(self, charge: int) -> Array:
-        """How many states each cell has for carriers of this charge."""
-        held = (
-            np.where(p.dos > 0, p.band.capacity, 0) * p.dos
-            for p in self.parts
-            if p.charge == charge
-        )
-        return sum(held, np.zeros((1, 1)))
+        """Return how many states each cell has for carriers of this charge."""
+        parts = (p for p in self.parts if p.charge == charge)
+        states = (np.where(p.dos > 0, p.band.capacity, 0) * p.dos for p in parts)
+        return sum(states, np.zeros((1, 1)))
 
     def steepest(self, temperature: float, statistics: Statistics) -> Array:
         slopes = (
@@ -65,7 +71,7 @@ class SeveralBands(BoundedBand):
         return sum(slopes, np.zeros((1, 1)))
 
     def states_below(self, energy: Array) -> Array:
-        """But for a constant, since holes count from their edge."""
+        """Return ∫^ε g up to a constant, since hole states are counted from their band's edge."""
         states = (p.charge * p.dos * p.band.states_below(p.field(energy)) for p in self.parts)
         return sum(states, np.zeros(energy.shape))
 
@@ -78,14 +84,12 @@ class SeveralBands(BoundedBand):
             slope += own.susceptibility
         return Carriers(filled, excited, slope)
 
-    def occupation(
-        self, field: Array, temperature: float, statistics: Statistics
-    ) -> tuple[Array, Array]:
-        filled, excited, slope = self.carriers(field, temperature, statistics)
-        return filled + excited, slope
-
     def thermal(self, field: Array, temperature: float, statistics: Statistics) -> Thermal:
-        """The spread is that within each band, plus that of the bands' means a/χ."""
+        """Add up the bands' integrals.
+
+        As in the law of total variance, the spread is that within each band plus that between the
+        bands' means a/χ.
+        """
         energy, entropy, spread = np.zeros((3, *field.shape))
         moments, slopes = [], []
         for part in self.parts:
@@ -103,13 +107,12 @@ class SeveralBands(BoundedBand):
         return Thermal(energy, entropy, np.sum(moments, axis=0), spread)
 
     def nearest_states(self, field: Array) -> tuple[Array, Array]:
-        """Where there are none on one side, `field` itself."""
+        """Return the nearest states of any band below and above `field`, or `field` if none."""
         below, above = np.full((2, *field.shape), math.nan)
         for part in self.parts:
             band, own = part.band, part.field(field)
-            for end in (
-                band.nearest_states(own) if isinstance(band, BoundedBand) else [np.fmax(own, 0)]
-            ):
+            ends = band.nearest_states(own) if isinstance(band, BoundedBand) else [np.fmax(own, 0)]
+            for end in ends:
                 place = np.where(part.dos > 0, field + part.charge * (end - own), math.nan)
                 below = np.fmax(below, np.where(place <= field, place, math.nan))
                 above = np.fmin(above, np.where(place >= field, place, math.nan))
@@ -122,7 +125,8 @@ class SeveralBands(BoundedBand):
                 near |= (part.dos > 0) & part.band.near_states(part.field(field), temperature)
         return near
 
-    def _has_no_one_shape(self, *arguments: object) -> Array:
+    def _needs_single_band(self, *arguments: object) -> Array:
+        """Refuse the methods that need the same shape g(ε) in every cell."""
         raise TypeError("spectra and sites need a single band")
 
-    weight = quantile = number_below = energy_below = _has_no_one_shape  # type: ignore[assignment]
+    weight = quantile = number_below = energy_below = _needs_single_band  # type: ignore[assignment]

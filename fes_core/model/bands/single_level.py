@@ -1,4 +1,4 @@
-"""One level a cell, g = δ(ε): the cells are sites."""
+"""This module provides bands of a single level, g = δ(ε), which turn the cells into sites."""
 
 import math
 
@@ -10,7 +10,7 @@ from fes_core.model.bands.statistics import FERMI, Statistics
 
 
 class SingleLevel(BoundedBand):
-    """N = f(−h)."""
+    """All states of this band lie at ε = 0, so N = f(−h/T)."""
 
     width, capacity, edge_exponent = 0.0, 1.0, -1.0
 
@@ -29,19 +29,13 @@ class SingleLevel(BoundedBand):
     def carriers(self, field: Array, temperature: float, statistics: Statistics) -> Carriers:
         z = -field / temperature
         minority, full = statistics.minority(z), z < 0
-        slope = minority * statistics.falloff(z, minority) / temperature
+        slope = minority * statistics.relative_slope(z, minority) / temperature
         return Carriers(statistics.filled(1.0 * full), np.where(full, -minority, minority), slope)
-
-    def occupation(
-        self, field: Array, temperature: float, statistics: Statistics
-    ) -> tuple[Array, Array]:
-        filled, excited, slope = self.carriers(field, temperature, statistics)
-        return filled + excited, slope
 
     def thermal(self, field: Array, temperature: float, statistics: Statistics) -> Thermal:
         z = -field / temperature
         minority = statistics.minority(z)
-        first = z * minority * statistics.falloff(z, minority) / temperature
+        first = z * minority * statistics.relative_slope(z, minority) / temperature
         return Thermal(np.zeros_like(z), statistics.entropy(z, minority), first, np.zeros_like(z))
 
     def number_below(
@@ -56,9 +50,10 @@ class SingleLevel(BoundedBand):
 
 
 class Dopant(SingleLevel):
-    """A level that holds a carrier when it is ionized, and has g states when it is neutral.
+    """A dopant is a level that counts as one carrier when it is ionized.
 
-    N = 1/(1 + g e^{−h/T}), and each neutral site adds ln g to the entropy.
+    The neutral dopant has the `degeneracy` g. So N = 1/(1 + g e^{−h/T}), and each neutral site adds
+    ln g to the entropy.
     """
 
     def __init__(self, degeneracy: float) -> None:

@@ -1,1 +1,1 @@
-"""Pair potentials, and the matrix V that they give on a geometry."""
+"""This package holds pair potentials, and the matrix V that they give on a geometry."""

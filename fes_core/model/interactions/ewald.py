@@ -1,7 +1,8 @@
-"""Coulomb's law summed over all periodic images, in one, two or three dimensions.
+"""Ewald summation adds up Coulomb's law over all periodic images, in one to three dimensions.
 
-1/r = erfc(αr)/r + erf(αr)/r. The first part is summed in space and the second over wave vectors.
-The wave vector 0 is left out, so a net charge is cancelled evenly over the cells.
+The potential is split as 1/r = erfc(αr)/r + erf(αr)/r. The first part is summed in real space, and
+the second over wave vectors. The wave vector 0 is left out, which cancels any net charge by a
+background spread evenly over the cells.
 """
 
 import math
@@ -12,17 +13,19 @@ from fes_core.arrays import Array
 from fes_core.model.geometry import Lattice, Points, dual, spanned, whole_vectors
 from fes_core.model.interactions.kernel import Coulomb
 
-# The on-site terms, in κ/a, that make a lattice's V̂ the continuum's at small q.
+# By dimension, the on-site term in units of κ/a with which a lattice's V̂(q) matches that of the
+# continuum at small q.
 CONTINUUM_ONSITE = {2: 3.900264920001956, 3: 2.837297479480620}
-_REACH = 6.0  # erfc(6) and e^{−36} are below rounding
-# Many points settle for 1e-12 of κ over the box: the waves grow as the sixth power of the reach.
-_MANY_POINTS, _SHORTER_REACH = 1000, 5.3
-_FAINT_FROM = 3.5  # e^{−x²} is then below 1e-5, and single precision will do for them
+_CUTOFF = 6.0  # in αr and in x = q/2α; erfc(6) and e^{−36} are below rounding
+# The number of wave vectors grows as the sixth power of the cutoff. For many points the cutoff is
+# therefore lower, which leaves an error of 1e-12 κ divided by the size of the box.
+_MANY_POINTS, _LOWER_CUTOFF = 1000, 5.3
+_SINGLE_PRECISION_FROM = 3.5  # beyond this x, e^{−x²} < 1e-5 and single precision is enough
 _VALUES_AT_ONCE, _PAIRS_AT_ONCE = 2_000_000, 40_000
 
 
 def _short_range(r: Array, alpha: float) -> Array:
-    """At r = 0, what takes a charge's own field out of the long-range part."""
+    """Return erfc(αr)/r, or at r = 0 the self term that cancels a charge's own long-range part."""
     from scipy.special import erfc
 
     with np.errstate(divide="ignore"):
@@ -30,7 +33,7 @@ def _short_range(r: Array, alpha: float) -> Array:
 
 
 def _long_range(q: Array, alpha: float, dimension: int) -> Array:
-    """The Fourier transform of erf(αr)/r; infinite at q = 0."""
+    """Return the Fourier transform of erf(αr)/r, which is infinite at q = 0."""
     from scipy.special import erfc, exp1
 
     x = q / (2 * alpha)
@@ -41,10 +44,13 @@ def _long_range(q: Array, alpha: float, dimension: int) -> Array:
 
 
 def lattice_spectrum(lattice: Lattice, kernel: Coulomb) -> Array:
-    """V̂(q) = onsite + (κ/a) Σ_{R≠0} e^{iq·R}/|R| and V̂(0) = 0, in the layout of a real FFT."""
+    """Return the Fourier transform of V on a periodic lattice, in the layout of a real FFT.
+
+    It is V̂(q) = onsite + (κ/a) Σ_{R≠0} e^{iq·R}/|R| for the spacing a, and V̂(0) = 0.
+    """
     shape = lattice.shape
-    alpha = math.pi / (2 * _REACH)  # so smooth that no other Brillouin zone counts
-    steps = np.arange(-int(_REACH / alpha), int(_REACH / alpha) + 1)
+    alpha = math.pi / (2 * _CUTOFF)  # so small that only the first Brillouin zone contributes
+    steps = np.arange(-int(_CUTOFF / alpha), int(_CUTOFF / alpha) + 1)
     near = _short_range(np.sqrt(sum(axis**2 for axis in np.ix_(*[steps] * len(shape)))), alpha)
     folded = np.zeros(shape)
     np.add.at(folded, np.ix_(*(steps % size for size in shape)), near)
@@ -56,15 +62,20 @@ def lattice_spectrum(lattice: Lattice, kernel: Coulomb) -> Array:
 
 
 def periodic_matrix(points: Points, kernel: Coulomb) -> Array:
-    """P V P, where V sums κ/r over the images and P removes the mean. No thickness."""
+    """Return the Coulomb matrix of points in a periodic box.
+
+    The result is P V P, where V sums κ/r over the images and the projector P removes the mean. The
+    points of a sheet or a wire must lie exactly in its plane or on its line.
+    """
     reach = 0.9 * spanned(points.periods) ** (1 / len(points.periods))
-    faint, last = (_FAINT_FROM, _SHORTER_REACH) if points.count > _MANY_POINTS else (_REACH, _REACH)
-    alpha = last / reach
-    values = _sum_over_waves(points, alpha, 2 * alpha * faint, 2 * alpha * last)
+    many = points.count > _MANY_POINTS
+    single_from, cutoff = (_SINGLE_PRECISION_FROM, _LOWER_CUTOFF) if many else (_CUTOFF, _CUTOFF)
+    alpha = cutoff / reach
+    values = _reciprocal_sum(points, alpha, 2 * alpha * single_from, 2 * alpha * cutoff)
     step = max(1, _PAIRS_AT_ONCE // points.count)
     for start in range(0, points.count, step):
         rows = slice(start, start + step)
-        block = kernel.kappa * (values[rows, start:] + _sum_in_space(points, rows, alpha, reach))
+        block = kernel.kappa * (values[rows, start:] + _real_space_sum(points, rows, alpha, reach))
         square = block[:, :step]
         square[:] = np.triu(square) + np.triu(square, 1).T + kernel.onsite * np.eye(len(block))
         values[rows, start:], values[start:, rows] = block, block.T
@@ -74,22 +85,25 @@ def periodic_matrix(points: Points, kernel: Coulomb) -> Array:
     return values
 
 
-def _sum_over_waves(points: Points, alpha: float, faint_from: float, highest: float) -> Array:
-    """Only its upper triangle is filled."""
+def _reciprocal_sum(points: Points, alpha: float, single_from: float, highest: float) -> Array:
+    """Return the upper triangle of the reciprocal-space sum, over wave numbers below `highest`.
+
+    The terms from the wave number `single_from` upward are summed in single precision.
+    """
     periods = points.periods
-    whole = whole_vectors((highest * np.linalg.norm(periods, axis=1) / (2 * math.pi)).astype(int))
-    waves = 2 * math.pi * whole[: len(whole) // 2] @ dual(periods).T  # one of each ±q
+    indices = whole_vectors((highest * np.linalg.norm(periods, axis=1) / (2 * math.pi)).astype(int))
+    waves = 2 * math.pi * indices[: len(indices) // 2] @ dual(periods).T  # one of each ±q
     q = np.linalg.norm(waves, axis=1)
     weights = 2 * _long_range(q, alpha, len(periods)) / spanned(periods)
-    strong = q < faint_from
-    faint = ~strong & (q < highest)
+    strong = q < single_from
+    weak = ~strong & (q < highest)
     values = _cosines(points, waves[strong], weights[strong])
-    values += _cosines(points, waves[faint], weights[faint].astype(np.float32))
+    values += _cosines(points, waves[weak], weights[weak].astype(np.float32))
     return values
 
 
 def _cosines(points: Points, waves: Array, weights: Array) -> Array:
-    """The upper triangle of Σ weight × cos q·(r_ξ − r_η), in the precision of the weights."""
+    """Return the upper triangle of Σ_q weight × cos q·(r_ξ − r_η), in the weights' precision."""
     from scipy.linalg import get_blas_funcs
 
     values = np.zeros((points.count, points.count), weights.dtype)
@@ -103,10 +117,10 @@ def _cosines(points: Points, waves: Array, weights: Array) -> Array:
     return values
 
 
-def _sum_in_space(points: Points, rows: slice, alpha: float, reach: float) -> Array:
-    """For these points with themselves and all later ones."""
+def _real_space_sum(points: Points, rows: slice, alpha: float, reach: float) -> Array:
+    """Return the real-space sum of the points `rows` with themselves and all later points."""
     periods = points.periods
-    # Along each axis, so many images can be within reach.
+    # The number of images along each axis that can be within `reach`.
     images = np.ceil(2 * reach * np.linalg.norm(dual(periods), axis=0) - 1e-9).astype(int)
     fractions = (points.positions @ dual(periods)).T
     offsets = fractions[:, rows, None] - fractions[:, None, rows.start :]

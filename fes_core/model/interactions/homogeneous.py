@@ -1,7 +1,7 @@
-"""The infinite homogeneous system (arXiv:1208.3621, Sec. 2.2 and 3.2).
+"""This module treats the infinite homogeneous system (arXiv:1208.3621, Sec. 2.2 and 3.2).
 
-Every point sees the same field, so a unit volume behaves as one cell with V = I_V, and
-α_eff = σ I_V.
+Every point sees the same field, so a unit volume behaves as one cell whose V is the integral I_V of
+the pair potential. The effective exclusion parameter is then α_eff = σ I_V.
 """
 
 import math
@@ -11,11 +11,14 @@ from fes_core.model.interactions.kernel import Screened
 
 
 def interaction_integral(kernel: Screened, dimension: int) -> float:
-    """I_V = ∫ d^s r V(r) = S_s [R₀^s V(R₀)/s + κ λ^{s−γ} Γ(s − γ, R₀/λ)] (Eq. alpha12).
+    """Return the integral I_V of the pair potential over all space in s dimensions.
 
-    S_s is the area of the unit sphere. The printed I_V2 has a stray factor σ.
+        I_V = ∫ d^s r V(r) = S_s [R₀^s V(R₀)/s + κ λ^{s−γ} Γ(s − γ, R₀/λ)]    (Eq. alpha12)
+
+    S_s is the area of the unit sphere, R₀ the cutoff and λ the screening length. The paper's I_V2
+    has a stray factor σ, which is dropped here.
     """
-    import mpmath  # SciPy's incomplete gamma function stops at s − γ > 0
+    import mpmath  # SciPy's incomplete gamma function needs s − γ > 0
 
     power, cutoff, length = dimension - kernel.gamma, kernel.cutoff, kernel.screening_length
     if cutoff == 0 and power <= 0:

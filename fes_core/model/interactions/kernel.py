@@ -1,4 +1,4 @@
-"""Pair potentials V(r)."""
+"""This module defines the pair potentials V(r)."""
 
 import math
 from dataclasses import dataclass
@@ -10,12 +10,17 @@ from fes_core.arrays import Array
 
 
 class Kernel(Protocol):
+    """A kernel is any function that maps an array of distances r to V(r)."""
+
     def __call__(self, r: Array) -> Array: ...
 
 
 @dataclass(frozen=True)
 class Screened:
-    """V(r) = κ e^{−r/λ} / r^γ, constant below `cutoff` (arXiv:1208.3621, Eq. V_model)."""
+    """The screened potential is V(r) = κ e^{−r/λ} / r^γ (arXiv:1208.3621, Eq. V_model).
+
+    It is constant below `cutoff`. If `onsite` is given, it replaces V(0).
+    """
 
     kappa: float = 1.0
     gamma: float = 1.0
@@ -24,15 +29,18 @@ class Screened:
     onsite: float | None = None
 
     def __call__(self, r: Array) -> Array:
-        held = np.maximum(r, self.cutoff)
+        clamped = np.maximum(r, self.cutoff)
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            v = self.kappa * np.exp(-held / self.screening_length) / held**self.gamma
+            v = self.kappa * np.exp(-clamped / self.screening_length) / clamped**self.gamma
         return v if self.onsite is None else np.where(r == 0, self.onsite, v)
 
 
 @dataclass(frozen=True)
 class Coulomb:
-    """V(r) = κ/r. Unlike the other kernels, it is summed over the images of a periodic box."""
+    """The Coulomb potential is V(r) = κ/r, with V(0) = `onsite`.
+
+    Unlike the other kernels, it is summed over all images of a periodic box.
+    """
 
     kappa: float
     onsite: float
@@ -43,20 +51,21 @@ class Coulomb:
 
 @dataclass(frozen=True)
 class Tabulated:
-    """V(r) linear between rows, constant below the first and zero beyond the last."""
+    """A tabulated V(r) is linear between rows, constant below the first and 0 beyond the last."""
 
     r: Array
     v: Array
 
     def __call__(self, r: Array) -> Array:
-        # A distance that equals the last row but for rounding must not fall off the table.
+        # A distance that exceeds the last row only by rounding must not fall off the table.
         return np.where(r <= self.r[-1] * (1 + 1e-12), np.interp(r, self.r, self.v), 0.0)
 
 
 def positive_tail(kernel: Kernel, core: float) -> Kernel | None:
-    """A positive definite function with the kernel's tail, if one is known.
+    """Return a positive definite function with the kernel's tail, or None if none is known.
 
-    κ e^{−r/λ}/r^γ is a sum of Gaussians with positive weights, and stays one at √(r² + core²).
+    κ e^{−r/λ}/r^γ is a sum of Gaussians with positive weights. It remains such a sum when r is
+    replaced by √(r² + core²), which makes it finite at r = 0.
     """
     if isinstance(kernel, Coulomb):
         kernel = Screened(kernel.kappa)

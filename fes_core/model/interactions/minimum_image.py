@@ -1,4 +1,4 @@
-"""How much of a pair potential the minimum image leaves out."""
+"""This module estimates how much of a pair potential the minimum-image convention leaves out."""
 
 import math
 
@@ -11,10 +11,11 @@ _DIRECTIONS = 400
 
 
 def part_cut_off(geometry: Geometry, kernel: Kernel) -> float:
-    """The part of Σ_η |V_ξη| of the infinite system that lies beyond the nearest images.
+    """Estimate the fraction of Σ_η |V_ξη| in the infinite system that is beyond the nearest images.
 
-    An estimate, with the sum as an integral. A lattice's axes of size 1 do not count, nor does
-    the thickness of a sheet or a wire.
+    The sum is replaced by a radial integral, which is cut off at the wall of the Wigner–Seitz cell
+    and averaged over random directions. A lattice's axes of size 1 are ignored, and so is the
+    thickness of a sheet or a wire.
     """
     if isinstance(geometry, Lattice):
         periods = np.diag([geometry.spacing * size for size in geometry.shape if size > 1])

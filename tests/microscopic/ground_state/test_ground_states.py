@@ -14,7 +14,7 @@ from tolerances import approx
 import fes_core as fes
 from fes_core.figures.coulomb_gap import fitted_gap
 
-LAYOUTS = json.loads(Path(__file__).with_name("dangling_bonds.json").read_text())["layouts"]
+LAYOUTS = json.loads((Path(__file__).parents[1] / "dangling_bonds.json").read_text())["layouts"]
 
 
 def test_all_eleven_layouts_of_dangling_bonds():

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from systems import lattice, power
 
-from fes_core.model.bands.below import below
+from fes_core.model.bands.partial_integrals import make_integrator
 from fes_core.model.bands.power import PowerBand
 from fes_core.model.bands.statistics import BOSE, FERMI
 from fes_core.model.bands.table import TableBand
@@ -87,7 +87,7 @@ def test_running_sums(seed, statistics):
     field = random_fields(rng, statistics, temperature, 10)[::5, None]
     limit = np.maximum(field, 0) + temperature * rng.normal(size=9) * 10 ** rng.uniform(-3, 3, 9)
     sums, arguments = (
-        below(band, field, temperature, statistics),
+        make_integrator(band, field, temperature, statistics),
         (field, temperature, statistics, limit),
     )
     assert_allclose(sums.number(limit), band.number_below(*arguments), 1e-12, 1e-290)

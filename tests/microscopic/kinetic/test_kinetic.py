@@ -49,6 +49,7 @@ def exact_conductivity(energies, coupling, particles, scale, temperature, reach)
     return left @ left / (temperature * cells * scale)
 
 
+@pytest.mark.notes("longer hops count")
 def test_free_particles_that_exclude_each_other():
     row = ring(10, filling={"particles": 3}).kinetic_monte_carlo(0.5, sweeps=50_000).iloc[0]
     exact = 0.3 * 0.7 * (10 / 9) / (0.5 * np.e)
@@ -57,6 +58,7 @@ def test_free_particles_that_exclude_each_other():
 
 
 @pytest.mark.parametrize(("cells", "scale", "reach"), [(6, 1, 2), (4, 2, 1), (2, 3, 2)])
+@pytest.mark.notes("longer hops count")
 def test_an_interacting_disordered_ring(cells, scale, reach):
     matrix = np.random.default_rng(cells).uniform(0, 0.5, (cells, cells))
     matrix += matrix.T
@@ -71,6 +73,7 @@ def test_an_interacting_disordered_ring(cells, scale, reach):
     assert abs(row["conductivity"] - exact) < 3.5 * row["conductivity_error"] < 0.07 * exact
 
 
+@pytest.mark.notes("longer hops count")
 def test_error_bars_are_honest_and_seeds_repeat():
     def row(seed):
         keys = {"potential": values(ENERGIES), "filling": {"particles": 3}}
@@ -83,6 +86,7 @@ def test_error_bars_are_honest_and_seeds_repeat():
     assert row(3).iloc[0].equals(rows[3]) and len(set(scores)) == 30
 
 
+@pytest.mark.notes("longer hops count")
 def test_it_tends_to_mean_field():
     system = fes.System(
         geometry={"kind": "lattice", "shape": [4, 4]},
@@ -97,6 +101,7 @@ def test_it_tends_to_mean_field():
     assert excess[0] > 2 * excess[1] > 0.1 and abs(excess[2]) < 0.07
 
 
+@pytest.mark.notes("longer hops count")
 def test_a_cold_ring_where_nearly_every_offer_is_refused():
     matrix = 0.4 * (np.roll(np.eye(6), 1, 0) + np.roll(np.eye(6), -1, 0))
     energies = [0.3, -0.2, 0.25, -0.1, 0.1, -0.15]
@@ -117,6 +122,7 @@ def test_the_glass_is_reached_in_the_cold():
     assert abs(row["conductivity"] - 0.00159) < 3 * np.hypot(row["conductivity_error"], 0.00011)
 
 
+@pytest.mark.notes("longer hops count")
 def test_a_run_that_is_too_short_is_flagged():
     energies = [0, 0, 3, 0, 0, 3]
     system = ring(6, potential=values(energies), filling={"particles": 2})
@@ -140,6 +146,7 @@ def test_motion_back_and_forth_is_not_diffusion():
     assert slope.diffusive and abs(slope.mean - 0.25) < 3 * slope.error < 0.1
 
 
+@pytest.mark.notes("longer hops count")
 def test_edges():
     with pytest.warns(fes.FesWarning, match="σ is 0"):
         row = ring(3, 0.5, filling={"particles": 1}).kinetic_monte_carlo(1).iloc[0]

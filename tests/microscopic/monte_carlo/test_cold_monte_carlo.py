@@ -53,6 +53,7 @@ def test_the_efros_glass_equilibrates_in_the_cold():
     assert row["equilibrated"] and 0.2 < above / (0.03 * row["heat_capacity"]) < 0.7
 
 
+@pytest.mark.notes("mean field fails")
 def test_means_over_realizations_that_have_their_own_sites():
     system = glass(SCATTERED, 3)
     mean = system.mean_monte_carlo(0.2).iloc[0]
@@ -65,6 +66,7 @@ def test_means_over_realizations_that_have_their_own_sites():
     assert mean["equilibrated"] and mean["equilibrated_realizations"] == mean["realizations"] == 3
 
 
+@pytest.mark.notes("mean field fails")
 def test_the_level_density_of_the_particles():
     system, edges, expected = glass(realizations=2), np.linspace(-3, 3, 13), []
     for realization in range(2):

@@ -80,12 +80,12 @@ def test_errors_allow_for_autocorrelation():
     noise = np.random.default_rng(0).standard_normal((4, 20_000))
     found = estimate(lfilter([1], [1, -0.9], noise))
     assert found.error == approx(10 / noise.size**0.5, rel=0.15)
-    assert found.settled
+    assert found.converged
 
 
 def test_chains_that_disagree_are_flagged():
     noise = np.random.default_rng(0).standard_normal((4, 250))
-    assert not estimate(noise + [[0], [0], [0], [1]]).settled
+    assert not estimate(noise + [[0], [0], [0], [1]]).converged
     system = cells(3 * (1 - np.eye(6)), np.ones(6))  # six deep wells of equal energy
     with pytest.warns(fes.FesWarning) as said:
         found = system.monte_carlo(0.3, 8, 1000)
