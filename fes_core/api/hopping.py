@@ -28,7 +28,7 @@ class HoppingMethods(Prepared):
         Examples
         --------
         >>> glass.conductivity(2)["conductivity"].round(4).tolist()
-        X
+        [0.0029, 0.0029]
         """
         name = "mean_conductivity" if average else "conductivity"
         return self.table(name, temperatures=temperatures)
@@ -119,7 +119,7 @@ class HoppingMethods(Prepared):
         --------
         >>> table = glass.relaxation_rates(2, {"temperature": 10}, [1, 10, 10_000])
         >>> table["rate"][:2].round(3).tolist()
-        X
+        [0.0, 0.045]
         """
         keys = {"temperature": temperature, "start": start, "times": times}
         return self.table("relaxation_rates", realizations=realizations, **keys)

@@ -33,7 +33,7 @@ class MicroscopicMethods(Prepared):
         Examples
         --------
         >>> glass.ground_state()[["particles", "energy"]].round(4).to_dict("records")
-        X
+        [{'particles': 8, 'energy': -5.6573}]
         """
         keys = {"realizations": realizations, "searches": searches, "sweeps": sweeps}
         return self.table("ground_state", **keys)

@@ -278,7 +278,7 @@ class System(HoppingMethods, MicroscopicMethods):
         Examples
         --------
         >>> ring.compressibility(1)["compressibility"].round(3).tolist()
-        X
+        [3.561, 3.808, 3.749]
         """
         return self.thermodynamics(temperatures, compressibility=True)
 
@@ -307,7 +307,7 @@ class System(HoppingMethods, MicroscopicMethods):
         ...     units={"energy": "eV", "length": "nm"},
         ...     geometry={"kind": "lattice", "shape": [10, 1, 1], "boundary": "open"},
         ...     regions={"left": {"x": [0, 1]}, "right": {"x": [9, 10]}},
-        ...     electrodes={"left": {"voltage": "1 V"}, "right": {"voltage": "0 V"}},
+        ...     electrodes={"left": {"voltage": 1, "fermi_level": 0}, "right": {"fermi_level": 0}},
         ...     interaction={"kind": "poisson", "permittivity": 3.9},
         ...     bands={"electrons": {"kind": "parabolic", "mass": 0.5, "edge": "3 eV"}},
         ... )
