@@ -7,7 +7,7 @@ import numpy as np
 from fes_core.arrays import Array
 from fes_core.model.bands.single_level import SingleLevel
 from fes_core.solve.gas import Gas, Response
-from fes_core.solve.roots import rising_root
+from fes_core.solve.roots import increasing_root
 
 _DILUTE = 36  # this many T beyond the band, all is linear in its particles or holes
 
@@ -59,7 +59,9 @@ class Cells:
                 filled, excited, slope = self._count(field)
                 return np.where(inside, filled - numbers + excited, 0.0), slope
 
-            field = rising_root(surplus, self._guess, self.gas.temperature, 2e-16 * abs(numbers))
+            field = increasing_root(
+                surplus, self._guess, self.gas.temperature, 2e-16 * abs(numbers)
+            )
         self._guess = field = np.where(inside, field, held)
         susceptibility = np.maximum(self._count(field)[2], 1e-300)
         return Occupation(field, susceptibility, np.fmin(particles, 1.0), np.fmin(holes, 1.0))

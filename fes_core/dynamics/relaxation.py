@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fes_core.arrays import Array, Columns, dot, select, total
+from fes_core.arrays import Array, Columns, dot, select
 from fes_core.dynamics.bonds import Bonds
 from fes_core.dynamics.cells import Cells
 from fes_core.dynamics.integration import TOLERANCE, follow
@@ -74,8 +74,7 @@ class _Quench:
             start.problem,
             levels=self.gas,
             potential=start.problem.potential + change,
-            target=start.problem.target if start.problem.conserving else total(before.number),
-            conserving=True,
+            constraints=start.problem.constraints.at_fixed_number(before.number),
         )
         # Before the quench, or after it if the particles' own field stood still.
         after = self.gas.response(problem.normalized(before.field - change))

@@ -117,12 +117,12 @@ def _glassy_below(first: Samples, has_v: bool) -> float:
     """From the bounds on χ in `Band.steepest`."""
     if not has_v:
         return 0.0 if first.band.width else math.inf
-    conserving = first.filling.kind != "chemical_potential"
-    if first.interaction.is_semidefinite(conserving):
+    zero_sum = first.filling.kind != "chemical_potential"
+    if first.interaction.is_semidefinite(zero_sum):
         return 0.0
     if first.statistics == BOSE:
         return math.inf
-    softest = -first.interaction.lowest_eigenvalue(conserving) * float(first.dos.max())
+    softest = -first.interaction.lowest_eigenvalue(zero_sum) * float(first.dos.max())
     if softest * first.band.peak <= first.statistics.alpha:
         return 0.0
     return softest * first.band.capacity * first.statistics.steepest

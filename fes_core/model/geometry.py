@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from fes_core.arrays import Array
+from fes_core.model.mesh import Mesh, rectilinear_mesh
 
 _PAIRS_AT_ONCE = 50_000
 _ROUNDING = 1e-11
@@ -34,6 +35,12 @@ class Lattice:
     @property
     def positions(self) -> Array:
         return self.spacing * np.indices(self.shape, dtype=float).reshape(len(self.shape), -1).T
+
+    @property
+    def mesh(self) -> Mesh:
+        """The finite-volume mesh. Along an axis that the shape leaves out, it is one cell deep."""
+        shape = self.shape + (1,) * (3 - len(self.shape))
+        return rectilinear_mesh([np.full(size, self.spacing) for size in shape], self.periodic)
 
     @property
     def centred(self) -> Array:

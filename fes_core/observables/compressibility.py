@@ -4,7 +4,6 @@ import numpy as np
 
 from fes_core.arrays import Array, dot, total
 from fes_core.solve.equilibrium import Equilibrium
-from fes_core.solve.linear.hessian import Hessian
 
 
 def compressibility(state: Equilibrium) -> Array:
@@ -20,7 +19,7 @@ def compressibility(state: Equilibrium) -> Array:
         if not interaction.norm:
             return ideal
         added = state.gas.temperature * total(response.number_slope)
-        hessian = Hessian(response, interaction, conserving=True)
+        hessian = state.point.hessian.at_fixed_number()
         step = hessian.solve(np.zeros(state.problem.shape), 1e-10, added)
         moved = response.number_slope * step.change
         share = moved / total(moved)

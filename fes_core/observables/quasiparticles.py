@@ -15,6 +15,7 @@ import numpy as np
 
 from fes_core.arrays import Array, batch_width
 from fes_core.observables.occupied_levels import NoSpectrum, OccupiedLevels
+from fes_core.solve.constraints import FixedChemicalPotential
 from fes_core.solve.convexity import is_convex
 from fes_core.solve.equilibrium import Equilibrium
 from fes_core.solve.newton import newton, solve_convex
@@ -25,10 +26,10 @@ def solve_branch(
     state: Equilibrium, levels: OccupiedLevels, energies: Array
 ) -> Iterator[tuple[Array, Point]]:
     """Indices into `energies` (ε̃ ≥ 0, counted from the state's origin), with their solutions."""
-    interaction = state.problem.interaction
+    interaction, potential = state.problem.interaction, state.problem.potential
 
     def problem_at(targets: Array) -> Problem:
-        return Problem(levels, interaction, state.problem.potential, targets, conserving=False)
+        return Problem(levels, interaction, potential, FixedChemicalPotential(targets))
 
     def largest_slope() -> Array:
         weight = levels.band.peak * levels.statistics.capacity
@@ -41,7 +42,8 @@ def solve_branch(
     for start in range(0, len(energies), width):
         rows = np.arange(start, min(start + width, len(energies)))
         problem = problem_at(energies[rows])
-        guess = problem.loaded(problem.target - problem.potential, np.zeros(problem.shape))
+        zeros = np.zeros(problem.shape)
+        guess = levels.diagonal_solution(interaction.norm, energies[rows] - potential, zeros)
         point = solve_convex(problem, guess)
         state.refuse(np.array([not point.solved.all()]), "the spectrum did not converge")
         yield rows, point
@@ -51,16 +53,16 @@ def _follow_down(
     state: Equilibrium, bottom: Problem, energies: Array
 ) -> Iterator[tuple[Array, Point]]:
     """Track the branch from high ε̃ to the bottom, in steps small enough to notice a fold."""
-    levels, equilibrium = bottom.levels, state.point
+    levels, stiffness, equilibrium = bottom.levels, bottom.interaction.norm, state.point
 
     def at(energy: float) -> Problem:
-        return replace(bottom, target=np.array([energy]))
+        return replace(bottom, constraints=FixedChemicalPotential(np.array([energy])))
 
     shift = bottom.potential + equilibrium.hartree
     highest = max(float(equilibrium.chemical_potential[0]), float(shift.max()), energies.max())
     here = highest + 40 * levels.temperature
-    load = here - shift + bottom.interaction.norm * equilibrium.response.number
-    point = newton(at(here), bottom.loaded(load, np.zeros(bottom.shape)))
+    rhs = here - shift + stiffness * equilibrium.response.number
+    point = newton(at(here), levels.diagonal_solution(stiffness, rhs, np.zeros(bottom.shape)))
     stride, shortest = levels.temperature, 1e-9 * levels.temperature + 1e-13 * here
     most_change = 0.02 * float(equilibrium.response.number.max())
     for row in [*np.argsort(-energies), *([None] if energies.min() > 0 else [])]:

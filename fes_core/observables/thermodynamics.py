@@ -7,7 +7,6 @@ from fes_core.model.bands.band import Band, Thermal
 from fes_core.model.samples import Samples
 from fes_core.observables.profiles import by_kind
 from fes_core.solve.equilibrium import Equilibrium
-from fes_core.solve.linear.hessian import Hessian
 
 
 def reservations(table: Columns) -> list[str]:
@@ -58,9 +57,7 @@ def _heat_capacity(state: Equilibrium, thermal: Thermal) -> Array:
     dos, (_, field_slope, _, number_slope, _) = state.gas.dos, state.point.response
     drift = np.where(number_slope > 0, dos * thermal.first_moment / number_slope * field_slope, 0.0)
     frozen = dot(dos, thermal.spread)
-    hessian = state.point.hessian
-    if not state.problem.conserving:
-        hessian = Hessian(state.point.response, state.problem.interaction, conserving=True)
-    step = hessian.solve(drift, 1e-7, negligible=1e-14 * frozen, guess=state.flow)
+    hessian = state.point.hessian.at_fixed_number()
+    step = hessian.solve(drift, 1e-7, negligible=1e-14 * frozen, guess=state.heating_guess)
     state.refuse(~step.converged, "the heat capacity did not converge")
     return state.gas.temperature * (frozen + step.gain)

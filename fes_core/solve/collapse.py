@@ -1,4 +1,7 @@
-"""Proofs that F − μN has no minimum: a way d ≥ 0 to add particles along which it never rises."""
+"""Proofs that F − μN has no minimum.
+
+Each finds a direction d in which to add particles, such that F − μN never rises along it.
+"""
 
 import numpy as np
 
@@ -12,50 +15,52 @@ from fes_core.solve.problem import Problem
 _ROUNDING = 1e-13
 
 
-def costs_nothing(problem: Problem, numbers: Array | None = None) -> Array:
-    """For bosons, whether dᵀVd ≤ 0 along a d whose mean level is not above μ.
+def bosons_run_away(problem: Problem, numbers: Array | None = None) -> Array:
+    """Return whether bosons can be added for free: dᵀVd ≤ 0, with d's mean level not above μ.
 
-    d is in proportion to `numbers`; or else it is one cell, or all cells evenly.
+    The directions tried are each single cell, and either `numbers` or all cells evenly.
     """
-    if problem.conserving or problem.levels.statistics != BOSE:
+    if problem.levels.statistics != BOSE or not problem.constraints.allows_collapse(problem.levels):
         return np.zeros(problem.shape[1], dtype=bool)
     interaction, present = problem.interaction, problem.levels.dos > 0
-    level = problem.potential - problem.target
-    level = level - _ROUNDING * (abs(problem.potential) + abs(problem.target))
-    way = _shares(problem, present * 1.0 if numbers is None else numbers)
-    curvature = dot(way, interaction.apply(way)) / dot(way, way)
-    free = (curvature <= _ROUNDING * interaction.norm) & (dot(way, level) <= 0)
+    mu = problem.constraints.target  # bosons have no holes, so they collapse only at fixed μ
+    level = problem.potential - mu - _ROUNDING * (abs(problem.potential) + abs(mu))
+    d = _direction(problem, present * 1.0 if numbers is None else numbers)
+    curvature = dot(d, interaction.apply(d)) / dot(d, d)
+    free = (curvature <= _ROUNDING * interaction.norm) & (dot(d, level) <= 0)
     return free | (present & (interaction.diagonal <= 0) & (level <= 0)).any(axis=0)
 
 
 def collapses(problem: Problem, numbers: Array) -> Array:
-    """Whether attraction, ½ t² dᵀVd, outgrows the kinetic energy for d in proportion to `numbers`.
+    """Return whether attraction outgrows the kinetic energy as t d particles are added.
 
-    That is ½ t² α Σ d²/σ in a flat band, less in one that rises, and more in any other.
+    d is in proportion to `numbers`, and the attraction is ½ t² dᵀVd. The kinetic energy is
+    ½ t² α Σ d²/σ in a flat band, less in a band that rises, and more in any other.
     """
     far: Array | float
     band, dos, statistics = problem.levels.band, problem.levels.dos, problem.levels.statistics
     if isinstance(band, SeveralBands):  # electrons and holes can pile up together, at any N
-        way = numbers / abs(numbers).max(axis=0)
-        way *= abs(way) > 1e-9
-        far = sum(_far_states(x.band, dos * x.dos * (x.charge * way > 0)) for x in band.parts)
+        d = numbers / abs(numbers).max(axis=0)
+        d *= abs(d) > 1e-9
+        far = sum(_asymptotic_dos(x.band, dos * x.dos * (x.charge * d > 0)) for x in band.parts)
     else:
-        way = _shares(problem, numbers)
-        far = np.inf if statistics == BOSE else _far_states(band, dos)
-    kinetic = statistics.alpha * total(np.where((way != 0) & (dos > 0), way * way / far, 0.0))
-    curvature = kinetic + dot(way, problem.interaction.apply(way))
-    is_free = band.signed or not problem.conserving
-    return is_free & (curvature < -_ROUNDING * problem.interaction.norm)
+        d = _direction(problem, numbers)
+        far = np.inf if statistics == BOSE else _asymptotic_dos(band, dos)
+    kinetic = statistics.alpha * total(np.where((d != 0) & (dos > 0), d * d / far, 0.0))
+    curvature = kinetic + dot(d, problem.interaction.apply(d))
+    can_grow = problem.constraints.allows_collapse(problem.levels)
+    return can_grow & (curvature < -_ROUNDING * problem.interaction.norm)
 
 
-def _far_states(band: Band, dos: Array) -> Array:
-    """The density of states far above the band's bottom."""
+def _asymptotic_dos(band: Band, dos: Array) -> Array:
+    """Return the density of states far above the band's bottom."""
     if isinstance(band, FlatBand):
         return dos
     rises = band.edge_exponent >= 0 and np.isinf(band.capacity)
     return np.where(rises & (dos > 0), np.inf, 0.0)
 
 
-def _shares(problem: Problem, numbers: Array) -> Array:
-    way = np.broadcast_to(np.maximum(numbers, 0.0), problem.shape)
-    return way / way.max(axis=0)
+def _direction(problem: Problem, numbers: Array) -> Array:
+    """Return the positive part of `numbers`, scaled to a maximum of 1 in each sample."""
+    d = np.broadcast_to(np.maximum(numbers, 0.0), problem.shape)
+    return d / d.max(axis=0)

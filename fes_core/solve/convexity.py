@@ -1,4 +1,4 @@
-"""Whether a problem has only one solution: in exact arithmetic, and in doubles."""
+"""Tests of whether a problem has only one solution: in exact arithmetic, and in doubles."""
 
 import math
 from collections.abc import Callable
@@ -11,67 +11,69 @@ from fes_core.solve.gas import Response
 from fes_core.solve.linear.hessian import Hessian
 from fes_core.solve.problem import Point, Problem
 
-_EXACT_CELLS = 128
-_SLACK = 1e-13
+_DIAGONALIZED_CELLS = 128
+_ROUNDING = 1e-13
 _SOFT = 1e-5  # curvature below this part of ‖V‖ calls for a closer look
 _RESOLVED = 1e-8
 
 
 def is_convex(problem: Problem, bound: Callable[[], Array]) -> Array:
-    """Whether diag(1/χ) + V is positive for every χ up to `bound()`, for each sample.
+    """Return for each sample whether diag(1/χ) + V is positive for every χ up to `bound()`.
 
-    False means only that it could not be shown. Any of the proofs will do; the cheap come first.
+    False means only that this could not be shown. Any one proof will do, so the cheap come first.
     """
-    interaction, conserving, samples = problem.interaction, problem.conserving, problem.shape[1]
+    interaction, samples = problem.interaction, problem.shape[1]
+    zero_sum = problem.constraints.zero_sum
     interaction.states_tested += samples
-    every, by_eigenvalue = np.ones(samples, dtype=bool), interaction.eigenvalue_pays
-    if by_eigenvalue and interaction.is_semidefinite(conserving):
+    every, by_eigenvalue = np.ones(samples, dtype=bool), interaction.eigenvalue_is_cheap
+    if by_eigenvalue and interaction.is_semidefinite(zero_sum):
         return every
     largest = np.broadcast_to(bound(), problem.shape)
     convex = ~every if by_eigenvalue else _by_probe(problem, largest, every)
-    if convex.all() or interaction.is_semidefinite(conserving):
+    if convex.all() or interaction.is_semidefinite(zero_sum):
         return every
-    convex |= interaction.lowest_eigenvalue(conserving) * largest.max(axis=0) > -1
-    if interaction.cells <= _EXACT_CELLS:
+    convex |= interaction.lowest_eigenvalue(zero_sum) * largest.max(axis=0) > -1
+    if interaction.cells <= _DIAGONALIZED_CELLS:
         for sample in np.flatnonzero(~convex):
-            convex[sample] = _exactly(problem, largest[:, sample])
+            convex[sample] = _by_diagonalization(problem, largest[:, sample])
     elif by_eigenvalue and not convex.all():
         convex |= _by_probe(problem, largest, ~convex)
     return convex
 
 
 def _by_probe(problem: Problem, largest: Array, wanted: Array) -> Array:
+    """Test the Hessian at the `largest` χ for negative curvature, by conjugate gradients."""
     weights = 1 / (1 / largest + problem.interaction.norm)
     softest = Response(weights, np.where(largest > 0, weights / largest, 1.0), weights, weights)
-    probe = Hessian(softest, problem.interaction, problem.conserving).probe(wanted)
+    probe = Hessian(softest, problem.interaction, problem.constraints).probe(wanted)
     return np.asarray(wanted & probe.converged & (total(weights) > 0))
 
 
-def _exactly(problem: Problem, largest: Array) -> bool:
-    """Scaled to order one, which also copes with χ = 0 and χ = ∞."""
+def _by_diagonalization(problem: Problem, largest: Array) -> bool:
+    """Test one sample's Hessian at the `largest` χ by its eigenvalues.
+
+    The matrix is scaled to order one, which also copes with χ = 0 and χ = ∞.
+    """
     norm, matrix = problem.interaction.norm, problem.interaction.matrix()
     weights = 1 / (1 / largest + norm)
-    root, identity = np.sqrt(weights), np.eye(len(weights))
+    root = np.sqrt(weights)
     hessian = np.diag(1 - norm * weights) + np.outer(root, root) * matrix
-    if problem.conserving:
-        projector = identity - np.outer(root, root) / weights.sum()
-        hessian = projector @ hessian @ projector + identity - projector
-    return bool(np.linalg.eigvalsh(hessian)[0] > _SLACK)
+    return bool(np.linalg.eigvalsh(problem.constraints.restricted(hessian, weights))[0] > _ROUNDING)
 
 
 def is_resolved(
     interaction: Interaction, point: Point, numbers: Array, scale: float = math.inf
 ) -> Array:
-    """Whether the error left in the equations moves each N_ξ by under 1e-8 of the largest of the
-    equilibrium's `numbers`, and of `scale`.
+    """Return whether the error left in the equations is too small to move any N_ξ.
 
+    The limit is 1e-8 of the largest of the equilibrium's `numbers`, or of `scale` if that is less.
     Where V has a null vector, only the stiffness 1/χ decides how cells share their particles.
     For cold bosons that is e^{−N/σT}/σ, which soon drowns in the rounding of V N.
     """
     _, field_slope, _, number_slope, _ = point.response
     soft = _SOFT * interaction.norm
     suspect = soft * (number_slope / field_slope).max(axis=0) > 1
-    if not suspect.any() or interaction.lowest_eigenvalue(conserving=False) > soft:
+    if not suspect.any() or interaction.lowest_eigenvalue(zero_sum=False) > soft:
         return np.ones_like(suspect)
     largest = numbers.max(axis=0)
     rounding = 1e-15 * (abs(point.chemical_potential) + interaction.norm * largest)

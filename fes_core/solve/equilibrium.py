@@ -1,12 +1,13 @@
-"""The equilibrium state: the minimum of F = U − TS, with one unknown a cell.
+"""The equilibrium state: the minimum of F = U − TS, with one unknown for each cell.
 
 For any band the FES equations of arXiv:1208.3621 integrate exactly to
 h_ξ = μ − U_ξ − (V (N − B))_ξ with N_ξ = ∫ σ_ξ(ε) f(ε − h_ξ) dε; see docs/method.md.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from hashlib import blake2b
 
 import numpy as np
 
@@ -15,16 +16,16 @@ from fes_core.errors import SolveError
 from fes_core.model.bands.band import Band
 from fes_core.model.bands.statistics import BOSE
 from fes_core.model.samples import Samples
-from fes_core.solve.collapse import collapses, costs_nothing
+from fes_core.solve.collapse import bosons_run_away, collapses
+from fes_core.solve.constraints import FixedChemicalPotential, FixedNumber
 from fes_core.solve.convexity import is_convex, is_resolved
-from fes_core.solve.gaps import balanced
 from fes_core.solve.gas import Gas, make_gas
 from fes_core.solve.guesses.predictor import Predictor
-from fes_core.solve.guesses.recall import Recall
 from fes_core.solve.minima import minimum
+from fes_core.solve.newton import newton
 from fes_core.solve.problem import Point, Problem
 
-_UNFIXED = (
+_UNDETERMINED = (
     "μ lies where the band has too few states for this particle number to fix it to 1e-8 T; "
     "give filling as fermi_energy, with any doping as background, or raise the temperature"
 )
@@ -40,8 +41,10 @@ _COLLAPSE = (
 
 @dataclass(frozen=True)
 class Equilibrium:
-    """A batch of solved samples. Inside `problem` and `point`, energies count from `origin`,
-    the fixed charges are part of the potential, and a sea may be uncounted.
+    """A batch of solved samples. Arrays have shape (cells, samples) or (samples,).
+
+    `problem` and `point` are in the solver's terms: energies are measured from `origin`, the field
+    of the fixed charges is part of the potential, and filled states may be left out of N.
     """
 
     samples: Samples
@@ -49,43 +52,46 @@ class Equilibrium:
     problem: Problem
     point: Point
     origin: Array
-    unique: Array
-    flow: Array | None  # a guess at dN_ξ/dT
+    unique: Array  # whether each sample is known to have no other minimum
+    heating_guess: Array | None  # an estimate of dN_ξ/dT at fixed N
 
     @property
     def chemical_potential(self) -> Array:
-        if self.problem.conserving:
-            return self.point.chemical_potential + self.origin
-        return np.full_like(self.origin, self.samples.filling.value)
+        """μ on the user's energy axis. A μ that was given is returned with all its digits."""
+        if self.samples.filling.kind == "chemical_potential":
+            return np.full_like(self.origin, self.samples.filling.value)
+        return self.point.chemical_potential + self.origin
 
     @property
     def particles(self) -> Array:
-        """N; with holes, the electrons less them."""
-        if not self.problem.conserving:
-            return self.point.particles
-        return self.problem.target if self.gas.band.signed else self.problem.particles
+        """N of each sample; with holes, the electrons minus the holes."""
+        return self.problem.constraints.particles(self.gas, self.point.particles)
 
     @property
     def cell_particles(self) -> Array:
-        """N_ξ. Adding an uncounted sea would lose the digits of a depleted cell."""
+        """N_ξ, including the filled states.
+
+        It is computed anew, as adding these states would lose the digits of a depleted cell.
+        """
         if self.gas.band is self.samples.band:
             return self.point.response.number
         return replace(self.gas, band=self.samples.band).response(self.point.u).number
 
     @cached_property
     def excess(self) -> Array:
-        """The net charge: N − B, less any neutral sea."""
+        """The net charge of each cell: N − B, minus any filled states that are neutral."""
         fixed = self.samples.fixed_charge(self.gas.band)
         return self.point.response.number if fixed is None else self.point.response.number - fixed
 
     @property
     def hartree(self) -> Array:
-        """V times the net charge, and the field of any electrodes."""
+        """V times the net charge, plus the field of any electrodes."""
         offset = self.samples.interaction.offset
         return self.own_field if offset is None else self.own_field + offset
 
     @cached_property
     def own_field(self) -> Array:
+        """V times the net charge."""
         if self.excess is self.point.response.number:
             return self.point.hartree
         return self.samples.interaction.apply(self.excess)
@@ -96,66 +102,130 @@ class Equilibrium:
             return self.gas.condensate(self.point.u)
 
     def with_whole_sea(self) -> "Equilibrium":
-        """The same state, with every particle counted from the band's bottom."""
+        """Return the same state, with every particle counted from the band's bottom."""
         if self.gas.band is self.samples.band:
             return self
         gas = replace(self.gas, band=self.samples.band)
-        origin, potential = _levels(self.samples, gas.band)
-        problem = replace(
-            self.problem, levels=gas, potential=potential, target=self.problem.particles
-        )
+        origin, potential = _origin_and_potential(self.samples, gas.band)
+        counted = self.problem.constraints
+        constraints = replace(counted, target=counted.target + self.gas.uncounted)
+        problem = replace(self.problem, levels=gas, potential=potential, constraints=constraints)
         with np.errstate(all="ignore"):
             point = problem.evaluate(self.point.u)
         return replace(self, gas=gas, problem=problem, point=point, origin=origin)
 
     def refuse(self, wrong: Array, reason: str) -> None:
+        """Raise a SolveError that names the first `wrong` sample, if there is one."""
         _refuse(self.samples, self.gas.temperature, wrong, reason)
 
 
-def equilibrium(samples: Samples, temperature: float) -> Equilibrium:
-    return next(sweep(samples, [temperature]))
+def equilibrium(
+    samples: Samples, temperature: float, guess: Equilibrium | Array | None = None
+) -> Equilibrium:
+    """Return the equilibrium of a batch of samples at one temperature.
+
+    Parameters
+    ----------
+    samples
+        The realizations to solve.
+    temperature
+        T, in units of energy.
+    guess
+        Where to start: the equilibrium of a similar system with the same cells, or coordinates
+        like its `point.u`. It has one sample, or as many as `samples`. A good guess saves time,
+        and a bad one is replaced by a cold start, so a guess changes only the result's rounding.
+        A sample that may have several minima ignores it, so that a scan shows no hysteresis.
+
+    Raises
+    ------
+    SolveError
+        If a sample has no equilibrium, or the solver does not find it.
+    """
+    return next(sweep(samples, [temperature], guess))
 
 
 def batches(samples: Samples) -> Iterator[Samples]:
+    """Split the samples into batches of the size that is solved fastest."""
     cells, count = samples.dos.shape
     width = batch_width(cells)
     for start in range(0, count, width):
         yield samples.take(np.arange(start, min(start + width, count)))
 
 
-def sweep(samples: Samples, temperatures: Sequence[float]) -> Iterator[Equilibrium]:
-    """The equilibrium at each temperature in turn; fastest from high to low in small steps."""
+def sweep(
+    samples: Samples, temperatures: Sequence[float], guess: Equilibrium | Array | None = None
+) -> Iterator[Equilibrium]:
+    """Yield the equilibrium at each temperature in turn.
+
+    The first state starts from `guess`, as in `equilibrium`, and each later one from those before
+    it. That is fastest if the temperatures fall in small steps.
+    """
     band = samples.counted_band
-    particles, (origin, potential) = samples.particles(band), _levels(samples, band)
-    target = samples.filling.value - origin if particles is None else particles
-    charges = samples.fixed_charge(band)
-    coordinates, numbers, recall = Predictor(), Predictor(), Recall(samples)
+    particles, charges = samples.particles(band), samples.fixed_charge(band)
+    origin, potential = _origin_and_potential(samples, band)
+    mu = samples.filling.value - origin
+    constraints = FixedChemicalPotential(mu) if particles is None else FixedNumber(particles)
+    coordinates, numbers = Predictor(), Predictor()
+    history = b""
     for temperature in temperatures:
         gas = make_gas(band, samples.statistics, samples.dos, temperature)
-        problem = Problem(
-            gas, samples.interaction, potential, target, particles is not None, charges
-        )
+        problem = Problem(gas, samples.interaction, potential, constraints, charges)
         # Trial points may overflow. Only points with a finite, small residual get out.
         with np.errstate(all="ignore"):
-            _refuse(samples, temperature, costs_nothing(problem), _RUNAWAY)
-            most = problem.particles if problem.conserving else np.full(len(target), np.inf)
+            _refuse(samples, temperature, bosons_run_away(problem), _RUNAWAY)
+            most = constraints.particles(gas, np.full(problem.shape[1], np.inf))
             convex = is_convex(problem, partial(gas.largest_susceptibility, most))
-            guess = coordinates.extrapolate(temperature)
-            known = recall.known(temperature, guess is not None, convex)
-            point, found = minimum(problem, gas, convex, guess, known)
-            recall.keep(point.u, found & np.isnan(known[0]))
-            point, fixed = balanced(problem, point)
+            start = coordinates.extrapolate(temperature)
+            if guess is not None and not history:
+                start = _from_guess(samples, problem, gas, guess)
+                history = start.tobytes()
+            # The last digits of a convex sample depend on all that led to its start.
+            history = b"" if start is None else history
+            history = blake2b(np.float64(temperature).tobytes() + history).digest()
+            point, found = _cached_minimum(samples, problem, gas, convex, start, history)
+            shift, determined = constraints.gap_shift(gas, point.response, point.count)
+            if shift.any():
+                point = problem.evaluate(point.u + shift)
+                determined &= point.solved
             coordinates.add(temperature, point.u)
             numbers.add(temperature, point.response.number)
-            flow = numbers.slope() if problem.conserving else None
-            unique = convex & _is_decided(samples, gas, point)
-            state = Equilibrium(samples, gas, problem, point, origin, unique, flow)
-            _check(state, found, fixed)
+            heating = numbers.slope() if constraints.zero_sum else None
+            unique = convex & _is_well_determined(samples, gas, point)
+            state = Equilibrium(samples, gas, problem, point, origin, unique, heating)
+            _check(state, found, determined)
         yield state
 
 
-def _is_decided(samples: Samples, gas: Gas, point: Point) -> Array:
-    """Neither rounding nor chance shares the particles out among the cells."""
+def _from_guess(samples: Samples, problem: Problem, gas: Gas, guess: Equilibrium | Array) -> Array:
+    """Return the u to which Newton's method leads from a guess; NaN where it is not to be trusted.
+
+    Where V has a null vector, a wild guess can satisfy the equations by rounding alone.
+    """
+    u = guess.point.u if isinstance(guess, Equilibrium) else guess
+    point = newton(problem, np.full(problem.shape, u, dtype=float))
+    return np.where(point.solved & _is_well_determined(samples, gas, point), point.u, np.nan)
+
+
+def _cached_minimum(
+    samples: Samples, problem: Problem, gas: Gas, convex: Array, start: Array | None, history: bytes
+) -> tuple[Point, Array]:
+    """Return `minimum`, but solve only the samples whose states are not in the cache.
+
+    Convex samples are stored by their `history`. The others use no start, and are stored by T.
+    """
+    keys: dict[Hashable, Array] = {history: convex, gas.temperature: ~convex}
+    known = np.full(problem.shape, np.nan)
+    if samples.cache:
+        samples.cache.load(keys, samples.realizations, known)
+    point, found = minimum(problem, gas, convex, start, known)
+    if samples.cache:
+        new = {key: mask & found & np.isnan(known[0]) for key, mask in keys.items()}
+        samples.cache.store(new, samples.realizations, point.u)
+    return point, found
+
+
+def _is_well_determined(samples: Samples, gas: Gas, point: Point) -> Array:
+    """Return whether the equations, and not rounding or chance, share the particles among cells."""
     if samples.interaction.is_definite and samples.statistics != BOSE:
         return np.ones(len(samples.realizations), dtype=bool)
     decided = is_resolved(samples.interaction, point, gas.magnitude(point.response))
@@ -165,30 +235,31 @@ def _is_decided(samples: Samples, gas: Gas, point: Point) -> Array:
     return decided
 
 
-def _levels(samples: Samples, band: Band) -> tuple[Array, Array]:
-    """The lowest band bottom of each sample, and U − V Q above it, for fixed charges Q."""
+def _origin_and_potential(samples: Samples, band: Band) -> tuple[Array, Array]:
+    """Return the lowest band bottom of each sample, and U − V Q above it, for fixed charges Q."""
     potential = samples.potential
     if (fixed := samples.fixed_charge(band)) is not None:
         field = samples.interaction.apply(fixed)
         # Rounding must not make a uniform field uneven.
-        even = np.ptp(field, axis=0) <= 1e-15 * samples.interaction.norm * abs(fixed).max(axis=0)
-        potential = potential - np.where(even, field[0], field)
+        uniform = np.ptp(field, axis=0) <= 1e-15 * samples.interaction.norm * abs(fixed).max(axis=0)
+        potential = potential - np.where(uniform, field[0], field)
     lowest = np.where(samples.dos > 0, potential, np.inf).min(axis=0)
     return lowest + band.bottom, potential - lowest
 
 
-def _check(state: Equilibrium, found: Array, fixed: Array) -> None:
+def _check(state: Equilibrium, found: Array, determined: Array) -> None:
+    """Raise a SolveError with the reason, if any sample is not a valid equilibrium."""
     problem, numbers = state.problem, state.point.response.number
     if not found.all():
         state.refuse(~found & collapses(problem, numbers), _COLLAPSE)
     # Rounding can balance the equations at an N of 1e12, where there is no state.
-    state.refuse(costs_nothing(problem, numbers), _RUNAWAY)
+    state.refuse(bosons_run_away(problem, numbers), _RUNAWAY)
     if not found.all():
         residual = state.point.residual[~found][0]
         state.refuse(~found, f"the solver did not converge (residual {residual:.1e})")
     if not state.gas.band.signed:
         state.refuse(~(state.point.particles > 1e-290), "the system is empty; raise the filling")
-    state.refuse(~fixed, _UNFIXED)
+    state.refuse(~determined, _UNDETERMINED)
 
 
 def _refuse(samples: Samples, temperature: float, wrong: Array, reason: str) -> None:

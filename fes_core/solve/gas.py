@@ -1,36 +1,48 @@
-"""Each cell's ideal gas, as a function of one coordinate u that suits its statistics.
+"""The ideal gas in each cell, as a function of one coordinate u that suits its statistics.
 
 The solver needs a coordinate in which neither the field h nor the particle number N loses
-digits. For α > 0 that is h itself. For bosons h → 0⁻ exponentially while N still grows.
+digits. For α > 0 that is h itself. Bosons need another, because their h approaches 0 from below
+exponentially while N still grows.
 """
 
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from fes_core.arrays import Array, pick
+from fes_core.arrays import Array, pick, total
 from fes_core.model.bands.band import Band, BoundedBand, Thermal
 from fes_core.model.bands.flat import FlatBand
 from fes_core.model.bands.statistics import BOSE, Statistics
+from fes_core.solve.roots import increasing_root
 
 LOG_SMALLEST_GAP = -250.0  # squares of the Bose function still fit a double
-LEAST_SLOPE = 1e-100
+_MIN_FIELD_SLOPE = 1e-100
 
 
 class Response(NamedTuple):
-    field: Array
+    """The state of each cell at a coordinate u. Arrays have shape (cells, samples)."""
+
+    field: Array  # h
     field_slope: Array | float  # dh/du
-    number: Array
+    number: Array  # N
     number_slope: Array  # dN/du
     split: tuple[Array, Array] | None = None  # `number` as filled states and excited carriers
+
+    def diagonal_slope(self, stiffness: Array | float) -> Array:
+        """Return d(h + stiffness × N)/du."""
+        return self.field_slope + stiffness * self.number_slope
 
 
 @dataclass(frozen=True)
 class Levels(ABC):
-    """Cells whose h(u) and N(u) never fall with u, and whose free energy obeys dF = h dN."""
+    """The local equation of state of the cells, which is all that the solver needs of them.
+
+    Neither h(u) nor N(u) may fall as u rises, and the free energy must obey dF = h dN.
+    """
 
     band: Band
     dos: Array
@@ -38,46 +50,77 @@ class Levels(ABC):
     statistics: Statistics
 
     @abstractmethod
-    def response(self, u: Array) -> Response: ...
+    def response(self, u: Array) -> Response:
+        """Return h, N and their slopes in each cell."""
 
     @abstractmethod
-    def free_energy(self, u: Array) -> Array: ...
+    def free_energy(self, u: Array) -> Array:
+        """Return the free energy of each cell, without its potential and its interactions."""
 
     def resolution(self, response: Response) -> Array | float:
-        """The energy against which an error in h is judged, apart from rounding."""
+        """Return the energy against which an error in h is judged, apart from rounding."""
         return self.temperature
 
     def magnitude(self, response: Response) -> Array:
-        """The size of the terms of each cell's N, which sets its rounding."""
+        """Return the size of the terms that make up each cell's N, which sets its rounding."""
         if not (self.band.signed or self.band.uncounted_states and response.split):
             return np.abs(response.number)
-        return np.abs(response.number) + response.number_slope * (
-            self.temperature + abs(response.field)
-        )
+        energy = self.temperature + abs(response.field)
+        return np.abs(response.number) + response.number_slope * energy
 
     def take(self, samples: Array) -> Self:
         return replace(self, band=self.band.take(samples), dos=pick(self.dos, samples))
 
+    @cached_property
+    def uncounted(self) -> Array | float:
+        """The particles of each sample in the filled states that the band leaves out of N."""
+        return self.band.uncounted_states and self.band.uncounted_states * total(self.dos)
+
+    @cached_property
+    def _has_empty_cells(self) -> bool:
+        return not self.dos.all()
+
+    def where_present(self, x: Array) -> Array:
+        """Return x with 0 in the cells that have no states."""
+        return np.where(self.dos > 0, x, 0.0) if self._has_empty_cells else x
+
+    def diagonal_solution(
+        self, stiffness: float, rhs: Array, start: Array, slack: Array | float = 0.0
+    ) -> Array:
+        """Return the u with h + stiffness × N = `rhs` in each cell, to within `slack`.
+
+        This would be the equilibrium if V were `stiffness` times the identity, and `rhs` μ − U.
+        """
+
+        def error(u: Array) -> tuple[Array, Array]:
+            response = self.response(u)
+            value = self.where_present(response.field + stiffness * response.number - rhs)
+            return value, response.diagonal_slope(stiffness)
+
+        return increasing_root(error, start, self.temperature, 4e-16 * abs(rhs) + slack)
+
 
 class Gas(Levels):
+    """An ideal gas in each cell, in thermal equilibrium in the field h."""
+
     @abstractmethod
     def thermal(self, u: Array) -> Thermal:
-        """The band's integrals, for a unit density of states."""
+        """Return the band's thermal integrals, for a unit density of states."""
 
     @abstractmethod
     def coordinate(self, field: Array) -> Array:
-        """u(h)."""
+        """Return the coordinate u of a field h."""
 
     @abstractmethod
     def largest_susceptibility(self, particles: Array) -> Array:
-        """A bound on dN_ξ/dh_ξ while N_ξ ≤ `particles`."""
+        """Return a bound on χ = dN_ξ/dh_ξ that holds while N_ξ ≤ `particles`."""
 
     def field_slope(self, u: Array) -> Array | float:
-        """dh/du, which `response` holds above LEAST_SLOPE."""
+        """Return the true dh/du, without the lower limit that `response` puts on it."""
         return 1.0
 
     def condensate(self, u: Array) -> Array:
-        """N⁰_ξ: the particles at the band's bottom, beyond those that h = 0 holds thermally."""
+        """Return N⁰_ξ: the particles at the band's bottom, beyond the thermal ones at h = 0."""
         return np.zeros(u.shape)
 
     def free_energy(self, u: Array) -> Array:
@@ -86,7 +129,7 @@ class Gas(Levels):
 
 
 class ExcludingGas(Gas):
-    """Fermions, and any other α > 0."""
+    """A gas of fermions, or of any other α > 0. Its coordinate u is the field h."""
 
     def response(self, u: Array) -> Response:
         if isinstance(self.band, BoundedBand):
@@ -107,9 +150,10 @@ class ExcludingGas(Gas):
         return self.temperature * self.statistics.narrowest
 
     def largest_susceptibility(self, particles: Array) -> Array:
-        """χ ≤ max σ/α; and for fermions χ ≤ N/T and χ ≤ ∫σ/4T, as f(1 − f) is at most f and ¼.
+        """Return the least of several bounds on χ.
 
-        A flat band has χ = σ f/(1 + (α − 1) f), with f = 1 − e^{−N/σT}.
+        In general χ ≤ max σ/α. Fermions also have χ ≤ N/T and χ ≤ ∫σ/4T, as f(1 − f) is at most f
+        and ¼. A flat band has exactly χ = σ f/(1 + (α − 1) f), with f = 1 − e^{−N/σT}.
         """
         dos, temperature, statistics = self.dos, self.temperature, self.statistics
         if isinstance(self.band, FlatBand):
@@ -121,10 +165,11 @@ class ExcludingGas(Gas):
 
 
 class BoseGas(Gas):
-    """With v = u/T the gap t = −h/T is 1 − v for v < 0 and (1 − qv)^{1/q} beyond.
+    """A gas of bosons, with a coordinate that also describes a condensate.
 
-    q is the band's edge exponent, at most 1, which makes N linear in v as the gap closes. If
-    q > 0 it closes at v = 1/q, and larger v describe a condensate.
+    With v = u/T, the gap t = −h/T is 1 − v for v < 0, and (1 − qv)^{1/q} beyond. q is the band's
+    edge exponent, but at most 1, which makes N linear in v as the gap closes. If q > 0 the gap
+    closes at v = 1/q, and larger v describe a condensate.
     """
 
     @property
@@ -133,10 +178,11 @@ class BoseGas(Gas):
 
     @property
     def _linear_from(self) -> float:
-        """ln t below which N is linear in v, and energy and entropy constant, to rounding."""
+        """The ln t below which N is linear in v, and energy and entropy constant, to rounding."""
         return -40 / max(1 + min(self._q, 0.0), -40 / LOG_SMALLEST_GAP)
 
     def log_gap(self, u: Array) -> Array:
+        """Return ln t, where t = −h/T; it is −∞ in a cell with a condensate."""
         v, q = u / self.temperature, self._q
         closing = np.log1p(np.maximum(-q * v, -1.0)) / q if q else -v
         return np.where(v < 0, np.log1p(np.abs(v)), closing)
@@ -154,13 +200,13 @@ class BoseGas(Gas):
 
     def response(self, u: Array) -> Response:
         log_gap = self.log_gap(u)
-        held = np.maximum(log_gap, self._linear_from)
-        field = -self.temperature * np.exp(held)
+        clipped = np.maximum(log_gap, self._linear_from)
+        field = -self.temperature * np.exp(clipped)
         number, susceptibility = self.band.occupation(field, self.temperature, BOSE)
-        slope = susceptibility * np.exp((1 - self._q) * np.minimum(held, 0.0))
-        number = number + slope * np.where(log_gap < held, u - self._coordinate_of(held), 0.0)
+        slope = susceptibility * np.exp((1 - self._q) * np.minimum(clipped, 0.0))
+        number = number + slope * np.where(log_gap < clipped, u - self._coordinate_of(clipped), 0.0)
         field = -self.temperature * np.exp(log_gap)
-        field_slope = np.maximum(self._field_slope(log_gap), LEAST_SLOPE)
+        field_slope = np.maximum(self._field_slope(log_gap), _MIN_FIELD_SLOPE)
         return Response(field, field_slope, self.dos * number, self.dos * slope)
 
     def thermal(self, u: Array) -> Thermal:
@@ -170,14 +216,14 @@ class BoseGas(Gas):
             return thermal
         # With a condensate to draw on, χ is infinite, and the spread is b itself.
         susceptibility = self.band.occupation(-self.temperature * gap, self.temperature, BOSE)[1]
-        held_back = np.where(closed, thermal.first_moment**2 / susceptibility, 0.0)
-        return thermal._replace(spread=thermal.spread + held_back)
+        condensed = np.where(closed, thermal.first_moment**2 / susceptibility, 0.0)
+        return thermal._replace(spread=thermal.spread + condensed)
 
     def coordinate(self, field: Array) -> Array:
         return self._coordinate_of(np.log(-field / self.temperature))
 
     def resolution(self, response: Response) -> Array:
-        """N/χ, which falls far below T in a degenerate Bose gas."""
+        """Return the lesser of T and N/χ, which falls far below T in a degenerate Bose gas."""
         stiffness = response.number * response.field_slope / response.number_slope
         return np.where(stiffness > 0, np.minimum(stiffness, self.temperature), self.temperature)
 

@@ -1,4 +1,7 @@
-"""Ways to a solution: Newton's method, plain or guarded, and descent of F from anywhere."""
+"""The iterations that solve the equations: Newton's method, plain or guarded, and descent of F.
+
+Each works on a batch of samples, and stops every sample by its own criterion.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,176 +10,200 @@ import numpy as np
 
 from fes_core.arrays import Array, dot, pick, total
 from fes_core.solve.linear.hessian import Hessian, NewtonStep
-from fes_core.solve.linear.screening import rough_accuracy
-from fes_core.solve.problem import TOLERANCE, Point, Problem
+from fes_core.solve.problem import Point, Problem
+from fes_core.solve.tolerances import TOLERANCE
 
 _NEWTON_STEPS = 12
 _GUARDED_STEPS = 60
 _DESCENT_STEPS = 1000
-_HALVINGS = 40
+_MAX_HALVINGS = 40
 
 
 def newton(problem: Problem, u: Array) -> Point:
-    """Full Newton steps for as long as they help. Finds any stationary point, or none."""
+    """Take full Newton steps for as long as they help.
+
+    The result may be any stationary point of F, or none: callers check `Point.solved`.
+    """
     point = problem.evaluate(u)
-    hopeful, best = np.isfinite(point.residual), np.full(u.shape[1], np.inf)
+    active, best = np.isfinite(point.residual), np.full(u.shape[1], np.inf)
     for iteration in range(_NEWTON_STEPS):
-        hopeful &= point.residual > TOLERANCE
-        if not hopeful.any():
+        active &= point.residual > TOLERANCE
+        if not active.any():
             break
-        step = _newton_step(problem, point, hopeful)
-        hopeful &= ~step.unstable & np.isfinite(total(step.change))
-        point = problem.evaluate(np.where(hopeful, point.u + step.change, point.u))
-        hopeful &= point.residual < (2 * best if iteration > 1 else np.inf)
+        step = _newton_step(problem, point, active)
+        active &= ~step.unstable & np.isfinite(total(step.change))
+        point = problem.evaluate(np.where(active, point.u + step.change, point.u))
+        active &= point.residual < (2 * best if iteration > 1 else np.inf)
         best = np.minimum(best, point.residual)
     return point
 
 
 def guarded_newton(problem: Problem, u: Array) -> Point:
-    """Newton's method from afar. No cell takes up many more particles than its step expects.
+    """Run Newton's method from a distant start, with steps that are limited cell by cell.
 
-    That is what a full step does to a cell that it carries out of a gap. F may rise on the way.
+    A full step that carries a cell out of a gap gives it far more particles than the linearized
+    equations expect. These steps do not. F may rise on the way.
     """
-    point, earlier = problem.evaluate(u), np.full(u.shape[1], np.inf)
+    point, previous = problem.evaluate(u), np.full(u.shape[1], np.inf)
     for _ in range(_GUARDED_STEPS):
-        stalled = point.solved & (point.residual > 0.5 * earlier)
-        going = ~stalled & (point.residual > TOLERANCE) & np.isfinite(point.residual)
-        if not going.any():
+        stalled = point.solved & (point.residual > 0.5 * previous)
+        active = ~stalled & (point.residual > TOLERANCE) & np.isfinite(point.residual)
+        if not active.any():
             break
-        earlier = np.where(going, point.residual, earlier)
-        change = _newton_step(problem, point, going).change
-        u = problem.restrained(point, np.where(going & np.isfinite(total(change)), change, 0.0))
-        # In a gap, Newton's steps would move μ by only one T each.
-        level = np.flatnonzero(
-            going & (abs(point.mismatch).max(axis=0) < problem.levels.temperature)
+        previous = np.where(active, point.residual, previous)
+        change = _newton_step(problem, point, active).change
+        u = _limited_step(
+            problem, point, np.where(active & np.isfinite(total(change)), change, 0.0)
         )
-        if len(level):
-            u[:, level] = problem.take(level).normalized(pick(u, level))
+        # In a gap, Newton's steps would move μ by only one T each.
+        is_close = abs(point.mismatch).max(axis=0) < problem.levels.temperature
+        if len(close := np.flatnonzero(active & is_close)):
+            u[:, close] = problem.take(close).normalized(pick(u, close))
         point = problem.evaluate(u)
     return point
 
 
-def finished(problem: Problem, point: Point, rescue: Callable[[Array], Array]) -> Point:
-    """`rescue` gives u for the sample indices at which the point is no solution."""
-    lost = np.flatnonzero(~point.solved)
-    if not len(lost):
+def _limited_step(problem: Problem, point: Point, change: Array) -> Array:
+    """Return u + `change`, shortened in cells where h + ‖V‖N would far overshoot its estimate."""
+    levels, stiffness, full = problem.levels, problem.interaction.norm, point.u + change
+    expected = point.response.diagonal_slope(stiffness) * change
+    rhs = point.response.field + stiffness * point.response.number + expected
+    reached = levels.response(full)
+    overshoot = np.sign(expected) * (reached.field + stiffness * reached.number - rhs)
+    too_far = ~(overshoot <= abs(expected)) & (abs(change) > levels.temperature)
+    if not too_far.any():
+        return full
+    slack = np.where(too_far, abs(expected) / 2, np.inf)
+    return np.where(too_far, levels.diagonal_solution(stiffness, rhs, full, slack), full)
+
+
+def with_fallback(problem: Problem, point: Point, fallback: Callable[[Array], Array]) -> Point:
+    """Return the point, with each unsolved sample replaced by the u that `fallback` gives.
+
+    `fallback` takes the indices of these samples.
+    """
+    failed = np.flatnonzero(~point.solved)
+    if not len(failed):
         return point
     u = point.u.copy()
-    u[:, lost] = rescue(lost)
+    u[:, failed] = fallback(failed)
     return problem.evaluate(u)
 
 
 def solve_convex(problem: Problem, guess: Array) -> Point:
-    """The only solution, by the fastest of three methods that finds it from `guess`."""
+    """Return the only solution of a convex problem, by the fastest method that finds it."""
 
-    def guarded(lost: Array) -> Array:
-        return guarded_newton(problem.take(lost), pick(guess, lost)).u
+    def guarded(failed: Array) -> Array:
+        return guarded_newton(problem.take(failed), pick(guess, failed)).u
 
-    def by_descent(lost: Array) -> Array:
-        return descend(problem.take(lost), pick(guess, lost), escape=False)[0]
+    def by_descent(failed: Array) -> Array:
+        return descend(problem.take(failed), pick(guess, failed), escape=False)[0]
 
-    return finished(problem, finished(problem, newton(problem, guess), guarded), by_descent)
+    return with_fallback(
+        problem, with_fallback(problem, newton(problem, guess), guarded), by_descent
+    )
 
 
 def descend(problem: Problem, u: Array, escape: bool) -> tuple[Array, Array]:
-    """Lower F until the equations hold; returns u, and which samples arrived.
+    """Lower F until the equations hold, and return u and which samples converged.
 
-    With `escape`, a stationary point is left again unless it is a minimum.
+    With `escape`, a stationary point that is no minimum is left along its negative curvature.
     """
     u = problem.normalized(u).copy()
-    arrived = np.zeros(u.shape[1], dtype=bool)
+    converged = np.zeros(u.shape[1], dtype=bool)
     moving = np.arange(u.shape[1])
-    earlier, ceiling = np.full((2, u.shape[1]), np.inf)
+    previous, ceiling = np.full((2, u.shape[1]), np.inf)
     for _ in range(_DESCENT_STEPS):
         part = problem.take(moving)
         point = part.evaluate(pick(u, moving))
-        stalled = point.solved & (point.residual > 0.5 * earlier[moving])
-        stationary, earlier[moving] = stalled | (point.residual <= TOLERANCE), point.residual
-        change = _descent_direction(
-            part, point, _newton_step(part, _damped(part, point), ~stationary)
-        )
-        wanted, judged = ~stationary, np.ones_like(stationary)
+        stalled = point.solved & (point.residual > 0.5 * previous[moving])
+        stationary = stalled | (point.residual <= TOLERANCE)
+        previous[moving] = point.residual
+        step = _newton_step(part, _damped(part, point), ~stationary)
+        change = _descent_direction(part, point, step)
+        wanted, decided = ~stationary, np.ones_like(stationary)
         if escape and stationary.any():
             probe = point.hessian.probe(stationary)
             change = np.where(stationary, _descent_direction(part, point, probe), change)
-            wanted, judged = wanted | probe.unstable, probe.converged | probe.unstable
+            wanted, decided = wanted | probe.unstable, probe.converged | probe.unstable
         u[:, moving], moved = _line_search(part, point, change, wanted, stationary)
         if (stuck := ~point.solved & ~moved).any():
             # A gradient step scaled by ‖V‖ always lowers F.
-            _, field_slope, _, number_slope, _ = point.response
-            change = point.mismatch / (field_slope + problem.interaction.norm * number_slope)
+            change = point.mismatch / point.response.diagonal_slope(problem.interaction.norm)
             rescued, freed = _line_search(part, point, change, stuck, stationary)
             u[:, moving[freed]], moved = rescued[:, freed], moved | freed
-        arrived[moving] = stationary & judged & ~moved
-        if not problem.conserving or problem.levels.band.signed:
-            load = problem.interaction.norm * abs(point.response.number).max(axis=0)
-            ceiling[moving] = np.fmin(ceiling[moving], 1e12 * (load + problem.levels.temperature))
-            moved &= load < ceiling[moving]  # beyond it, the system is collapsing
+        converged[moving] = stationary & decided & ~moved
+        if problem.constraints.allows_collapse(problem.levels):
+            field = problem.interaction.norm * abs(point.response.number).max(axis=0)
+            ceiling[moving] = np.fmin(ceiling[moving], 1e12 * (field + problem.levels.temperature))
+            moved &= field < ceiling[moving]  # beyond it, the system is collapsing
         moving = moving[moved | point.solved & ~stationary]
         if not len(moving):
             break
-    return u, arrived
+    return u, converged
 
 
 def _newton_step(problem: Problem, point: Point, wanted: Array) -> NewtonStep:
+    """Return the Newton step of the `wanted` samples, and no change for the others."""
     # No more digits than the step can use, and no more than the tolerance needs.
     accuracy = np.minimum(np.maximum(point.residual, 0.05 * TOLERANCE / point.residual), 0.02)
-    accuracy = np.maximum(accuracy, rough_accuracy(problem.interaction))
-    added = None
-    if problem.conserving:
-        added = -point.particles * problem.log_surplus(point.particles, point.surplus)
-        added = np.where(wanted, added, 0.0)
+    accuracy = np.maximum(accuracy, problem.interaction.rough_accuracy)
+    added = problem.constraints.number_step(problem.levels, point.count, wanted)
     step = point.hessian.solve(np.where(wanted, point.mismatch, 0.0), accuracy, added)
     return step._replace(change=problem.where_present(step.change))
 
 
 def _damped(problem: Problem, point: Point) -> Point:
-    """Extra stiffness, which vanishes at the solution, keeps steps in flat valleys finite."""
+    """Return the point with a stiffer Hessian, as in the Levenberg–Marquardt method.
+
+    The extra stiffness keeps steps in flat valleys finite, and vanishes at the solution.
+    """
     response, interaction = point.response, problem.interaction
     force = np.sqrt(point.hessian.mean(point.mismatch**2))
     largest = problem.levels.magnitude(response).max(axis=0)
     stiffness = np.fmin(0.3 * force / largest, 0.01 * interaction.norm)
-    stiffer = response._replace(
-        field_slope=response.field_slope + stiffness * response.number_slope
-    )
-    return replace(point, hessian=Hessian(stiffer, interaction, problem.conserving))
+    stiffer = response._replace(field_slope=response.diagonal_slope(stiffness))
+    return replace(point, hessian=Hessian(stiffer, interaction, problem.constraints))
 
 
 def _descent_direction(problem: Problem, point: Point, step: NewtonStep) -> Array:
-    """The Newton step, plus a long stride along negative curvature where there is some."""
+    """Return the Newton step, plus a long step along any direction of negative curvature."""
     if not step.unstable.any():
         return step.change
     moved = abs(point.response.number_slope * step.downhill)
-    stride = 0.5 * total(problem.levels.magnitude(point.response)) / total(moved)
-    return step.change + problem.where_present(np.where(step.unstable, stride, 0.0) * step.downhill)
+    step_length = 0.5 * total(problem.levels.magnitude(point.response)) / total(moved)
+    escape = np.where(step.unstable, step_length, 0.0) * step.downhill
+    return step.change + problem.where_present(escape)
 
 
 def _line_search(
     problem: Problem, point: Point, change: Array, wanted: Array, stationary: Array
 ) -> tuple[Array, Array]:
-    """Halve the step until F falls; returns the new u, and which samples moved.
+    """Halve the step until F falls, and return the new u and which samples moved.
 
-    The path is straight in h + ‖V‖N. There a cell can empty or start to fill without the
+    The path is straight in h + ‖V‖N. Along it a cell can empty, or start to fill, without the
     overshoot that a straight path in h or in N would give it.
     """
     u, moved = point.u.copy(), np.zeros_like(wanted)
     searching = np.flatnonzero(wanted & np.isfinite(total(change)))
     if not len(searching):
         return u, moved
-    field, field_slope, number, number_slope, _ = point.response
-    load = field + problem.interaction.norm * number
-    push = (field_slope + problem.interaction.norm * number_slope) * change
-    reach = total(abs(load) + abs(point.mismatch)) + problem.levels.temperature
-    trusted = np.minimum(2 * reach / abs(push).max(axis=0), 1.0)  # soft modes ask for any length
-    push *= trusted
+    response, stiffness = point.response, problem.interaction.norm
+    origin = response.field + stiffness * response.number
+    path = response.diagonal_slope(stiffness) * change
+    radius = total(abs(origin) + abs(point.mismatch)) + problem.levels.temperature
+    trusted = np.minimum(2 * radius / abs(path).max(axis=0), 1.0)  # a soft mode has no limit
+    path *= trusted
     value, size = problem.free_energy(point)
-    promised = trusted * np.maximum(dot(point.mismatch, number_slope * change), 0.0)
-    for halving in range(_HALVINGS):
+    predicted = trusted * np.maximum(dot(point.mismatch, response.number_slope * change), 0.0)
+    for halving in range(_MAX_HALVINGS):
         part, fraction = problem.take(searching), 0.5**halving
-        goal = pick(load, searching) + fraction * pick(push, searching)
-        trial = part.evaluate(part.projected(goal, pick(point.u, searching)))
+        goal = pick(origin, searching) + fraction * pick(path, searching)
+        start = pick(point.u, searching)
+        trial_u = part.constraints.diagonal_solution(part.levels, stiffness, goal, start)
+        trial = part.evaluate(trial_u)
         rise = (part.free_energy(trial)[0] - value[searching]) / size[searching]
-        lower = rise < -1e-14 - 1e-4 * fraction * (promised / size)[searching]
+        lower = rise < -1e-14 - 1e-4 * fraction * (predicted / size)[searching]
         # Close to the solution F no longer resolves progress, but the residual does.
         closer = (rise < 1e-12) & (trial.residual < point.residual[searching])
         good = np.isfinite(trial.residual) & (lower | closer & ~stationary[searching])

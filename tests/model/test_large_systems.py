@@ -16,6 +16,8 @@ from fes_core.model.interactions.interaction import Dense, Sparse
 from fes_core.model.interactions.kernel import Screened, Tabulated
 
 YUKAWA = {"kind": "screened", "screening_length": 1.5, "cutoff": 0.3}
+CUT_OFF = pytest.mark.notes("the minimum image cuts off")
+TOUCHES = pytest.mark.notes("the cloud touches")
 
 
 def pair_by_pair(shape, boundary):
@@ -27,8 +29,15 @@ def pair_by_pair(shape, boundary):
     return np.exp(-r / 1.5) / r
 
 
-@pytest.mark.parametrize("boundary", ["periodic", "open"])
-@pytest.mark.parametrize("shape", [[3, 4, 2], [521], [23, 24], [7, 8, 10]], ids=str)
+@pytest.mark.parametrize(
+    "shape, boundary",
+    [
+        *((shape, "open") for shape in ([3, 4, 2], [521], [23, 24], [7, 8, 10])),
+        *((shape, "periodic") for shape in ([521], [23, 24])),
+        *(pytest.param(shape, "periodic", marks=CUT_OFF) for shape in ([3, 4, 2], [7, 8, 10])),
+    ],
+    ids=str,
+)
 def test_lattices_match_their_explicit_matrix(shape, boundary):
     system = lattice(shape, boundary=boundary, interaction=YUKAWA)
     explicit = cells(pair_by_pair(shape, boundary), system.cells()["dos"])
@@ -38,7 +47,9 @@ def test_lattices_match_their_explicit_matrix(shape, boundary):
 
 
 @pytest.mark.parametrize(
-    "keys", [{"filling": {"chemical_potential": 9}}, {"statistics": "bose"}], ids=str
+    "keys",
+    [{"filling": {"chemical_potential": 9}}, pytest.param({"statistics": "bose"}, marks=TOUCHES)],
+    ids=str,
 )
 def test_the_periodic_solver_with_a_trap(keys):
     keys = keys | {"potential": {"kind": "harmonic", "curvature": 0.5}}
@@ -96,7 +107,11 @@ def test_a_tabulated_kernel():
 
 
 @pytest.mark.parametrize("boundary", ["periodic", "open"])
-@pytest.mark.parametrize("keys", [{}, {"potential": {"kind": "harmonic", "curvature": 1}}], ids=str)
+@pytest.mark.parametrize(
+    "keys",
+    [{}, pytest.param({"potential": {"kind": "harmonic", "curvature": 1}}, marks=TOUCHES)],
+    ids=str,
+)
 def test_a_lattice_has_the_same_bits_in_any_batch(boundary, keys):
     alone, together = (
         lattice([23, 24], boundary=boundary, ensemble={"realizations": count}, **keys)
@@ -123,10 +138,10 @@ def test_the_bound_on_an_open_lattices_eigenvalues_holds(seed):
     length, onsite = rng.choice([2, np.inf]), rng.uniform(0, 3)
     kernel = Screened(rng.choice([1, 1, -1]), rng.choice([0.5, 1, 3]), length, onsite=onsite)
     interaction = Convolution(Lattice(shape, False, rng.uniform(0.5, 2)), kernel)
-    for conserving in (False, True):
-        exact = Dense(interaction.matrix()).lowest_eigenvalue(conserving)
-        bound = interaction.lowest_eigenvalue(conserving)
-        assert (min(bound, 0) if conserving else bound) <= exact + 1e-12
+    for zero_sum in (False, True):
+        exact = Dense(interaction.matrix()).lowest_eigenvalue(zero_sum)
+        bound = interaction.lowest_eigenvalue(zero_sum)
+        assert (min(bound, 0) if zero_sum else bound) <= exact + 1e-12
 
 
 def test_an_open_lattice_with_coulombs_law_is_shown_convex():
@@ -195,5 +210,5 @@ def test_rough_newton_steps_leave_a_large_open_lattice_exact(unit, monkeypatch):
         return totals(system, unit)
 
     screened = solved()
-    monkeypatch.setattr("fes_core.solve.linear.screening._FILLED", 2)
+    monkeypatch.setattr("fes_core.model.interactions.convolution._MIN_PARTICIPATION", 2)
     assert_allclose(screened, solved(), 1e-12)

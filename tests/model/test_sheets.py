@@ -31,6 +31,7 @@ def glass(positions, cell, pbc, interaction=SCREENED, **keys):
     )
 
 
+@pytest.mark.notes("the minimum image cuts off")
 @pytest.mark.parametrize(
     "cell, pbc, vacuum",
     [(SKEW, [1, 1, 0], 50e-9), (np.diag([30.0, 500, 500]), [1, 0, 0], 50e-9**2)],
@@ -54,6 +55,7 @@ def test_a_wire_along_z_conducts_along_itself():
     assert wire.conductivity("300 K")["conductivity"][0] / exact == approx(1)
 
 
+@pytest.mark.notes("the minimum image cuts off")
 def test_densities_are_per_area_and_the_centre_is_in_the_sheet():
     sites = np.array([[15, 14, 100], [15, 14, 104]])
     trap = {"kind": "harmonic", "curvature": 2}

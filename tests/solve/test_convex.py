@@ -46,7 +46,7 @@ def device(seed):
     return keys, temperature
 
 
-@pytest.mark.filterwarnings("ignore::fes_core.FesWarning")
+@pytest.mark.filterwarnings("ignore:.*screening lengths", "ignore:mean field fails")
 @pytest.mark.parametrize("seed", range(12))
 def test_a_random_device_converges(seed):
     keys, temperature = device(seed)
@@ -111,7 +111,8 @@ def test_rows_far_apart_have_a_closed_form(temperature):
     assert_allclose(filled, band.states_below(fields))
 
 
-@pytest.mark.filterwarnings("ignore:rows with unique", "ignore:mean field")
+@pytest.mark.filterwarnings("ignore:rows with unique")
+@pytest.mark.notes("mean field fails")
 def test_linear_responses_with_attraction():
     temperatures = np.linspace(0.02, 2, 100)
     found = cells([[-2]], [1]).compressibility(temperatures)["compressibility"]

@@ -107,7 +107,6 @@ def test_a_filling_just_past_a_gap_is_noted():
         cells(None, [1], band=gapped(), filling={"particles": 0.5001})
 
 
-@pytest.mark.filterwarnings("ignore::fes_core.FesWarning")
 def test_a_particle_number_that_rounding_decides_is_refused():
     smeared = {"kind": "table", "energy": [0, 1, 2, 3], "weight": [1, 1e-17, 1e-17, 1]}
     with pytest.raises(fes.SolveError, match="give filling as fermi_energy"):

@@ -13,6 +13,7 @@ from fes_core.model.interactions.coupling import couple
 from fes_core.model.interactions.kernel import Coulomb
 
 pytestmark = pytest.mark.filterwarnings("ignore:rows with unique")
+FLUCTUATES = pytest.mark.notes("mean field fails")
 
 
 def free_energy(numbers, dos, matrix, temperature):
@@ -95,7 +96,9 @@ def test_a_clean_glass_freezes_into_madelungs_checkerboard(side, temperature):
     assert found["energy"] / side**2 == approx(-1.615542627 / 8, rel=1e-8)
 
 
-@pytest.mark.parametrize("temperature", [0.1, 0.02, 1e-5])
+@pytest.mark.parametrize(
+    "temperature", [pytest.param(0.1, marks=FLUCTUATES), pytest.param(0.02, marks=FLUCTUATES), 1e-5]
+)
 def test_a_glass_is_a_converged_minimum(temperature):
     system = efros(24)
     profile, potential = system.profiles(temperature), system.cells()["potential"].to_numpy()
@@ -108,6 +111,7 @@ def test_a_glass_is_a_converged_minimum(temperature):
     assert np.linalg.eigvalsh(np.eye(576) + np.outer(root, root) * matrix)[0] > 0
 
 
+@FLUCTUATES
 def test_cooling_goes_lower_than_a_quench():
     """Descents from equal fields, at T and through 16 T and 4 T, reached these free energies."""
     found = efros(16, 16).thermodynamics(0.02)["free_energy"].mean() / 256
@@ -115,6 +119,7 @@ def test_cooling_goes_lower_than_a_quench():
     assert efros(16, 8).thermodynamics(0.001)["free_energy"].mean() / 256 < -0.33371
 
 
+@FLUCTUATES
 @pytest.mark.parametrize("side", [10, 24])
 def test_a_glass_has_the_same_bits_in_any_batch_and_sweep(side):
     together = efros(side, 3).thermodynamics([0.02, 0.05, 0.3])

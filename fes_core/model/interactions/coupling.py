@@ -7,7 +7,6 @@ import numpy as np
 from fes_core.arrays import DENSE_CELLS, Array
 from fes_core.errors import InputError
 from fes_core.model.geometry import Geometry, Lattice, Points
-from fes_core.model.interactions.convolution import Convolution
 from fes_core.model.interactions.ewald import periodic_matrix
 from fes_core.model.interactions.interaction import Dense, Interaction, Sparse
 from fes_core.model.interactions.kernel import Coulomb, Kernel, Tabulated
@@ -48,7 +47,7 @@ def couple(
     storage = choose_storage(geometry, kernel, truncation)
     interaction: Interaction
     if isinstance(geometry, Lattice) and storage.method == "fft":
-        interaction = Convolution(geometry, kernel)
+        interaction = _convolution(geometry, kernel)
     elif isinstance(geometry, Points) and storage.method == "sparse":
         interaction = _sparse(geometry, kernel, storage)
     else:
@@ -64,13 +63,19 @@ def pair_matrix(geometry: Geometry, kernel: Kernel) -> Array:
     if geometry.periodic and isinstance(kernel, Coulomb):
         if isinstance(geometry, Points):
             return periodic_matrix(geometry, kernel)
-        values = Convolution(geometry, kernel).matrix()
+        values = _convolution(geometry, kernel).matrix()
         return (values + values.T) / 2
     values = np.empty((geometry.count, geometry.count))
     for start in range(0, geometry.count, _ROWS_AT_ONCE):
         rows = np.arange(start, min(start + _ROWS_AT_ONCE, geometry.count))
         values[rows] = kernel(geometry.distances_from(rows))
     return values
+
+
+def _convolution(lattice: Lattice, kernel: Kernel) -> Interaction:
+    from fes_core.model.interactions.convolution import Convolution
+
+    return Convolution(lattice, kernel)
 
 
 def _truncate(points: Points, kernel: Kernel, truncation: float) -> Storage:

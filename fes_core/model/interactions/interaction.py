@@ -1,8 +1,9 @@
-"""The symmetric matrix V, stored in whichever way makes V·N cheap."""
+"""The symmetric interaction matrix V, stored in whichever way makes the product V N cheap."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,8 +12,39 @@ from fes_core.arrays import DENSE_CELLS, Array
 _ALL = slice(None)
 
 
+class LinearSystem(NamedTuple):
+    """The linearized equations h′ δu + V δN = r + δμ, with δN = N′ δu, and how well to solve them.
+
+    Arrays have shape (cells, samples) or (samples,).
+    """
+
+    field_slope: Array | float  # h′ = dh/du; the float 1.0 where u is h itself
+    number_slope: Array  # N′ = dN/du
+    zero_sum: bool  # if so, δμ is an unknown that makes Σ δN zero, or `added`; else δμ = 0
+    rhs: Array  # r
+    added: Array | None
+    accuracy: Array | float  # relative
+    negligible: Array | float  # an iteration may stop when the gain r·δN can grow by no more
+
+
+class LocalGas(NamedTuple):
+    """What an initial guess may use of one sample's particles. Arrays have shape (cells, 1)."""
+
+    occupation: Callable[[Array], tuple[Array, Array]]  # from the field h to N and χ = dN/dh
+    temperature: float
+    present: Array  # which cells have states
+    particles: float | None  # Σ N_ξ, if it is fixed
+    normalized: Callable[[Array], Array]  # adds the constant to h that gives this Σ N_ξ
+    bare_field: Array  # μ − U, with 0 for a μ that is not known
+    neutral_field: Array  # roughly the h at which each cell is neutral
+
+
 class Interaction(ABC):
-    """All that the solver knows of V."""
+    """All that the solver knows of V.
+
+    A subclass must apply V and bound its eigenvalues. It may also supply a faster `solve_linear`
+    and a better `initial_guess` than the general ones.
+    """
 
     cells: int
     diagonal: Array  # V_ξξ, of shape (cells, 1) or (1, 1)
@@ -20,43 +52,63 @@ class Interaction(ABC):
     truncation_error: float = 0.0  # the part of `norm` that was left out
     onsite: float | None = None  # V_ξξ without the periodic images, where it has some
     offset: Array | None = None  # the field of any electrodes alone, of shape (cells, 1)
-    is_definite: bool = False  # by its construction, however small its least eigenvalue is
-    states_tested: int = 0  # for convexity, so far
+    is_definite: bool = False  # V is positive by construction, however small its eigenvalues are
+    states_tested: int = 0  # how many states have been tested for convexity so far
+    has_direct_solver: bool = False  # `solve_linear` needs neither a start nor a fallback
+    rough_accuracy: float = 0.0  # `solve_linear` is much faster if asked for no more than this
 
     @abstractmethod
     def apply(self, x: Array) -> Array:
-        """V x, for x of shape (cells, samples)."""
+        """Return V x, for x of shape (cells, samples)."""
 
     @abstractmethod
-    def lowest_eigenvalue(self, conserving: bool) -> float:
-        """A lower bound on xᵀVx / xᵀx; over x with Σx = 0 if `conserving`."""
+    def lowest_eigenvalue(self, zero_sum: bool) -> float:
+        """Return a lower bound on xᵀVx / xᵀx; with `zero_sum`, only over x with Σ x = 0."""
 
     @property
-    def eigenvalue_pays(self) -> bool:
-        """Whether `lowest_eigenvalue` now costs less than going on to test each state by itself."""
+    def eigenvalue_is_cheap(self) -> bool:
+        """Whether `lowest_eigenvalue` now costs less than testing each further state by itself."""
         return True
 
-    def is_semidefinite(self, conserving: bool) -> bool:
-        return self.lowest_eigenvalue(conserving) >= -1e-13 * self.norm
+    def is_semidefinite(self, zero_sum: bool) -> bool:
+        """Return whether V has no negative eigenvalue, apart from rounding."""
+        return self.lowest_eigenvalue(zero_sum) >= -1e-13 * self.norm
 
     def matrix(self, columns: Array | slice = _ALL) -> Array:
+        """Return V, or the chosen columns of V, as a dense array."""
         cells = np.arange(self.cells)
         return self.apply(1.0 * (cells[:, None] == cells[columns]))
 
+    def solve_linear(self, system: LinearSystem) -> tuple[Array, Array, Array] | None:
+        """Return δu, the gain r·δN and which samples converged, by a method that suits this V.
+
+        The default, None, selects conjugate gradients with a diagonal preconditioner.
+        """
+        return None
+
+    def initial_guess(self, samples: Iterable[LocalGas]) -> Array | None:
+        """Return fields h to start Newton's method from, as (cells, samples).
+
+        The default, None, selects a start that knows only ‖V‖. Bosons always use that start.
+        """
+        return None
+
 
 class NoInteraction(Interaction):
+    """The ideal gas: V = 0."""
+
     def __init__(self, cells: int) -> None:
         self.cells, self.diagonal, self.norm = cells, np.zeros((1, 1)), 0.0
 
     def apply(self, x: Array) -> Array:
         return np.zeros_like(x)
 
-    def lowest_eigenvalue(self, conserving: bool) -> float:
+    def lowest_eigenvalue(self, zero_sum: bool) -> float:
         return 0.0
 
 
 class Contact(Interaction):
-    """Each cell acts only on itself."""
+    """A V that is a multiple of the identity, so that each cell acts only on itself."""
 
     def __init__(self, cells: int, value: float) -> None:
         self.cells, self.diagonal, self.norm = cells, np.full((1, 1), value), abs(value)
@@ -64,11 +116,13 @@ class Contact(Interaction):
     def apply(self, x: Array) -> Array:
         return self.diagonal * x
 
-    def lowest_eigenvalue(self, conserving: bool) -> float:
-        return 0.0 if conserving and self.cells == 1 else self.diagonal.item()
+    def lowest_eigenvalue(self, zero_sum: bool) -> float:
+        return 0.0 if zero_sum and self.cells == 1 else self.diagonal.item()
 
 
 class Dense(Interaction):
+    """A V that is stored as a full matrix."""
+
     def __init__(self, values: Array) -> None:
         self._values = np.ascontiguousarray(values, dtype=float)
         self._lowest: dict[bool, float] = {}
@@ -87,7 +141,7 @@ class Dense(Interaction):
             from scipy.linalg.blas import dsymv  # it reads only half of V
 
             return np.stack([dsymv(1.0, self._values.T, column) for column in x.T], 1)
-        # BLAS rounds differently for each matrix shape, so it only ever sees one shape.
+        # BLAS rounds differently for each shape of matrix, so it gets tiles of one fixed width.
         tile = 64 if self.cells <= 32 else 16
         x, result = np.ascontiguousarray(x), np.empty(x.shape)
         whole, rest = divmod(x.shape[1], tile)
@@ -104,25 +158,25 @@ class Dense(Interaction):
         return result
 
     @property
-    def eigenvalue_pays(self) -> bool:
+    def eigenvalue_is_cheap(self) -> bool:
         many = self.states_tested > self.cells / 100
         return self.cells <= DENSE_CELLS or bool(self._lowest) or many
 
-    def lowest_eigenvalue(self, conserving: bool) -> float:
-        if conserving not in self._lowest:
+    def lowest_eigenvalue(self, zero_sum: bool) -> float:
+        if zero_sum not in self._lowest:
             values = self._values
-            if conserving:
+            if zero_sum:
                 means = values.mean(axis=0)
                 values = values - means - means[:, None] + means.mean()
-            self._lowest[conserving] = float(np.linalg.eigvalsh(values)[0])
-        return self._lowest[conserving]
+            self._lowest[zero_sum] = float(np.linalg.eigvalsh(values)[0])
+        return self._lowest[zero_sum]
 
     def matrix(self, columns: Array | slice = _ALL) -> Array:
         return self._values[:, columns]
 
 
 class Sparse(Interaction):
-    """V with the distant pairs left out, as a SciPy sparse array."""
+    """A V that leaves out distant pairs, and is stored as a SciPy sparse array."""
 
     def __init__(self, values: Any, truncation_error: float) -> None:
         self._values, self.truncation_error = values, truncation_error
@@ -134,11 +188,12 @@ class Sparse(Interaction):
     def apply(self, x: Array) -> Array:
         return np.asarray(self._values @ x)
 
-    def lowest_eigenvalue(self, conserving: bool) -> float:
+    def lowest_eigenvalue(self, zero_sum: bool) -> float:
         return self._lowest
 
     @cached_property
     def _lowest(self) -> float:
+        """The lowest eigenvalue by Lanczos iteration, with a margin; or Gershgorin's bound."""
         from scipy.sparse.linalg import ArpackNoConvergence, eigsh
 
         diagonal = self.diagonal[:, 0]

@@ -1,123 +1,194 @@
-"""V = K⁻¹, where K φ = N − B is Poisson's equation in finite volumes, for the electrons' energy φ.
+"""The interaction V = K⁻¹, where K φ = N − B is Poisson's equation in finite volumes.
 
-Neighbours are joined by two half cells in series, and a metal's half cell adds nothing. No field
-passes an open wall. With no electrode, φ counts from its mean and a net charge is cancelled evenly.
+φ is the electrons' potential energy. Neighbouring cells are joined by two half cells in series,
+and the half cell of a metal adds nothing. No field passes an open wall. With no electrode, φ is
+measured from its mean, and a net charge is cancelled by an equal charge in every cell.
 """
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from fes_core.arrays import Array
+from fes_core.arrays import Array, dot, total
 from fes_core.errors import InputError
 from fes_core.model.geometry import Lattice
-from fes_core.model.interactions.interaction import Interaction
-from fes_core.model.interactions.sparse_solver import Shifted, Solver, method_for
+from fes_core.model.interactions.interaction import Interaction, LinearSystem, LocalGas
+from fes_core.model.interactions.sparse_solver import ShiftedMatrix, Solver, method_for
+
+_MAX_NEWTON_STEPS = 300
+_MAX_HALVINGS = 60
 
 
 class Metal(NamedTuple):
+    """An electrode: a set of cells that are held at one potential."""
+
     name: str
     cells: Array  # a mask
-    level: float  # φ on it
+    level: float  # φ on these cells
 
 
 class Poisson(Interaction):
+    """The Coulomb interaction in a medium with a permittivity in each cell, and with electrodes.
+
+    V is dense and badly conditioned, but K, the `laplacian`, is sparse. So this class multiplies
+    the solver's equations by K, and solves them in that form.
+    """
+
     is_definite = True
+    has_direct_solver = True
 
     def __init__(self, lattice: Lattice, permittivity: Array, kappa: float, metals: list[Metal]):
-        """κ is e²/4πε₀, and the permittivity is relative."""
+        """Assemble K on the lattice's mesh. κ is e²/4πε₀, and the permittivity is relative."""
         from scipy import sparse
 
         self.cells, self.metals = lattice.count, metals
-        owner = np.full(self.cells, -1)
+        electrode = np.full(self.cells, -1)
         for index, metal in enumerate(metals):
-            owner[metal.cells] = index
-        self.free = owner < 0
-        one, other = _neighbours(lattice)
-        if (touch := (owner[one] > owner[other]) & ~self.free[other]).any():
-            names = (repr(metals[owner[ends[touch][0]]].name) for ends in (other, one))
+            electrode[metal.cells] = index
+        self.free = electrode < 0  # the cells that are not metal
+        mesh = lattice.mesh
+        # From here on each face appears twice, once for the equation of each of its cells.
+        cell, other = mesh.face_cells, mesh.face_cells[::-1]
+        if (touch := (electrode[cell] > electrode[other]) & ~self.free[other]).any():
+            names = (repr(metals[electrode[side[touch][0]]].name) for side in (other, cell))
             raise InputError(f"electrodes: {' and '.join(names)} touch; leave a cell between them")
-        one, other = one[self.free[one]], other[self.free[one]]
-        half = np.divide(0.5, permittivity, out=np.zeros(self.cells), where=self.free)
-        faces, inner = (
-            lattice.spacing / (4 * np.pi * kappa) / (half[one] + half[other]),
-            self.free[other],
-        )
-        places = one[~inner], owner[other[~inner]]
-        # Each cell's coupling to each electrode, and the number of faces that make it up.
-        self._contacts = sparse.csc_array((faces[~inner], places), (self.cells, len(metals)))
-        self.surfaces = np.bincount(places[1], minlength=len(metals))
-        typical = faces.mean() if len(faces) else 1.0
-        diagonal = np.bincount(one, faces, self.cells) + typical * ~self.free
-        # Tying one cell to the ground makes K regular. In a neutral sample the tie is idle.
-        tie, own = typical * (np.arange(self.cells) == 0) * (not metals), np.arange(self.cells)
-        places = np.r_[own, one[inner]], np.r_[own, other[inner]]
-        self.laplacian = sparse.csr_array((np.r_[diagonal, -faces[inner]], places))
-        self._tie, self._ground = tie, tie + self._contacts @ np.ones(len(metals))
-        self.diagonal = 1 / (diagonal + tie)[:, None]  # a lower bound, which only steers steps
-        self._shifted = Shifted(self.laplacian, method_for(lattice.shape, lattice.periodic))
+        inverse = np.divide(1, permittivity, out=np.zeros(self.cells), where=self.free)
+        in_series = (mesh.face_distances * inverse[cell]).sum(axis=0)
+        side, face = np.nonzero(self.free[cell])
+        cell, other, areas = cell[side, face], other[side, face], mesh.face_areas[face]
+        coupling = areas / (4 * np.pi * kappa) / in_series[face]
+        inner = self.free[other]
+        places = cell[~inner], electrode[other[~inner]]
+        # The coupling of each cell to each electrode.
+        self._contacts = sparse.csc_array((coupling[~inner], places), (self.cells, len(metals)))
+        self.electrode_areas = np.bincount(places[1], areas[~inner], len(metals))
+        self.surfaces = np.bincount(places[1], minlength=len(metals))  # the number of faces
+        typical = coupling.mean() if len(coupling) else 1.0
+        diagonal = np.bincount(cell, coupling, self.cells) + typical * ~self.free
+        every = np.arange(self.cells)
+        places = np.r_[every, cell[inner]], np.r_[every, other[inner]]
+        self.laplacian = sparse.csr_array((np.r_[diagonal, -coupling[inner]], places))
+        # With no electrode K is singular, so one cell is tied to the ground. In a neutral sample
+        # no flux passes through that tie.
+        self._tie = np.where(every == 0, 0.0 if metals else typical, 0.0)
+        self._to_ground = self._tie + self._contacts @ np.ones(len(metals))
+        self.diagonal = 1 / (diagonal + self._tie)[:, None]  # a lower bound; it only scales steps
+        self._shifted = ShiftedMatrix(self.laplacian, method_for(lattice.shape, lattice.periodic))
 
     @cached_property
-    def _bare(self) -> Solver:
+    def _solve_unscreened(self) -> Solver:
         return self._shifted.solver(self._tie, 1e-13)
 
     @cached_property
     def norm(self) -> float:  # type: ignore[override]
-        """K⁻¹ has no negative entry."""
-        return float(self._bare(1.0 * self.free).max())
+        """The largest row sum of V. One solve gives it, because K⁻¹ has no negative entry."""
+        return float(self._solve_unscreened(1.0 * self.free).max())
 
     @cached_property
     def offset(self) -> Array | None:  # type: ignore[override]
         if not self.metals:
             return None
         levels = np.array([metal.level for metal in self.metals])
-        field = levels[0] + self._bare(self._contacts @ (levels - levels[0]))
+        field = levels[0] + self._solve_unscreened(self._contacts @ (levels - levels[0]))
         for metal in self.metals:
             field[metal.cells] = metal.level
         return field[:, None]
 
     def apply(self, x: Array) -> Array:
+        solve = self._solve_unscreened
         if self.metals:
-            return np.stack([self._bare(column * self.free) for column in x.T], axis=1)
-        fields = (self._bare(column - column.mean()) for column in np.ascontiguousarray(x.T))
+            return np.stack([solve(column * self.free) for column in x.T], axis=1)
+        fields = (solve(column - column.mean()) for column in np.ascontiguousarray(x.T))
         return np.stack([field - field.mean() for field in fields], axis=1)
 
-    def lowest_eigenvalue(self, conserving: bool) -> float:
+    def lowest_eigenvalue(self, zero_sum: bool) -> float:
         return 0.0
 
-    def screened(self, slope: Array, source: Array, added: float | None, accuracy: float) -> Array:
-        """One sample's δh from (K + χ) δh = source; at the δμ that makes χ·δh any `added`."""
-        solve = self._shifted.solver(slope + self._tie, accuracy)
+    def solve_linear(self, system: LinearSystem) -> tuple[Array, Array, Array] | None:
+        """Solve (K + χ) δh = K (r + δμ); but not for bosons, whose unknown is not h."""
+        field_slope, susceptibility, zero_sum, rhs, added, accuracy, _ = system
+        if not isinstance(field_slope, float):
+            return None
+        slopes, change = np.broadcast_to(susceptibility, rhs.shape), np.zeros(rhs.shape)
+        sums = np.broadcast_to(0.0 if added is None else added, rhs.shape[1])
+        accuracies = np.broadcast_to(np.minimum(accuracy, 1e-6), rhs.shape[1])
+        sources = self.laplacian @ rhs + (0.0 if self.metals else sums / len(rhs))
+        for i in np.flatnonzero(rhs.any(axis=0) | (sums != 0)):
+            wanted = float(sums[i]) if zero_sum else None
+            change[:, i] = self._solve_screened(slopes[:, i], sources[:, i], wanted, accuracies[i])
+        moved = slopes * change
+        gain = dot(moved, change + self.apply(moved)) if added is None else sums * 0.0
+        return change, gain, np.isfinite(total(change))
+
+    def _solve_screened(
+        self, susceptibility: Array, source: Array, added: float | None, accuracy: float
+    ) -> Array:
+        """Return δh of one sample, from (K + χ) δh = source.
+
+        If `added` is given, μ also shifts, by the amount that makes χ·δh = `added`.
+        """
+        solve = self._shifted.solver(susceptibility + self._tie, accuracy)
         change = solve(source * self.free)
         if added is None:
             return change
-        shift = solve(self._ground)
-        capacity = float(np.sum(slope * shift))
-        return change + shift * (
-            (added - np.sum(slope * change)) / capacity if capacity > 1e-280 else 0
-        )
+        per_shift = solve(self._to_ground)
+        capacity = float(np.sum(susceptibility * per_shift))
+        missing = added - np.sum(susceptibility * change)
+        return change + per_shift * (missing / capacity if capacity > 1e-280 else 0)
+
+    def initial_guess(self, samples: Iterable[LocalGas]) -> Array:
+        return np.hstack([self._solve_nonlinear(gas) for gas in samples])
+
+    def _solve_nonlinear(self, gas: LocalGas) -> Array:
+        """Return an h that nearly solves the sparse equations K (μ − U − h) = N(h) of one sample.
+
+        They say that the gradient of a convex function of h vanishes, so Newton's method converges
+        if its steps are shortened. It starts from local neutrality.
+        """
+        particles, temperature = gas.particles, gas.temperature
+        cancelled = 0.0 if particles is None else particles / self.cells
+
+        def evaluate(field: Array) -> tuple[Array, Array, Array]:
+            """Return the residual of the equations, N and χ."""
+            number, slope = gas.occupation(field)
+            residual = self.laplacian @ (gas.bare_field - field) + cancelled - number
+            return residual * self.free[:, None], number, slope
+
+        field = gas.neutral_field
+        residual, number, slope = evaluate(field)
+        for _ in range(_MAX_NEWTON_STEPS):
+            reach = 1e3 * temperature * slope.sum()
+            if particles is not None and abs(particles - number.sum()) > reach:
+                field = gas.normalized(field)  # in a gap, χ does not tell how far μ has to go
+                residual, number, slope = evaluate(field)
+            added = None if particles is None else float(particles - number.sum())
+            change = self._solve_screened(slope[:, 0], residual[:, 0], added, 1e-6)[:, None]
+            if not np.abs(np.where(gas.present, change, 0.0)).max() > 1e-7 * temperature:
+                return field + np.nan_to_num(change)
+            descent = np.sum(residual * change)
+            for _ in range(_MAX_HALVINGS):
+                residual, number, slope = evaluate(field + change)
+                if np.sum(residual * change) > -0.5 * descent:  # not far past the line's minimum
+                    break
+                change, descent = change / 2, descent / 2
+            else:
+                break
+            field = field + change
+        return field
 
     def induced(self, hartree: Array) -> Array:
-        """The electrons on each electrode, as (electrodes, samples), by Gauss's law."""
+        """Return the electrons on each electrode by Gauss's law, as (electrodes, samples)."""
         levels = np.array([[metal.level] for metal in self.metals])
         return levels * self._contacts.sum(axis=0)[:, None] - self._contacts.T @ hartree
 
     def capacitances(self, slope: Array) -> Array:
-        """∂(electrons)/∂φ of each electrode for one sample, with μ and the others held."""
+        """Return ∂(electrons)/∂φ of each electrode, at fixed μ and fixed φ of the others.
+
+        `slope` is χ of one sample. The result is the flux that ends on the gas and on the other
+        electrodes, a sum in which nothing cancels.
+        """
         solve = self._shifted.solver(slope, 1e-12)
-        # The part of its field that the gas and the other electrodes take, with nothing to cancel.
-        return np.array(
-            [own @ solve(slope + self._ground - own) for own in self._contacts.T.toarray()]
-        )
-
-
-def _neighbours(lattice: Lattice) -> tuple[Array, Array]:
-    """The cells on the two sides of each face, in both orders."""
-    cells, pairs = np.arange(lattice.count).reshape(lattice.shape), [np.empty((2, 0), dtype=int)]
-    for axis, size in enumerate(lattice.shape):
-        kept = np.arange(size if lattice.periodic and size > 1 else size - 1)
-        ends = [cells.take((kept + step) % size, axis).ravel() for step in (0, 1)]
-        pairs += [np.array(ends), np.array(ends[::-1])]
-    one, other = np.concatenate(pairs, axis=1)
-    return one, other
+        contacts = self._contacts.T.toarray()
+        return np.array([own @ solve(slope + self._to_ground - own) for own in contacts])

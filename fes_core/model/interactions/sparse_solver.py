@@ -1,4 +1,4 @@
-"""Solving with a sparse positive definite matrix, by the method that suits its lattice."""
+"""Solvers for the sparse positive definite matrices of Poisson's equation."""
 
 from collections.abc import Callable
 from functools import partial
@@ -10,30 +10,34 @@ from fes_core.arrays import Array
 from fes_core.errors import SolveError
 
 Solver = Callable[[Array], Array]
-_WIDEST_BAND, _FACTORIZED_CELLS = 64, 5000
+_MAX_BANDWIDTH = 64
+_MAX_FACTORIZED_CELLS = 5000  # in three dimensions
 
 
 def method_for(shape: tuple[int, ...], periodic: bool) -> str:
-    long = [size for size in shape if size > 1]
-    if not periodic and np.prod(long[1:]) <= _WIDEST_BAND:
+    """Return the fastest method for a lattice: "banded", "factorized" or "multigrid"."""
+    sizes = [size for size in shape if size > 1]
+    if not periodic and np.prod(sizes[1:]) <= _MAX_BANDWIDTH:
         return "banded"
-    return "factorized" if len(long) < 3 or np.prod(long) <= _FACTORIZED_CELLS else "multigrid"
+    return (
+        "factorized" if len(sizes) < 3 or np.prod(sizes) <= _MAX_FACTORIZED_CELLS else "multigrid"
+    )
 
 
-class Shifted:
-    """A fixed matrix plus any diagonal."""
+class ShiftedMatrix:
+    """A fixed sparse matrix A, for solving (A + D) x = b with many diagonal matrices D."""
 
     def __init__(self, matrix: Any, method: str) -> None:
         self._matrix, self._method = matrix, method
         if method == "banded":
             entries = matrix.tocoo()
             lower = entries.row >= entries.col
-            depth = (entries.row - entries.col)[lower]
-            self._bands = np.zeros((max(depth.max(), 1) + 1, matrix.shape[0]))
-            self._bands[depth, entries.col[lower]] = entries.data[lower]
+            offset = (entries.row - entries.col)[lower]
+            self._bands = np.zeros((max(offset.max(), 1) + 1, matrix.shape[0]))
+            self._bands[offset, entries.col[lower]] = entries.data[lower]
 
     def solver(self, diagonal: Array, accuracy: float) -> Solver:
-        """Only multigrid needs the `accuracy`."""
+        """Return a function that maps b to x. Only multigrid uses the relative `accuracy`."""
         from scipy import linalg, sparse
 
         diagonal = np.fmin(diagonal, 1e300)  # a trial point may have overflowed
@@ -47,6 +51,7 @@ class Shifted:
 
 
 def factorized(matrix: Any) -> Solver:
+    """Return a solver that uses the sparse LU factors of a positive definite matrix."""
     from scipy.sparse.linalg import splu
 
     options = {"SymmetricMode": True}
@@ -54,6 +59,7 @@ def factorized(matrix: Any) -> Solver:
 
 
 def _multigrid(matrix: Any, accuracy: float) -> Solver:
+    """Return a solver that uses conjugate gradients, preconditioned by algebraic multigrid."""
     import pyamg
 
     matrix = matrix.tocsr()
@@ -64,13 +70,11 @@ def _multigrid(matrix: Any, accuracy: float) -> Solver:
         if not 0 < (size := np.abs(source).max()) < np.inf:
             return 0 * source
         source = source / size
-        found = levels.solve(source, tol=accuracy, maxiter=40, accel="cg")
-        rounding = 1e-13 * np.linalg.norm(matrix.diagonal() * found)
-        if (
-            np.linalg.norm(matrix @ found - source)
-            > 100 * accuracy * np.linalg.norm(source) + rounding
-        ):
+        solution = levels.solve(source, tol=accuracy, maxiter=40, accel="cg")
+        rounding = 1e-13 * np.linalg.norm(matrix.diagonal() * solution)
+        error = np.linalg.norm(matrix @ solution - source)
+        if error > 100 * accuracy * np.linalg.norm(source) + rounding:
             raise SolveError("multigrid did not solve Poisson's equation")
-        return size * found
+        return size * solution
 
     return solve

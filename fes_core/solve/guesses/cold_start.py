@@ -1,41 +1,55 @@
 """A first guess that needs no other state."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from fes_core.arrays import Array, total
-from fes_core.model.interactions.poisson import Poisson
+from fes_core.arrays import Array
+from fes_core.model.interactions.interaction import LocalGas
 from fes_core.solve.gas import ExcludingGas, Gas
-from fes_core.solve.guesses.electrostatics import poisson_start
 from fes_core.solve.problem import Problem
-from fes_core.solve.roots import rising_root
 
 
 def cold_start(problem: Problem, gas: Gas) -> Array:
-    level = np.zeros(problem.shape)
-    if isinstance(problem.interaction, Poisson) and isinstance(gas, ExcludingGas):
-        return poisson_start(problem, problem.interaction)
-    if not problem.conserving:
-        return problem.loaded(problem.target - problem.potential, level)
-    if problem.interaction.norm and gas.band.signed:
-        return problem.normalized(level)
-    if problem.interaction.norm:
-        # With equal fields, all cells act as one.
-        merged = replace(problem, levels=replace(gas, dos=total(gas.dos)[None]))
-        return level + merged.normalized(level[:1])
-
+    """Return a first u: the interaction's own guess if it has one, and else the general guess."""
     if isinstance(gas, ExcludingGas):
-        return problem.normalized(level - problem.potential)
+        samples = (_local_gas(problem.take(np.array([i]))) for i in range(problem.shape[1]))
+        if (guess := problem.interaction.initial_guess(samples)) is not None:
+            return guess
+    zeros = np.zeros(problem.shape)
+    return problem.constraints.start(gas, problem.potential, problem.interaction.norm, zeros)
 
-    def ideal_gas(lowest: Array) -> Array:
-        field = replace(gas, dos=np.ones((1, 1))).response(lowest[None]).field
-        return np.where(problem.potential > 0, gas.coordinate(field - problem.potential), lowest)
 
-    def surplus(lowest: Array) -> tuple[Array, Array]:
-        _, field_slope, number, number_slope, _ = gas.response(ideal_gas(lowest))
-        slopes = np.broadcast_to(field_slope, number.shape)
-        growth = total(number_slope * (slopes.min(axis=0) / slopes))
-        return np.log(total(number) / problem.target), growth / total(number)
+def _local_gas(problem: Problem) -> LocalGas:
+    """Describe a problem of one sample to its interaction, in plain arrays and functions."""
+    gas, constraints = problem.levels, problem.constraints
+    return LocalGas(
+        occupation=lambda field: gas.response(field)[2:4],
+        temperature=gas.temperature,
+        present=gas.dos > 0,
+        particles=constraints.target[0] if constraints.zero_sum else None,
+        normalized=problem.normalized,
+        bare_field=constraints.chemical_potential(lambda: np.zeros(1)) - problem.potential,
+        neutral_field=_neutral_field(problem),
+    )
 
-    return ideal_gas(rising_root(surplus, level[0], gas.temperature, 2e-16))
+
+def _neutral_field(problem: Problem) -> Array:
+    """Return roughly the h at which each cell cancels its own fixed charge, as far as it can.
+
+    The steps are Newton's for ln N, limited in length and kept inside a bracket.
+    """
+    gas, fixed = problem.levels, 0.0 if problem.fixed_charge is None else problem.fixed_charge
+    field = np.zeros(problem.shape)
+    low, high = field - np.inf, field + np.inf
+    edges = [abs(part.edge).max() for part in getattr(gas.band, "parts", ())]
+    limit = 0.5 * max([*edges, 20 * gas.temperature, np.nan_to_num(gas.band.width, posinf=0) / 2])
+    for _ in range(12):
+        _, _, number, slope, _ = gas.response(field)
+        low, high = np.where(number < fixed, field, low), np.where(number < fixed, high, field)
+        log_ratio = np.where(number * fixed > 0, np.log(fixed / number), np.nan)
+        step = np.clip(log_ratio * number / slope, -limit, limit)
+        trial = field + np.where(np.isfinite(step), step, np.sign(fixed - number) * limit)
+        trial = np.where((trial >= low) & (trial <= high), trial, (low + high) / 2)
+        field, moved = trial, problem.where_present(abs(trial - field))
+        if moved.max() < 0.3 * gas.temperature:
+            break
+    return field

@@ -1,4 +1,4 @@
-"""The last few states of a sweep, as a polynomial in ln T. It supplies guesses, never results."""
+"""Guesses for the next state of a temperature sweep, from the states before it."""
 
 import math
 
@@ -6,41 +6,46 @@ import numpy as np
 
 from fes_core.arrays import Array
 
-_MEMORY = 10
-_NEAR = 1.5  # in ln T
-_LARGEST_WEIGHT = 300  # larger ones would magnify the states' own errors
+_MAX_NODES = 10
+_MAX_DISTANCE = 1.5  # in ln T
+_MAX_WEIGHT = 300  # larger ones would magnify the states' own errors
 
 
 class Predictor:
+    """A polynomial in ln T through the last few values of an array."""
+
     def __init__(self) -> None:
         self._points: list[tuple[float, Array]] = []
 
     def add(self, temperature: float, values: Array) -> None:
+        """Add the values at a temperature, and drop those that are too old or too far from it."""
         here = math.log(temperature)
-        earlier = [(x, y) for x, y in self._points[1 - _MEMORY :] if 0 < abs(x - here) < _NEAR]
-        self._points = [*earlier, (here, values)]
+        recent = self._points[1 - _MAX_NODES :]
+        self._points = [(x, y) for x, y in recent if 0 < abs(x - here) < _MAX_DISTANCE]
+        self._points.append((here, values))
 
     def extrapolate(self, temperature: float) -> Array | None:
+        """Return the polynomial's values at a temperature; None if no known state is near it."""
         here = math.log(temperature)
-        nodes = [x for x, _ in self._points if abs(x - here) < _NEAR]
+        nodes = [x for x, _ in self._points if abs(x - here) < _MAX_DISTANCE]
         while nodes:
             weights = [_lagrange(node, nodes, here) for node in nodes]
-            if max(map(abs, weights)) < _LARGEST_WEIGHT:
+            if max(map(abs, weights)) < _MAX_WEIGHT:
                 return self._combine(nodes, weights)
             nodes = nodes[1:]
         return None
 
     def slope(self) -> Array | None:
-        """d/dT at the last state."""
+        """Return d/dT at the last state; None if there are too few states."""
         *nodes, here = [x for x, _ in self._points]
         if len(nodes) < 3:
             return None
         weights = [_lagrange(node, nodes, here) / (node - here) for node in nodes]
-        return self._combine(
-            [*nodes, here], [w / math.exp(here) for w in (*weights, -sum(weights))]
-        )
+        weights.append(-sum(weights))
+        return self._combine([*nodes, here], [w / math.exp(here) for w in weights])
 
     def _combine(self, nodes: list[float], weights: list[float]) -> Array:
+        """Return the weighted sum of the values at these nodes."""
         values = dict(self._points)
         result = weights[0] * values[nodes[0]]
         term = np.empty_like(result)
@@ -50,4 +55,5 @@ class Predictor:
 
 
 def _lagrange(node: float, nodes: list[float], x: float) -> float:
+    """Return the Lagrange basis polynomial of `node` at x."""
     return math.prod((x - other) / (node - other) for other in nodes if other != node)

@@ -25,7 +25,7 @@ def solved(monkeypatch):
     for name in ("only_minimum", "lowest_minimum"):
 
         def counting(problem, *rest, solver=getattr(minima, name)):  # noqa: B008
-            calls.append(len(problem.target))
+            calls.append(problem.shape[1])
             return solver(problem, *rest)
 
         monkeypatch.setattr(minima, name, counting)
@@ -65,14 +65,17 @@ def test_changed_samples_recall_nothing():
 
 
 def test_memory_is_bounded_and_forgets_what_was_used_least(monkeypatch):
-    monkeypatch.setattr("fes_core.model.solution_cache._MOST_BYTES", 200_000)
-    cache, names, columns = (
-        SolutionCache(),
-        np.array([3, 1]),
-        np.random.default_rng(0).random((2000, 2)),
-    )
+    monkeypatch.setattr("fes_core.model.solution_cache._MAX_BYTES", 200_000)
+    cache, names = SolutionCache(), np.array([3, 1])
+    columns = np.random.default_rng(0).random((2000, 2))
+
+    def load(key, names):
+        u = np.full((2000, len(names)), np.nan)
+        cache.load({key: np.ones(len(names), dtype=bool)}, names, u)
+        return u
+
     for key in range(10):
-        cache.keep(key, names, columns + key)
-        assert np.array_equal(cache.recall(0, names, 2000), columns)
-    assert [key for key in range(10) if cache.recall(key, names, 2000) is not None] == [0, 8, 9]
-    assert np.isnan(cache.recall(9, np.array([1, 2, 7, 99]), 2000)[0]).tolist() == [0, 1, 1, 1]
+        cache.store({key: np.ones(2, dtype=bool)}, names, columns + key)
+        assert np.array_equal(load(0, names), columns)
+    assert [key for key in range(10) if not np.isnan(load(key, names)).all()] == [0, 8, 9]
+    assert np.isnan(load(9, np.array([1, 2, 7, 99]))[0]).tolist() == [0, 1, 1, 1]
