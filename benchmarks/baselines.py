@@ -9,7 +9,7 @@ ENERGIES = 50
 
 
 def published_method(dos: Array, matrix: Array, temperature: float) -> tuple[float, float]:
-    """U and C_V as in arXiv:1208.3621, Sec. 3.3, at E_F = 1.
+    """Return U and C_V as in arXiv:1208.3621, Sec. 3.3, at E_F = 1.
 
     MINPACK solves each of 50 energies from the homogeneous guess, with the exact Jacobian. A
     secant search for μ starts at the homogeneous value. C_V takes two more passes (Eq. CV).
@@ -43,11 +43,11 @@ def published_method(dos: Array, matrix: Array, temperature: float) -> tuple[flo
 
     visited = []
 
-    def surplus(mu: float) -> float:
+    def number_residual(mu: float) -> float:
         visited.append((mu, totals(mu, temperature)))
         return float(visited[-1][1][0] - dos.sum())
 
-    optimize.newton(surplus, uniform_mu, x1=uniform_mu + 0.1, tol=1e-8)
+    optimize.newton(number_residual, uniform_mu, x1=uniform_mu + 0.1, tol=1e-8)
     (mu, here), nudge = visited[-1], 1e-5 * temperature
     by_mu, by_t = (
         (totals(*point) - here) / nudge
@@ -57,7 +57,7 @@ def published_method(dos: Array, matrix: Array, temperature: float) -> tuple[flo
 
 
 def reduced_root(dos: Array, matrix: Array, temperatures: Array) -> Array:
-    """U and C_V along a falling sweep: scipy.optimize.root on (h, μ), warm-started."""
+    """Return U and C_V along a falling sweep, by scipy.optimize.root on (h, μ), warm-started."""
     size, rows = len(dos), []
     unknown = np.full(size + 1, temperatures[0] * np.log(np.expm1(1 / temperatures[0])))
 

@@ -1,4 +1,7 @@
-"""Devices, beside DEVSIM or one linear solve. Ours is CPU time from `System(...)` to the table."""
+"""Devices, compared with DEVSIM or with one linear solve.
+
+Our time is CPU time from `System(...)` to the table.
+"""
 
 import importlib.util
 import time
@@ -36,7 +39,7 @@ def diode(cells: int = 800) -> Any:
 
 
 def capacitor(shape: list[int], spacing: float, gates: dict[str, Any], **voltages: float) -> System:
-    """Gates up to x = 1 nm, 5 nm of oxide, and p-type silicon."""
+    """Return a MOS capacitor: gates up to x = 1 nm, 5 nm of oxide, and p-type silicon."""
     warnings.simplefilter("ignore", FesWarning)
     layers = {"kind": "regions", "values": {"silicon": 11.7}, "default": 3.9}
     return System(
@@ -110,7 +113,7 @@ def _gated(shape: list[int], compared: bool = True) -> Results:
 
 
 def gated() -> Results:
-    """Against one sparse factorization in 2D, and one PyAMG solve in 3D."""
+    """Time gated devices against one sparse factorization in 2D, and one PyAMG solve in 3D."""
     return {
         "sheet": in_new_process(_gated, [256, 256, 1]),
         "cube": in_new_process(_gated, [64] * 3),

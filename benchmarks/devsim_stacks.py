@@ -31,7 +31,7 @@ with _silenced():
 
 @contextlib.contextmanager
 def _stack(length: float, step: float, oxide: float, doping: str) -> Iterator[dict[str, str]]:
-    """One region, of which the first `oxide` has no charge. It starts from local neutrality."""
+    """Build a stack whose first `oxide` has no charge, and start it from local neutrality."""
     where = {"device": "stack", "region": "all"}
     devsim.create_1d_mesh(mesh="stack")
     for tag, position in (("gate", 0), ("back", length)):
@@ -73,13 +73,13 @@ def _solve() -> float:
 
 
 def diode() -> tuple[float, float]:
-    """The built-in potential."""
+    """Return the diode's built-in potential."""
     with _silenced(), _stack(8e-5, 1e-7, 0, "(1e17 * (2 * step(x - 4.005e-5) - 1))") as where:
         return _solve(), float(np.ptp(devsim.get_node_model_values(name="psi", **where)))
 
 
 def capacitor(voltages: Iterable[float]) -> tuple[float, list[float]]:
-    """The gate's charge in C/cm², stepping from each voltage to the next."""
+    """Return the gate's charge in C/cm², stepping from each voltage to the next."""
     seconds, charges, gate = 0.0, [], {"device": "stack", "contact": "gate"}
     with _silenced(), _stack(4.05e-5, 1e-8, 5e-7, "(-1e17)"):
         for name, equation in (("held", "psi - bias - 1.12"), ("held:psi", "1")):

@@ -35,7 +35,7 @@ def _timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
 
 
 def _organic(side: int, width: float) -> Results:
-    """Ours is the whole call, with the equilibrium, the bonds and the matrix."""
+    """Time a resistor network. Our time includes the equilibrium, the bonds and the matrix."""
     import pyamg
 
     system = System(
@@ -59,7 +59,7 @@ def _organic(side: int, width: float) -> Results:
         return abs(power / bonds.volume / table["conductivity"][0] - 1)
 
     def alone(**settings: Any) -> Results:
-        """With just the iterations that it needs for 1e-8, which a user would not know."""
+        """Use just the iterations that 1e-8 needs, which a user would not know."""
         errors: list[float] = []
         pyamg.ruge_stuben_solver(matrix, **settings).solve(
             drive, tol=1e-7, accel="cg", maxiter=200, callback=lambda x: errors.append(error(x))
@@ -93,7 +93,7 @@ def _glass(side: int) -> System:
 
 
 def _quench(side: int, temperature: float, checked: bool) -> Results:
-    """The error is against a run with a thirtieth of the tolerance."""
+    """Time a quench, and take its error from a run with a thirtieth of the tolerance."""
     system = _glass(side)
     seconds, table = _timed(
         lambda: system.relaxation_profiles(temperature, {"temperature": 5}, _TIMES)
@@ -119,10 +119,10 @@ def hopping() -> Results:
 
 
 def hopping_large() -> Results:
-    """Ten times the cells."""
+    """Repeat the measurement with ten times the cells."""
     return in_new_process(_organic, 87, 4)
 
 
 def relaxation_limit() -> Results:
-    """Too long for the suite."""
+    """Run a case that is too long for the default suite."""
     return in_new_process(_quench, 64, 0.1, False)

@@ -1,4 +1,4 @@
-"""Work that two releases can do: `either_release.py FOLDER_WITH_FES_CORE WORK NUMBER`."""
+"""Work that two releases can both do: `either_release.py FOLDER_WITH_FES_CORE WORK NUMBER`."""
 
 import json
 import sys
@@ -16,7 +16,7 @@ EFROS: dict[str, Any] = {
 
 
 def conductivity(temperature: float) -> dict[str, Any]:
-    """The first run that is equilibrated and good to 10%, as the sweeps grow by half."""
+    """Time the first run that is equilibrated and good to 10%, as the sweeps grow by half."""
     from fes_core import System
 
     def run(temperature: float, sweeps: int) -> Any:
@@ -36,7 +36,7 @@ def conductivity(temperature: float) -> dict[str, Any]:
 
 
 def points(count: float) -> dict[str, Any]:
-    """One state in 3D, after a small one that loads the code."""
+    """Time one state of random points in 3D, after a small one that loads the code."""
     from fes_core import System
 
     for size in (600, int(count)):

@@ -1,4 +1,4 @@
-"""The processor time that `fes check` foretells for each example, against what its jobs take."""
+"""The processor time that `fes check` predicts for each example, against what its jobs take."""
 
 import os
 import subprocess
@@ -27,7 +27,7 @@ def _halved(value: Any, key: str = "") -> Any:
 
 
 def _small_plan(example: Path, results: str) -> tuple[Plan, int]:
-    """The plan, and how often the example was halved for it."""
+    """Return the plan, and how often the example was halved for it."""
     raw, plans = read_yaml(example) | {"results": results}, []
     while True:
         plans.append(make_plan(raw, example.parent))
@@ -46,7 +46,7 @@ def _job_seconds(order: Path) -> float:
 
 
 def compare(example: Path) -> Results:
-    """Each job is a process, as in a run. `stages` has the estimate and the truth of each."""
+    """Run each job in its own process. `stages` has each stage's estimated and true time."""
     stages: dict[str, list[float]] = defaultdict(lambda: [0.0, 0.0])
     with tempfile.TemporaryDirectory() as results:
         plan, halvings = _small_plan(example, results)

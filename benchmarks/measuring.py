@@ -29,7 +29,7 @@ RING: dict[str, Any] = {
 
 
 def seconds(work: Callable[[], object], repeats: int = 1) -> float:
-    """The median time."""
+    """Return the median time."""
     times = []
     for _ in range(repeats):
         start = time.perf_counter()
@@ -39,7 +39,7 @@ def seconds(work: Callable[[], object], repeats: int = 1) -> float:
 
 
 def peak_mb() -> float:
-    """This process's peak resident memory; unlike getrusage's, it is not inherited."""
+    """Return this process's peak resident memory; unlike getrusage's, it is not inherited."""
     found = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
     assert found
     return int(found[1]) * 1024 / 1e6
@@ -61,6 +61,6 @@ def cpu_seconds(work: Callable[[], object]) -> float:
 
 
 def in_turn(works: dict[str, Callable[[], object]], repeats: int = 3) -> dict[str, float]:
-    """The median CPU time of each. They take turns, since the machine's speed drifts."""
+    """Return each work's median CPU time. They take turns, since the machine's speed drifts."""
     times = [[cpu_seconds(work) for work in works.values()] for _ in range(repeats)]
     return dict(zip(works, np.median(times, axis=0).tolist(), strict=True))

@@ -1,4 +1,4 @@
-"""The particles themselves, beside an exact solver or an earlier release. CPU time on one core."""
+"""The microscopic model, compared with an exact solver or an earlier release, in CPU time."""
 
 import importlib.util
 import json
@@ -48,7 +48,7 @@ def _cluster_complete(sites: list[list[int]]) -> Callable[[], Any]:
 
 
 def ground_states() -> Results:
-    """Ours is from `System(...)` to the table. The first call also loads or compiles the search."""
+    """Time the search from `System(...)` to the table. Its first call loads or compiles it."""
     if not importlib.util.find_spec("mnt"):
         return {"skipped": "pip install mnt.pyfiction==0.8.0"}
     layouts = json.loads((_ROOT / "tests/microscopic/dangling_bonds.json").read_text())["layouts"]
@@ -66,7 +66,7 @@ def ground_states() -> Results:
 
 
 def _beside_earlier(*arguments: Any) -> Results:
-    """The seconds that benchmarks/either_release.py prints for each release."""
+    """Return the seconds that benchmarks/either_release.py prints for each release."""
     archive = subprocess.check_output(["git", "archive", _EARLIER, "fes_core"], cwd=_ROOT)
     with tempfile.TemporaryDirectory() as earlier:
         subprocess.run(["tar", "-x", "-C", earlier], input=archive, check=True)

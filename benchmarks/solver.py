@@ -83,7 +83,7 @@ def lattices() -> Results:
 
 
 def monte_carlo() -> Results:
-    """Measured moves only; the time also holds the warm-up's further quarter."""
+    """Return the rate of measured moves. The time includes the warm-up, which adds a quarter."""
     dos = {"kind": "values", "values": [1] * 10 + [0.5] + [1] * 10}
     geometry = {"kind": "lattice", "shape": [21]}
     system = System(geometry=geometry, interaction=RING["interaction"], dos=dos)

@@ -11,7 +11,7 @@ ALPHAS = (0.25, 0.5, 2, 4)
 
 
 def statistics() -> Results:
-    """Seconds for fermions, and for each α the ratio to them. Each run builds its own table."""
+    """Return the fermions' time, and each α's ratio to it. Each run builds its own table."""
     table, flat = table_band(1000), {"kind": "flat"}
     works: dict[str, Callable[..., Any]] = {
         "power_ring": partial(swept, [20], 1000, band=ROOT_BAND),

@@ -1,4 +1,4 @@
-"""Systems one step away from the paper's ring, each beside its like that is known to be fast.
+"""Variants of the paper's ring, each compared with a similar system that is known to be fast.
 
 Every time is CPU time on one core, from `System(...)` to the table.
 """
@@ -67,7 +67,7 @@ def _against(work: Callable[[], Any], other: Callable[[], Any], repeats: int = 3
 
 
 def bands() -> Results:
-    """Against the flat band."""
+    """Time shaped bands against the flat band."""
     cube(9, band=ROOT_BAND)  # loads SciPy
     table = table_band(1000)
     return {
@@ -89,7 +89,7 @@ def bands() -> Results:
 
 
 def cold() -> Results:
-    """A p-n junction in a wide table at 4 K and 20 K, against 300 K."""
+    """Time a p-n junction in a wide table at 4 K and 20 K, against 300 K."""
 
     def junction(band: dict[str, Any], cells: int, temperature: str) -> Callable[[], Any]:
         return lambda: System(
@@ -117,27 +117,27 @@ def cold() -> Results:
 
 
 def open_cube() -> Results:
-    """Against the periodic one."""
+    """Time an open cube against a periodic one."""
     cube(9, "open")
     return _against(lambda: cube(60, "open"), lambda: cube(60), 5)
 
 
 def sheets() -> Results:
-    """32 × 32 cells against the ring, with about as many cells in all."""
+    """Time 32 × 32 cells against the ring, with about as many cells in all."""
     cube(9)
     found = _against(lambda: swept([32, 32], 64), lambda: swept([20], 4000))
     return found | {"ratio": found["ratio"] * (20 * 4000) / (32 * 32 * 64)}
 
 
 def glass() -> Results:
-    """The Efros model, against a flat band with the ring's V and disorder."""
+    """Time the Efros model against a flat band with the ring's V and disorder."""
     state = glass_state(100).iloc[0]
     found = _against(lambda: glass_state(100), lambda: lattice([100, 100]).thermodynamics(0.02), 5)
     return found | {"residual": state["residual"], "free_energy_a_cell": state["free_energy"] / 1e4}
 
 
 def wire(cells: int) -> tuple[Any, Any, float]:
-    """V, U and dos of a gated nanowire, 600 nm long, in meV."""
+    """Return V, U and dos of a gated nanowire, 600 nm long, in meV."""
     x = np.linspace(-300, 300, cells)
     gates = ((-200, 3), (-100, -2), (0, 2), (100, -2), (200, 3))
     potential = sum(height * np.exp(-(((x - place) / 30) ** 2)) for place, height in gates)
@@ -155,7 +155,7 @@ def wire_profile(matrix: Any, potential: Any, dos: float) -> Any:
 
 
 def matrix() -> Results:
-    """Against QDFlow, which is GPL and no dependency. Its compilation is not timed."""
+    """Time a nanowire against QDFlow, which is GPL and no dependency, without its compilation."""
     try:
         from qdflow.physics.simulation import ThomasFermi
     except ImportError:
@@ -199,7 +199,7 @@ def _measure(name: str, size: int) -> Results:
 
 
 def tenfold() -> Results:
-    """Time and memory, each in a process of its own. The matrix's include making it."""
+    """Return time and memory at two sizes, each in its own process; making the matrix counts."""
     return {
         name: [in_new_process(_measure, name, size) for size in sizes]
         for name, (_, *sizes) in _SIZES.items()

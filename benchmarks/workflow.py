@@ -17,7 +17,7 @@ _EMPTY_JOB = "import numpy, pyarrow.parquet"
 
 
 def _snakemake(snakefile: Path, config: Results | None = None) -> tuple[float, float]:
-    """Seconds from cold, and the peak MB of the largest process."""
+    """Return the seconds of a run from cold, and the peak MB of the largest process."""
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-m", "snakemake", "-s", str(snakefile), "--cores", "2"]
         command += ["--scheduler", "greedy"]
@@ -36,7 +36,7 @@ def _library(realizations: int, seed: int) -> float:
 
 
 def _ensemble(count: int) -> Results:
-    """Against two processes of the library; `ratio_to_solving` leaves out their start-up."""
+    """Time a run against two processes of the library; `ratio_to_solving` omits start-up."""
     sweep = {"start": 0.05, "stop": 10, "count": 60, "spacing": "log"}
     study = RING | {"temperatures": [sweep], "ensemble": {"realizations": count, "seed": 1}}
     took, memory = in_new_process(_snakemake, WORKFLOW / "Snakefile", {"studies": {"ring": study}})
@@ -49,14 +49,14 @@ def _ensemble(count: int) -> Results:
 
 
 def ensembles() -> Results:
-    """Of five runs of 100,000 realizations, the one with the middle ratio counts."""
+    """Return the run with the median ratio, of five with 100,000 realizations."""
     repeated = sorted((_ensemble(100_000) for _ in range(5)), key=lambda row: row["ratio"])
     runs = [_ensemble(10_000), repeated[2], _ensemble(1_000_000)]
     return {"runs": runs, "repeated_ratios": [row["ratio"] for row in repeated]}
 
 
 def _scanned(side: int) -> tuple[Results, list[Results]]:
-    """A scan of side² points, and the keys of the system at each."""
+    """Return a scan of side² points, and the keys of the system at each."""
     widths, lengths = np.linspace(0, 4, side).tolist(), np.linspace(1, 10, side).tolist()
     points = [
         {
@@ -76,7 +76,7 @@ def _library_scan(system: Results, points: list[Results]) -> float:
 
 
 def scans() -> Results:
-    """Points of 200 states, against the study without a scan and one process of the library."""
+    """Time points of 200 states against the unscanned study and one process of the library."""
     system = RING | {"ensemble": {"realizations": 100, "seed": 1}}
     study = system | {"temperatures": [{"start": 0.5, "stop": 3, "count": 2}]}
 

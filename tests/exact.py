@@ -44,10 +44,10 @@ class ExactGas:
                 # In y, with N = σT ln(1 + e^y), so that N stays positive.
                 few = self.dos[i] * self.t
                 y = mp.log(mp.expm1(numbers[i] / few))
-                stride = -change / few / mp.expm1(-numbers[i] / few)
+                step_length = -change / few / mp.expm1(-numbers[i] / few)
                 reach = 10 + 2 * abs(y)
-                numbers[i] = few * mp.log1p(mp.exp(y + max(min(stride, reach), -reach)))
-                settled &= abs(stride) < 1e-22
+                numbers[i] = few * mp.log1p(mp.exp(y + max(min(step_length, reach), -reach)))
+                settled &= abs(step_length) < 1e-22
             if settled:
                 return numbers, mu
         raise ArithmeticError("the exact solver did not converge")

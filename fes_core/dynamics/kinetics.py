@@ -1,4 +1,4 @@
-"""dN_ξ/dt = Σ_η (Φ_ηξ − Φ_ξη) for one sample, and its Jacobian."""
+"""The mean-field rate equations dN_ξ/dt = Σ_η (Φ_ηξ − Φ_ξη) of one sample, and their Jacobian."""
 
 from typing import Any
 
@@ -11,11 +11,16 @@ from fes_core.dynamics.rates import log_flux, log_overlap
 from fes_core.dynamics.tree import Forest
 from fes_core.solve.problem import Problem
 
-_STEPS = (1e-3, 1e-3, 1e-5)  # over T, in the two fields and in the rise, which has a kink
+# Finite differences in units of T: in a bond's two fields, and in its rise, which has a kink.
+_STEPS = (1e-3, 1e-3, 1e-5)
 
 
 class Kinetics:
-    """Numbers are those of `cells`. Errors are judged against the `carriers` of the busiest."""
+    """The rate equations of hopping, where Φ_ξη is the flux from cell ξ to cell η.
+
+    `numbers` is always N_ξ as `Cells` counts it, of shape (cells,). Errors in it are judged against
+    `carriers`, the mobile particles of the cell that has the most.
+    """
 
     def __init__(self, problem: Problem, cells: Cells, bonds: Bonds, carriers: float) -> None:
         self.problem, self.cells, self.carriers = problem, cells, carriers
@@ -27,29 +32,32 @@ class Kinetics:
         self._level = problem.potential[:, 0] + self.coupling @ cells.filled
 
     def level(self, numbers: Array) -> Array:
-        """The band bottoms φ."""
+        """Return the band bottom φ of each cell."""
         return self._level + self.problem.interaction.apply(numbers[:, None])[:, 0]
 
-    def levelled(self, numbers: Array) -> Array:
-        """The fields if the cells of each connected cluster shared their mean μ."""
+    def equilibrated_fields(self, numbers: Array) -> Array:
+        """Return the fields h if the cells of each connected cluster shared their mean μ."""
         weight, level = self.cells.occupation(numbers).susceptibility, self.level(numbers)
         summed = np.bincount(self.cluster, weight * (self.cells.fields(numbers) + level))
         return (summed / np.bincount(self.cluster, weight))[self.cluster] - level
 
     def distance(self, field: Array, numbers: Array) -> float:
+        """Return the largest difference of `numbers` from N(`field`), relative to `carriers`."""
         return float(np.abs(self.cells.numbers(field) - numbers).max() / self.carriers)
 
     def log_flux(self, field: Array, level: Array) -> Array:
+        """Return ln Φ̄ of each bond, where Φ̄ is the geometric mean of its two fluxes."""
         gas = self.cells.gas
         return log_flux(self.bonds, gas.band, gas.temperature, gas.dos[:, 0], field, level)
 
     def _fluxes(self, field: Array, level: Array) -> tuple[Array, Array]:
-        """From source to target, and back."""
-        push = self.bonds.difference(field + level) / (2 * self.cells.gas.temperature)
+        """Return each bond's flux from its source to its target, and its flux back."""
+        half_affinity = self.bonds.difference(field + level) / (2 * self.cells.gas.temperature)
         mean = self.log_flux(field, level)
-        return np.exp(mean - push), np.exp(mean + push)
+        return np.exp(mean - half_affinity), np.exp(mean + half_affinity)
 
     def velocity(self, numbers: Array) -> Array:
+        """Return dN_ξ/dt."""
         source, target = self.bonds.source, self.bonds.target
         field, _, particles, holes = self.cells.occupation(numbers)
         forth, back = self._fluxes(field, self.level(numbers))
@@ -58,7 +66,10 @@ class Kinetics:
         return self.bonds.inflow(forth - back)
 
     def jacobian(self, numbers: Array) -> Array:
-        """Bond by bond, so that each column sums to 0 and the integrator keeps N."""
+        """Return the derivative of `velocity` as a dense matrix.
+
+        It is assembled bond by bond, so that each column sums to 0 and the integrator conserves N.
+        """
         source, target, gas = self.bonds.source, self.bonds.target, self.cells.gas
         field, susceptibility, particles, holes = self.cells.occupation(numbers)
         level = self.level(numbers)
@@ -66,7 +77,7 @@ class Kinetics:
         ends = np.stack([field[source], field[target], self.bonds.difference(level)])
 
         def slope(axis: int) -> Array:
-            """Of ln Φ̄, times T."""
+            """Return T times the derivative of ln Φ̄ with respect to one row of `ends`."""
             shift = _STEPS[axis] * gas.temperature * np.eye(3)[:, [axis]]
             high, low = (log_overlap(gas.band, gas.temperature, *ends + s) for s in (shift, -shift))
             return (high - low) / (2 * _STEPS[axis])
@@ -76,11 +87,13 @@ class Kinetics:
         by_target = forth * particles[source] * (other - 0.5) - back * holes[source] * (other + 0.5)
         by_rise = forth * particles[source] * holes[target] * (rise - 0.5)
         by_rise -= back * particles[target] * holes[source] * (rise + 0.5)
-        local = self._gains(by_source / susceptibility[source], by_target / susceptibility[target])
-        return local + self._gains(-by_rise, by_rise) @ self.coupling
+        local = self._scatter(
+            by_source / susceptibility[source], by_target / susceptibility[target]
+        )
+        return local + self._scatter(-by_rise, by_rise) @ self.coupling
 
-    def _gains(self, by_source: Array, by_target: Array) -> Any:
-        """The inflows' derivatives as a sparse array, from each current's at its two ends."""
+    def _scatter(self, by_source: Array, by_target: Array) -> Any:
+        """Return the inflows' sparse Jacobian, from each current's derivatives at its ends."""
         from scipy import sparse
 
         source, target, cells = self.bonds.source, self.bonds.target, self.bonds.cells

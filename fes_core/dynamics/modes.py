@@ -1,6 +1,8 @@
-"""The rates λ of δN′ = −L (diag(1/χ) + V) δN, where L is the Laplacian of the conductances.
+"""The decay rates of small deviations from a minimum of F.
 
-They are squares of singular values, which resolves twice as many decades as eigenvalues do.
+They are the eigenvalues λ of dδN/dt = −L (diag(1/χ) + V) δN, where L is the Laplacian of the
+conductances. They are computed as squares of singular values, which resolves twice as many decades
+as an eigenvalue solver does.
 """
 
 import numpy as np
@@ -11,15 +13,16 @@ from fes_core.dynamics.kinetics import Kinetics
 from fes_core.solve.newton import descend
 
 _RESOLVED = 1e-20  # of the fastest rate; down to here, rounding is below 1e-5
-_AT_REST = 1e-5
+_AT_REST = 1e-5  # a state this close to a minimum, by `Kinetics.distance`, has arrived
 
 
 def final_rates(kinetics: Kinetics, numbers: Array) -> tuple[Array, list[str]]:
-    """At the minimum of F where a run ends, or else at one that lies downhill of its end.
+    """Return the rates at the minimum of F where a run ends, and notes on them.
 
-    There is one for each cell, in rising order. Each cluster of connected cells gives a 0.
+    If the run ends at no minimum, a minimum that lies downhill is used. There is one rate for each
+    cell, in rising order, and each cluster of connected cells gives a 0.
     """
-    field, notes = kinetics.levelled(numbers), []
+    field, notes = kinetics.equilibrated_fields(numbers), []
     found = kinetics.distance(field, numbers) < _AT_REST
     if len(np.unique(kinetics.cluster[kinetics.cells.present])) > 1:
         notes.append("hops do not join all cells, so each cluster keeps its own particles")
@@ -48,6 +51,7 @@ def final_rates(kinetics: Kinetics, numbers: Array) -> tuple[Array, list[str]]:
 
 
 def _decay_rates(kinetics: Kinetics, field: Array, count: int) -> Array | float:
+    """Return the `count` rates that are not 0, in rising order; NaN where they cannot be found."""
     from scipy import linalg
 
     gas, cluster = kinetics.cells.gas, kinetics.cluster
@@ -74,7 +78,10 @@ def _decay_rates(kinetics: Kinetics, field: Array, count: int) -> Array | float:
 
 
 def _laplacian_root(bonds: Bonds, conductance: Array) -> Array:
-    """R with L = RᵀR. Each pivot is the sum of its row, so nothing is ever subtracted."""
+    """Return the Cholesky factor R of the Laplacian, L = RᵀR.
+
+    Each pivot is computed as the sum of its row, so nothing is ever subtracted.
+    """
     rows = np.zeros((bonds.cells, bonds.cells))
     ends = np.minimum(bonds.source, bonds.target), np.maximum(bonds.source, bonds.target)
     np.add.at(rows, ends, conductance)

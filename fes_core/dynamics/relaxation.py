@@ -1,4 +1,4 @@
-"""What follows a quench of the temperature or the potential. N stays that of the start."""
+"""Relaxation by hopping after a quench of the temperature or the potential, at fixed N."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,7 +16,7 @@ from fes_core.model.samples import Samples
 from fes_core.observables.thermodynamics import energy_of
 from fes_core.solve.equilibrium import Equilibrium, equilibrium
 
-TABLES = {  # what tells a realization's rows apart in each, and its columns
+TABLES = {  # for each table: the columns that index a realization's rows, and all its columns
     "relaxation": (("time",), ("realization", "time", "energy", "free_energy", "range")),
     "relaxation_profiles": (("time", "cell"), ("realization", "time", "cell", "particles")),
     "relaxation_rates": (("cell",), ("realization", "rate")),
@@ -32,7 +32,11 @@ def relaxation(
     start_potential: Array | None = None,
     tolerance: float = TOLERANCE,
 ) -> tuple[Columns, list[str]]:
-    """Of one sample: a row for each time and cell with the columns of all TABLES; and notes."""
+    """Follow one sample from the equilibrium at the start's temperature or potential.
+
+    The result is a table and a list of notes. The table has a row for each time and cell, and the
+    columns of all the TABLES.
+    """
     before = sample if start_potential is None else replace(sample, potential=start_potential)
     (realization,) = sample.realizations
     start = equilibrium(before, start_temperature or temperature)
@@ -59,7 +63,7 @@ def relaxation(
 
 
 def narrowed(table: Columns, name: str) -> Columns:
-    """One of the TABLES."""
+    """Return the rows and columns of `relaxation`'s table that make up one of the TABLES."""
     by, columns = TABLES[name]
     for key in {"time", "cell"} - set(by):
         table = select(table, **{key: table[key][0]})
@@ -67,6 +71,8 @@ def narrowed(table: Columns, name: str) -> Columns:
 
 
 class _Quench:
+    """The kinetic equations just after the quench, and the quantities that are read off them."""
+
     def __init__(self, start: Equilibrium, sample: Samples, bonds: Bonds, temperature: float):
         self.sample, self.gas = sample, replace(start.gas, temperature=temperature)
         change, before = sample.potential - start.samples.potential, start.point.response
@@ -76,17 +82,16 @@ class _Quench:
             potential=start.problem.potential + change,
             constraints=start.problem.constraints.at_fixed_number(before.number),
         )
-        # Before the quench, or after it if the particles' own field stood still.
+        # The scale of errors is the largest T χ: before the quench, or after it at frozen V N.
         after = self.gas.response(problem.normalized(before.field - change))
         carriers = np.fmax(
             temperature * after.number_slope, start.gas.temperature * before.number_slope
         )
-        self.kinetics = Kinetics(
-            problem, Cells(self.gas, before), bonds, max(4 * carriers.max(), 1e-280)
-        )
+        scale = max(4 * carriers.max(), 1e-280)
+        self.kinetics = Kinetics(problem, Cells(self.gas, before), bonds, scale)
 
     def observe(self, numbers: Array) -> tuple[Array, float, float]:
-        """N_ξ, U and F, as `thermodynamics` defines them."""
+        """Return N_ξ, U and F, as the table `thermodynamics` defines them."""
         cells, gas, sample = self.kinetics.cells, self.gas, self.sample
         field = cells.fields(numbers)[:, None]
         counted, thermal = (numbers + cells.filled)[:, None], gas.thermal(field)

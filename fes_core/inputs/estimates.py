@@ -32,23 +32,26 @@ _BYTES_PER_ENTRY = {
     "sparse": 40,
     "poisson": 30,
 }
-_SCATTERED_CELLS = 64  # up to here, a state that may not be unique takes several descents
+_MULTISTART_CELLS = 64  # up to here, a state that may not be unique takes several descents
 
 
 def solver_bytes(cells: int, storage: Storage | None = None) -> float:
-    """The solver's working arrays, and V."""
+    """Return the memory of a process with the solver's working arrays and V."""
     stored = _BYTES_PER_ENTRY[storage.method] * storage.entries if storage else 0
     return PROCESS_BYTES + 500.0 * cells * batch_width(cells) + stored
 
 
 class FieldCost(NamedTuple):
-    """What correlations add to drawing one realization."""
+    """The bytes and seconds that correlations add to drawing one realization."""
 
     memory: float = 0.0
     seconds: float = 0.0
 
     def with_field(self, geometry: Geometry, length: float) -> "FieldCost":
-        """A lattice needs an FFT of padded noise, and points a dense covariance."""
+        """Add the cost of one more field, with this correlation length.
+
+        A lattice needs an FFT of padded noise, and points need a dense covariance matrix.
+        """
         noise = math.prod(noise_shape(geometry, length))
         on_lattice = isinstance(geometry, Lattice)
         memory, seconds = (
@@ -58,43 +61,54 @@ class FieldCost(NamedTuple):
 
 
 class Seconds(NamedTuple):
-    sample: float
+    """A time that has one part for each sample, and one for each batch."""
+
+    sample: float  # for each sample
     batch: float  # for each batch, however few samples it has
 
     def of(self, samples: int, cells: int) -> float:
+        """Return the time for this many samples of this many cells."""
         return self.sample * samples + self.batch * math.ceil(samples / batch_width(cells))
 
 
 class SolveCost(NamedTuple):
-    """One state from a cold start: by Newton's method, and by cooling."""
+    """The time for one state from a cold start: by Newton's method, and by cooling a glass."""
 
     cells: int
     convex: Seconds
     glassy: Seconds
-    glassy_below: float  # the temperature
+    glassy_below: float  # below this temperature, states may need cooling
 
     @property
     def cold_state(self) -> float:
-        """One state of a full batch, at a low temperature."""
+        """The seconds for one sample of a full batch, at a low temperature."""
         return (self.glassy if self.glassy_below else self.convex).sample
 
     def sweep(self, temperatures: Sequence[float]) -> Seconds:
-        """Each state starts from the warmer ones, which helps the more the closer they are."""
+        """Return the time for a sweep over these temperatures.
+
+        Each convex state starts from the warmer ones, which helps the more the closer they are.
+        """
         sample = batch = 0.0
         for warmer, here in itertools.pairwise([math.inf, *sorted(temperatures, reverse=True)]):
-            cost, part = self.convex, min(0.2 + 1.5 * math.log(warmer / here), 1.0)
+            cost, fraction = self.convex, min(0.2 + 1.5 * math.log(warmer / here), 1.0)
             if here < self.glassy_below:
-                cost, part = self.glassy, 1.0
-            sample, batch = sample + part * cost.sample, batch + part * cost.batch
+                cost, fraction = self.glassy, 1.0
+            sample, batch = sample + fraction * cost.sample, batch + fraction * cost.batch
         return Seconds(sample, batch)
 
     def seconds(self, temperatures: Sequence[float], samples: int) -> float:
+        """Return the seconds that this many samples take for a sweep."""
         return self.sweep(temperatures).of(samples, self.cells)
 
 
 def solve_cost(storage: Storage, first: Samples, has_v: bool, band_seconds: float) -> SolveCost:
-    """`first` is a trial realization. Where V is slow to make, it has none."""
-    cells, plain = len(first.dos), isinstance(first.band, FlatBand) and first.statistics == FERMI
+    """Estimate the time to solve a system, from its trial realization `first`.
+
+    Where V is slow to build, `first` comes without it, and `has_v` is false.
+    """
+    cells = len(first.dos)
+    plain = isinstance(first.band, FlatBand) and first.statistics == FERMI
     if (statistics := first.statistics) not in (FERMI, BOSE):  # a table needs finer panels
         band_seconds *= 2 * min(statistics.widest / statistics.narrowest, 30)
     sample, batch = (0.8e-6 if plain else 1.3e-6) * cells, 3e-3 + band_seconds
@@ -108,13 +122,13 @@ def solve_cost(storage: Storage, first: Samples, has_v: bool, band_seconds: floa
         sample += 7e-9 * storage.entries
         batch += 1e-7 * storage.entries
     glassy = Seconds(12 * sample, 0.07)
-    if cells <= _SCATTERED_CELLS:
+    if cells <= _MULTISTART_CELLS:
         glassy = Seconds(2e-4 * cells, 0.15)
     return SolveCost(cells, Seconds(sample, batch), glassy, _glassy_below(first, has_v))
 
 
 def _glassy_below(first: Samples, has_v: bool) -> float:
-    """From the bounds on χ in `Band.steepest`."""
+    """Return the temperature below which F may not be convex, by the bounds in `Band.steepest`."""
     if not has_v:
         return 0.0 if first.band.width else math.inf
     zero_sum = first.filling.kind != "chemical_potential"
@@ -131,6 +145,7 @@ def _glassy_below(first: Samples, has_v: bool) -> float:
 def check_memory(
     needed: float, limit_gb: float, what: str, fix: str = "make the study smaller"
 ) -> None:
+    """Raise an InputError if a job needs more bytes than the limit allows."""
     if needed > limit_gb * 1e9:
         raise InputError(
             f"{what} would need about {needed / 1e9:,.1f} GB of memory in one job, "
@@ -139,6 +154,7 @@ def check_memory(
 
 
 def too_many_jobs(jobs: int) -> InputError:
+    """Return the error for a plan with too many jobs."""
     return InputError(
         f"this takes {jobs:,} jobs or more, over the limit of {MOST_JOBS:,}; "
         "raise block_seconds, or make the study smaller"

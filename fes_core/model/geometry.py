@@ -1,4 +1,7 @@
-"""Where the cells are. A `box` holds the vectors that span a sample, as its rows."""
+"""The positions of the cells: on a lattice, or at arbitrary points.
+
+A `box` is a matrix whose rows are the vectors that span a sample.
+"""
 
 import itertools
 import math
@@ -13,7 +16,7 @@ from fes_core.model.mesh import Mesh, rectilinear_mesh
 
 _PAIRS_AT_ONCE = 50_000
 _ROUNDING = 1e-11
-_FLAT = 1e-4  # of the points' spacing; distances then change by 1e-8
+_FLAT = 1e-4  # a thickness, over the points' spacing, that changes distances by only 1e-8
 
 
 @dataclass(frozen=True)
@@ -44,11 +47,11 @@ class Lattice:
 
     @property
     def centred(self) -> Array:
-        """Positions from the middle."""
+        """The positions, measured from the middle of the lattice."""
         return self.positions - self.spacing * ((np.array(self.shape) - 1) / 2)
 
     def distances_from(self, cells: Array) -> Array:
-        """|r_ξ − r_η| for ξ in `cells` and every η, by minimum image if periodic."""
+        """Return |r_ξ − r_η| for ξ in `cells` and every η, by minimum image if periodic."""
         indices = Lattice(self.shape).positions
         offsets = np.abs(indices[cells, None] - indices)
         if self.periodic:
@@ -58,8 +61,9 @@ class Lattice:
 
 @dataclass(frozen=True)
 class Points:
-    """Cells at any positions, of shape (cells, dimensions); no dimensions if they have none.
+    """Cells at arbitrary positions.
 
+    `positions` has shape (cells, dimensions), with no dimensions if the cells have no positions.
     The box of a sheet or a wire has fewer vectors than the points have dimensions.
     """
 
@@ -73,9 +77,9 @@ class Points:
 
     @property
     def centred(self) -> Array:
-        """Positions from the middle of the box, into which they are folded; or from the origin.
+        """The positions, folded into the box and measured from its middle; or else from the origin.
 
-        What lies on a face or a centre plane but for rounding lies on it.
+        A point that is within rounding of a face or a centre plane is put exactly on it.
         """
         offsets = self.positions
         if self.box is not None:
@@ -88,7 +92,7 @@ class Points:
 
     @cached_property
     def across(self) -> Array:
-        """The part of each position that no vector of the box reaches, counted from its mean."""
+        """The part of each position perpendicular to all box vectors, measured from its mean."""
         if self.box is None or len(self.box) == self.positions.shape[1]:
             return np.zeros(self.positions.shape)
         offsets = self.positions - self.positions.mean(axis=0)
@@ -96,7 +100,7 @@ class Points:
 
     @property
     def thickness(self) -> float:
-        """Of a sheet or a wire; 0 if it is flat or straight but for the rounding in a file."""
+        """The thickness of a sheet or a wire; 0 if it is no more than the rounding in a file."""
         extent = 2 * float(np.linalg.norm(self.across, axis=1).max())
         if not extent:
             return 0.0
@@ -105,11 +109,12 @@ class Points:
 
     @property
     def rectangular(self) -> bool:
+        """Whether each vector of the box lies along its own coordinate axis."""
         return self.box is None or not (self.box - np.eye(*self.box.shape) * abs(self.box)).any()
 
     @cached_property
     def periods(self) -> Array:
-        """The shortest vectors that give the same images as the box's."""
+        """The shortest vectors that give the same periodic images as those of the box."""
         assert self.box is not None
         if self.rectangular:
             return self.box
@@ -121,11 +126,11 @@ class Points:
         return np.array(minkowski_reduce(padded, np.arange(3) < rows)[0])[:rows, :columns]
 
     def distances_from(self, cells: Array) -> Array:
-        """|r_ξ − r_η| for ξ in `cells` and every η, by minimum image if periodic."""
+        """Return |r_ξ − r_η| for ξ in `cells` and every η, by minimum image if periodic."""
         if self.periodic:
-            turns = np.full(len(self.periods), 0 if self.rectangular else 1)
+            max_index = np.full(len(self.periods), 0 if self.rectangular else 1)
             nearest = np.full((len(cells), self.count), np.inf)
-            for squares in self._squares_to_images(cells, turns):
+            for squares in self._squared_distances_to_images(cells, max_index):
                 np.minimum(nearest, squares, out=nearest)
             return np.sqrt(nearest)
         squares = np.zeros((len(cells), self.count))
@@ -134,7 +139,10 @@ class Points:
         return np.sqrt(squares)
 
     def coincident(self) -> list[int]:
-        """Two points that lie on each other, or on each other's images; or none. No thickness."""
+        """Return two points that lie on each other or on each other's images; or an empty list.
+
+        Periodic points must have no `thickness`, since only their place along the box is compared.
+        """
         from scipy.spatial import KDTree
 
         if self.periodic:
@@ -146,24 +154,25 @@ class Points:
         return sorted(neighbours[np.argmax(close)]) if close.any() else []
 
     def image_sum(self, function: Callable[[Array], Array], reach: float) -> Array:
-        """Σ function(|r_ξ − r_η + R|) over the periods R, for distances up to `reach`."""
-        turns = (reach * np.linalg.norm(dual(self.periods), axis=0) + 0.5).astype(int)
+        """Return Σ function(|r_ξ − r_η + R|) over the periods R, for distances up to `reach`."""
+        max_index = (reach * np.linalg.norm(dual(self.periods), axis=0) + 0.5).astype(int)
         sums = np.zeros((self.count, self.count))
         step = max(1, _PAIRS_AT_ONCE // self.count)
         for start in range(0, self.count, step):
             rows = np.arange(start, min(start + step, self.count))
-            for squares in self._squares_to_images(rows, turns):
+            for squares in self._squared_distances_to_images(rows, max_index):
                 near = squares < reach**2
                 sums[start : start + step][near] += function(np.sqrt(squares[near]))
         return sums
 
-    def _squares_to_images(self, cells: Array, turns: Array) -> Iterator[Array]:
+    def _squared_distances_to_images(self, cells: Array, max_index: Array) -> Iterator[Array]:
+        """Yield |r_ξ − r_η + R|² for each period R, up to `max_index` boxes along each vector."""
         fractions = self.positions @ dual(self.periods)
         offsets = fractions.T[:, cells, None] - fractions.T[:, None]
         offsets = np.tensordot(self.periods.T, offsets - np.round(offsets), 1)
         if self.across.any():
             offsets += self.across.T[:, cells, None] - self.across.T[:, None]
-        for shift in whole_vectors(turns) @ self.periods:
+        for shift in whole_vectors(max_index) @ self.periods:
             yield ((offsets + shift[:, None, None]) ** 2).sum(axis=0)
 
 
@@ -171,31 +180,31 @@ Geometry = Lattice | Points
 
 
 def volume(geometry: Geometry) -> float | None:
-    """Of the whole sample; a length in one dimension and an area in two."""
+    """Return the volume of the whole sample: a length in one dimension, and an area in two."""
     return None if geometry.box is None else spanned(geometry.box)
 
 
 def spanned(box: Array) -> float:
-    """The length, area or volume between its vectors."""
+    """Return the length, area or volume that the vectors of a box span."""
     return abs(float(np.linalg.det(in_own_axes(box))))
 
 
 def in_own_axes(box: Array) -> Array:
-    """The same lengths and angles, in as many dimensions as there are vectors."""
+    """Return a box with the same lengths and angles, in as many dimensions as it has vectors."""
     return box if len(box) == box.shape[1] else np.linalg.qr(box.T)[1].T
 
 
 def dual(box: Array) -> Array:
-    """The matrix that turns positions into multiples of the box's vectors."""
+    """Return the matrix that turns positions into fractional coordinates of the box."""
     return np.linalg.inv(box) if len(box) == box.shape[1] else np.linalg.pinv(box)
 
 
-def whole_vectors(turns: Array) -> Array:
-    """All vectors of integers with |n_i| ≤ turns_i, as rows."""
-    return np.array(list(itertools.product(*(range(-n, n + 1) for n in turns))))
+def whole_vectors(max_index: Array) -> Array:
+    """Return all vectors of integers with |n_i| ≤ max_index_i, as rows."""
+    return np.array(list(itertools.product(*(range(-n, n + 1) for n in max_index))))
 
 
 def ring_distances(size: int) -> Array:
-    """Minimum-image distance from site 0 to each site of a ring."""
+    """Return the minimum-image distance from site 0 to each site of a ring."""
     sites = np.arange(size, dtype=float)
     return np.minimum(sites, size - sites)

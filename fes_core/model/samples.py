@@ -15,20 +15,25 @@ from fes_core.model.solution_cache import SolutionCache
 
 @dataclass(frozen=True)
 class Filling:
-    """What is held fixed: fermi_energy, particles, chemical_potential, or neutral for N = ΣB."""
+    """What sets the number of particles.
+
+    `kind` is "fermi_energy", "particles", "chemical_potential", or "neutral" for N = Σ B.
+    """
 
     kind: str = "fermi_energy"
     value: float = 1.0
-    neutral: float | None = None  # the sea below this energy carries no charge
+    neutral: float | None = None  # a cell that is filled up to this energy has no net charge
 
 
 @dataclass(frozen=True)
 class Samples:
-    """The fields have shape (cells, samples); `realizations` numbers the samples. `potential`
-    includes the field of any electrodes.
+    """A batch of realizations of one system.
 
-    With a background B and a Fermi energy, the sea below that energy is neutral by itself unless
-    the filling names another, and B counts extra particles.
+    `dos`, `potential` and `background` have shape (cells, samples), and `realizations` numbers the
+    samples. `potential` includes the field of any electrodes.
+
+    With a background B and a Fermi energy, the filled states below that energy are neutral, unless
+    the filling names another neutral level. B then counts the particles beyond these states.
     """
 
     interaction: Interaction
@@ -39,16 +44,17 @@ class Samples:
     potential: Array
     realizations: Array
     background: Array | None = None
-    # Its states go by the realizations' numbers, so `replace` must not hand it on.
+    # The cache knows states only by realization, so `replace` must not pass it to a changed system.
     cache: SolutionCache | None = field(default=None, init=False)
 
     def with_cache(self, cache: SolutionCache | None) -> "Samples":
-        """`memory` must serve only this system, with these realizations."""
+        """Return the samples with a cache of solved states, which must serve only this system."""
         samples = replace(self)
         object.__setattr__(samples, "cache", cache)
         return samples
 
     def take(self, samples: Array) -> "Samples":
+        """Return the samples with these indices."""
         return replace(
             self,
             band=self.band.take(samples),
@@ -63,18 +69,14 @@ class Samples:
         return self.filling.value if self.filling.kind == "fermi_energy" else None
 
     def _states_below(self, energy: float | None) -> float:
+        """Return ∫ g up to an energy on the user's axis; 0 for None."""
         if energy is None:
             return 0.0
         return float(self.band.states_below(np.array(energy - self.band.bottom)))
 
     @property
-    def sea(self) -> float:
-        """∫ g up to the Fermi energy, if the filling is given by one."""
-        return self._states_below(self._fermi_energy)
-
-    @property
     def counted_band(self) -> Band:
-        """The band as the solver counts its particles: from a sea, where that saves digits."""
+        """The band as the solver counts it: without the filled states, if that saves digits."""
         surface = self._fermi_energy
         if self.filling.kind == "chemical_potential":
             surface = self.filling.neutral
@@ -83,19 +85,23 @@ class Samples:
         return self.band
 
     def fixed_charge(self, band: Band) -> Array | None:
-        """Q, for which a cell's net charge is n − Q when `band` counts n particles in it."""
+        """Return Q, such that a cell's net charge is n − Q when `band` counts n particles in it.
+
+        None stands for Q = 0.
+        """
         neutral = self.filling.neutral
         if neutral is None and self.background is not None:
             neutral = self._fermi_energy
-        sea = self._states_below(neutral) - band.uncounted_states
+        filled = self._states_below(neutral) - band.uncounted_states
         if self.background is None:
-            return sea * self.dos if sea else None
-        return self.background + sea * self.dos
+            return filled * self.dos if filled else None
+        return self.background + filled * self.dos
 
     def particles(self, band: Band | None = None) -> Array | None:
-        """N of each sample, or as much of it as `band` counts; None at fixed μ.
+        """Return N of each sample, or the part of N that `band` counts; None at fixed μ.
 
-        A Fermi energy means N = Σ_ξ (∫₀^{E_F} σ_ξ dε + B_ξ).
+        A Fermi energy means N = Σ_ξ (∫₀^{E_F} σ_ξ dε + B_ξ). An N that the bands cannot hold is
+        refused with an InputError.
         """
         states, kind = total(self.dos), self.filling.kind
         self._refuse(states <= 0, "every cell has dos 0; at least one needs states")
@@ -110,7 +116,8 @@ class Samples:
                 reason = f"the bands cannot hold the {carriers} that it takes; add a band for them"
                 self._refuse(charge * extra >= self.statistics.filled(room) * (1 - 1e-14), reason)
             return extra
-        particles = states * self.sea + extra
+        filled = self._states_below(self._fermi_energy)
+        particles = states * filled + extra
         self._refuse(
             particles <= 0,
             "the band has no states below fermi_energy; raise it"
@@ -119,14 +126,14 @@ class Samples:
         )
         if self.statistics != BOSE:
             capacity = self.band.capacity * self.statistics.capacity
-            full = states * (capacity - self.sea) - extra <= 1e-14 * abs(extra)
+            full = states * (capacity - filled) - extra <= 1e-14 * abs(extra)
             worst = int(np.argmax(full))
             self._refuse(
                 full,
                 f"the band is overfilled: {particles[worst]:g} particles, where its states hold "
                 f"{states[worst] * capacity:g}; lower the filling or extend the band",
             )
-        return states * (self.sea - band.uncounted_states) + extra if band else particles
+        return states * (filled - band.uncounted_states) + extra if band else particles
 
     def _refuse(self, wrong: Array, reason: str) -> None:
         if wrong.any():

@@ -1,4 +1,4 @@
-"""How readily a state takes up particles."""
+"""The compressibility: how readily a state takes up particles."""
 
 import numpy as np
 
@@ -7,10 +7,11 @@ from fes_core.solve.equilibrium import Equilibrium
 
 
 def compressibility(state: Equilibrium) -> Array:
-    """(∂N/∂μ)_T = 1ᵀH⁻¹1, with H = diag(1/χ) + V.
+    """Return (∂N/∂μ)_T = 1ᵀH⁻¹1 of each sample, where H = diag(1/χ) + V.
 
-    It is found as (Σ δN)²/δNᵀHδN at its least denominator for a given Σ δN. That needs H to be
-    positive only at fixed N, so it also gives the negative values that attraction allows.
+    It is computed as (Σ δN)²/δNᵀHδN, for the δN that minimizes the denominator at a given Σ δN.
+    That needs H to be positive only at fixed N, so it also gives the negative values that
+    attraction allows.
     """
     response, interaction = state.point.response, state.problem.interaction
     with np.errstate(all="ignore"):
@@ -19,8 +20,9 @@ def compressibility(state: Equilibrium) -> Array:
         if not interaction.norm:
             return ideal
         added = state.gas.temperature * total(response.number_slope)
-        hessian = state.point.hessian.at_fixed_number()
-        step = hessian.solve(np.zeros(state.problem.shape), 1e-10, added)
+        step = state.point.hessian.at_fixed_number().solve(
+            np.zeros(state.problem.shape), 1e-10, added
+        )
         moved = response.number_slope * step.change
         share = moved / total(moved)
         # Where V has a null vector, its rounding would drown the 1/χ of cold bosons.

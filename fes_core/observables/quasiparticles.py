@@ -25,7 +25,11 @@ from fes_core.solve.problem import Point, Problem
 def solve_branch(
     state: Equilibrium, levels: OccupiedLevels, energies: Array
 ) -> Iterator[tuple[Array, Point]]:
-    """Indices into `energies` (ε̃ ≥ 0, counted from the state's origin), with their solutions."""
+    """Solve the map at each of the `energies`, and yield batches of indices with their solutions.
+
+    The energies are ε̃ ≥ 0, measured from the state's origin. If the map may have several solutions,
+    the result is the branch that comes from high ε̃; NoSpectrum is raised if that branch breaks off.
+    """
     interaction, potential = state.problem.interaction, state.problem.potential
 
     def problem_at(targets: Array) -> Problem:
@@ -52,7 +56,11 @@ def solve_branch(
 def _follow_down(
     state: Equilibrium, bottom: Problem, energies: Array
 ) -> Iterator[tuple[Array, Point]]:
-    """Track the branch from high ε̃ to the bottom, in steps small enough to notice a fold."""
+    """Follow the branch from high ε̃ down to 0, in steps that are small enough to notice a fold.
+
+    Each step is predicted along the tangent, and corrected by Newton's method. `bottom` is the
+    problem at ε̃ = 0.
+    """
     levels, stiffness, equilibrium = bottom.levels, bottom.interaction.norm, state.point
 
     def at(energy: float) -> Problem:
@@ -63,25 +71,25 @@ def _follow_down(
     here = highest + 40 * levels.temperature
     rhs = here - shift + stiffness * equilibrium.response.number
     point = newton(at(here), levels.diagonal_solution(stiffness, rhs, np.zeros(bottom.shape)))
-    stride, shortest = levels.temperature, 1e-9 * levels.temperature + 1e-13 * here
-    most_change = 0.02 * float(equilibrium.response.number.max())
+    step_length, shortest = levels.temperature, 1e-9 * levels.temperature + 1e-13 * here
+    max_change = 0.02 * float(equilibrium.response.number.max())
     for row in [*np.argsort(-energies), *([None] if energies.min() > 0 else [])]:
         goal = 0.0 if row is None else float(energies[row])
         while here > goal:
             tangent = point.hessian.solve(np.ones_like(point.u), 1e-6).change
-            there = max(goal, here - stride)
+            there = max(goal, here - step_length)
             trial = newton(at(there), point.u - (here - there) * tangent)
             change = float(np.abs(trial.response.number - point.response.number).max())
-            smooth = trial.solved[0] and change <= most_change
+            smooth = trial.solved[0] and change <= max_change
             if smooth and not trial.hessian.probe(np.ones(1)).unstable[0]:
                 here, point = there, trial
-                stride *= 2 if change < most_change / 2 else 1
-            elif (stride := (here - there) / 3) < shortest:
+                step_length *= 2 if change < max_change / 2 else 1
+            elif (step_length := (here - there) / 3) < shortest:
                 where = here + float(state.origin[0])
                 raise NoSpectrum(f"the branch from high quasiparticle energy folds at {where:.6g}")
         if goal == 0:
-            # Exactly, so that rounding cannot put a cell just outside its band.
-            missed = np.abs(point.response.number).max() > 1e-6 * most_change
+            # The bottom is set exactly, so that rounding cannot put a cell just outside its band.
+            missed = np.abs(point.response.number).max() > 1e-6 * max_change
             point = bottom.evaluate(-bottom.potential)
             if missed or point.hessian.probe(np.ones(1)).unstable[0]:
                 raise NoSpectrum("the branch from high quasiparticle energy misses the equilibrium")

@@ -1,4 +1,4 @@
-"""Thermodynamic totals of a state."""
+"""The thermodynamic totals of a state: N, μ, U, S, C_V and F."""
 
 import numpy as np
 
@@ -10,25 +10,34 @@ from fes_core.solve.equilibrium import Equilibrium
 
 
 def reservations(table: Columns) -> list[str]:
-    doubt = "rows with unique = False are minima of F, but there may be others, as low or lower"
-    return [] if table["unique"].all() else [doubt]
+    """Return a note if any row of a table is not known to be the only minimum of F."""
+    note = "rows with unique = False are minima of F, but there may be others, as low or lower"
+    return [] if table["unique"].all() else [note]
 
 
 def energy_of(
     samples: Samples, band: Band, thermal: Thermal, counted: Array, hartree: Array, excess: Array
 ) -> Array:
-    """U = Σ ∫ ε σ f dε + Σ U_ξ N_ξ + ½ (N − B)ᵀV(N − B), for the particles that `band` counts."""
+    """Return U = Σ ∫ ε σ f dε + Σ U_ξ N_ξ + ½ (N − B)ᵀV(N − B) of each sample.
+
+    `counted` is N_ξ as `band` counts it, and `thermal` has that band's integrals. `excess` is the
+    net charge, and `hartree` is V times it.
+    """
     bottom = samples.potential + band.bottom
     energy = dot(samples.dos, thermal.energy) + dot(bottom, counted) + 0.5 * dot(hartree, excess)
-    if (offset := samples.interaction.offset) is not None:  # the potential has its part with N
+    if (offset := samples.interaction.offset) is not None:
+        # The electrodes act on the net charge, and `potential` has only the part for N.
         energy += dot(offset, excess - counted - band.uncounted_states * samples.dos)
-    if sea := band.uncounted_states:
-        energy += dot(samples.dos, band.uncounted_energy + sea * bottom)
+    if filled := band.uncounted_states:
+        energy += dot(samples.dos, band.uncounted_energy + filled * bottom)
     return energy
 
 
 def state_functions(state: Equilibrium) -> Columns:
-    """U, the ideal gas's S, C_V and F = U − TS."""
+    """Return the columns of the table `thermodynamics`, with one row for each sample.
+
+    S is the entropy of the ideal gas in the fields h, and F = U − TS.
+    """
     gas, point = state.gas, state.point
     with np.errstate(all="ignore"):
         thermal, charges = gas.thermal(point.u), (state.own_field, state.excess)
@@ -49,10 +58,11 @@ def state_functions(state: Equilibrium) -> Columns:
 
 
 def _heat_capacity(state: Equilibrium, thermal: Thermal) -> Array:
-    """C_V = (∂U/∂T)_N = T Σ (b − a²/χ) + T Σ (a/χ) N', with (1/χ + V) N' = a/χ + μ', Σ N' = 0.
+    """Return C_V = (∂U/∂T)_N = T Σ (b − a²/χ) + T Σ (a/χ) N′.
 
-    The first sum heats each cell at fixed N_ξ and the second lets particles move. Both are
-    positive, so nothing cancels at low temperature.
+    a and b are the moments in `Thermal`, and N′ = dN_ξ/dT solves (1/χ + V) N′ = a/χ + μ′ with
+    Σ N′ = 0. The first sum heats each cell at fixed N_ξ, and the second lets particles move. Both
+    are positive, so nothing cancels at low temperature.
     """
     dos, (_, field_slope, _, number_slope, _) = state.gas.dos, state.point.response
     drift = np.where(number_slope > 0, dos * thermal.first_moment / number_slope * field_slope, 0.0)

@@ -13,7 +13,7 @@ import numpy as np
 
 from fes_core.arrays import Array, dot, pick, total
 from fes_core.solve.gaps import balance_carriers, count_rounding
-from fes_core.solve.gas import ExcludingGas, Gas, Levels, Response
+from fes_core.solve.gas import BoseGas, Gas, Levels, Response
 from fes_core.solve.roots import increasing_root
 from fes_core.solve.tolerances import FEWEST_CARRIERS, TOLERANCE
 
@@ -140,7 +140,7 @@ class FixedNumber(Constraints):
         if stiffness:
             # With equal fields, all cells act as one.
             return zeros + self.normalized(replace(gas, dos=total(gas.dos)[None]), zeros[:1])
-        if isinstance(gas, ExcludingGas):
+        if not isinstance(gas, BoseGas):
             return self.normalized(gas, zeros - potential)
 
         def ideal_bosons(lowest: Array) -> Array:

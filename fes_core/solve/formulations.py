@@ -1,8 +1,8 @@
-"""The paper's own route: FES equations from the matrix α, on an energy grid, in a loop over μ.
+"""The paper's own method: FES equations from the matrix α, on an energy grid, in a loop over μ.
 
-It shares no code with the grid-free solver, which it exists to check. Equation labels are those
-of arXiv:1208.3621. α_ij is the number of states that species i loses for each particle added to
-species j.
+This module exists to check the grid-free solver, and shares no code with it. Equation labels are
+those of arXiv:1208.3621. α_ij is the number of states that species i loses for each particle added
+to species j. Species i has G_i `states`, and x_i = (μ − ε_i)/T.
 """
 
 import math
@@ -17,16 +17,18 @@ from fes_core.errors import InputError, SolveError
 from fes_core.model.bands.flat import FlatBand
 from fes_core.model.samples import Samples
 
-_MOST_CELLS = 2000
+_MAX_CELLS = 2000
 _Equations = Callable[[Array], tuple[Array, Array]]
 
 
 @dataclass(frozen=True)
 class GridSolution:
+    """The equilibrium of one sample on an energy grid."""
+
     chemical_potential: float
     energy: float
     energies: Array
-    numbers: Array  # of each energy and cell
+    numbers: Array  # of shape (energies, cells)
 
     @property
     def cell_particles(self) -> Array:
@@ -34,9 +36,9 @@ class GridSolution:
 
 
 def exclusion_matrix(sample: Samples) -> Array:
-    """α_ξη = σ_ξ V_ξη of the Fermi formulation (Eq. alphas_def1_diag), plus (α − 1) δ_ξη."""
-    if not isinstance(sample.band, FlatBand) or len(sample.dos) > _MOST_CELLS:
-        raise InputError(f"the matrix α needs a flat band and at most {_MOST_CELLS} cells")
+    """Return α_ξη = σ_ξ V_ξη + (α − 1) δ_ξη, of the Fermi formulation (Eq. alphas_def1_diag)."""
+    if not isinstance(sample.band, FlatBand) or len(sample.dos) > _MAX_CELLS:
+        raise InputError(f"the matrix α needs a flat band and at most {_MAX_CELLS} cells")
     own = (sample.statistics.alpha - 1) * np.eye(len(sample.dos))
     return sample.dos * sample.interaction.matrix() + own
 
@@ -44,7 +46,10 @@ def exclusion_matrix(sample: Samples) -> Array:
 def _solve(
     equations: Callable[[Array], _Equations], x: Array, start: Callable[[Array], Array]
 ) -> Array:
-    """A root for x = (μ − ε)/T, followed from the dilute limit if it cannot be had directly."""
+    """Return a root of `equations(x)`, followed from the dilute limit if a direct search fails.
+
+    `equations(x)` is a function that gives residuals and their Jacobian, and `start(x)` a guess.
+    """
     for steps in (1, 8, 64):
         depth = 0.0 if steps == 1 else max(x.max() + 10, 0.0)
         unknown = start(x - depth)
@@ -58,9 +63,10 @@ def _solve(
 
 
 def solve_fermi(alpha: Array, states: Array, x: Array) -> Array:
-    """N_i from x_i + ln((1 − n_i)/n_i) + Σ_j α_ji ln(1 − n_j) = 0 (Eq. Eq_d_equil_F).
+    """Return the N_i of the Fermi formulation.
 
-    The unknown is the logit of n, and N = n (G − α N).
+    They follow from x_i + ln((1 − n_i)/n_i) + Σ_j α_ji ln(1 − n_j) = 0 (Eq. Eq_d_equil_F) and
+    N = n (G − α N). The unknown is the logit of n.
     """
 
     def equations(x: Array) -> _Equations:
@@ -74,15 +80,16 @@ def solve_fermi(alpha: Array, states: Array, x: Array) -> Array:
 
 
 def solve_bose(alpha: Array, states: Array, x: Array) -> Array:
-    """N_i from x_i + ln((1 + n_i)/n_i) − Σ_j α_ji ln(1 + n_j) = 0 (Eq. Eq_d_equil_B).
+    """Return the N_i of the Bose formulation, for the α of that formulation.
 
-    α is that of the Bose formulation. The unknown is ln n, and N = n (G − α N).
+    They follow from x_i + ln((1 + n_i)/n_i) − Σ_j α_ji ln(1 + n_j) = 0 (Eq. Eq_d_equil_B) and
+    N = n (G − α N). The unknown is ln n.
     """
 
     def equations(x: Array) -> _Equations:
         def system(log_n: Array) -> tuple[Array, Array]:
-            log_more, slope = np.logaddexp(0, log_n), special.expit(log_n)
-            return x + log_more - log_n - alpha.T @ log_more, np.diag(slope - 1) - alpha.T * slope
+            log_1p_n, slope = np.logaddexp(0, log_n), special.expit(log_n)
+            return x + log_1p_n - log_n - alpha.T @ log_1p_n, np.diag(slope - 1) - alpha.T * slope
 
         return system
 
@@ -91,9 +98,10 @@ def solve_bose(alpha: Array, states: Array, x: Array) -> Array:
 
 
 def solve_wu(alpha: Array, states: Array, x: Array) -> tuple[Array, Array]:
-    """w_i from (1 + w_i) Π_j (w_j/(1 + w_j))^{α_ji} = e^{−x_i} (Eq. NLS), and N_i (Eq. LS).
+    """Return the w_i and N_i of Wu's equations.
 
-    α is that of the Bose formulation: 0 for ideal bosons, the identity for ideal fermions.
+    These are (1 + w_i) Π_j (w_j/(1 + w_j))^{α_ji} = e^{−x_i} (Eq. NLS), and Eq. LS for N. α is that
+    of the Bose formulation: 0 for ideal bosons, and the identity for ideal fermions.
     """
 
     def equations(x: Array) -> _Equations:
@@ -107,16 +115,16 @@ def solve_wu(alpha: Array, states: Array, x: Array) -> tuple[Array, Array]:
 
 
 def _bracket(
-    surplus: Callable[[float], float], start: float, temperature: float
+    number_residual: Callable[[float], float], start: float, temperature: float
 ) -> tuple[float, float]:
-    """Two μ with too few and too many particles, in growing steps from `start`."""
+    """Return two μ with too few and too many particles, found in growing steps from `start`."""
     low = high = start
     for attempt in range(40):
-        reach = 0.01 * (temperature + abs(low)) * 2**attempt
-        if surplus(low) > 0:
-            low, high = low - reach, low
-        elif surplus(high) < 0:
-            low, high = high, high + reach
+        step_length = 0.01 * (temperature + abs(low)) * 2**attempt
+        if number_residual(low) > 0:
+            low, high = low - step_length, low
+        elif number_residual(high) < 0:
+            low, high = high, high + step_length
         else:
             return low, high
     raise SolveError("no μ gives this many particles; take fewer, or add states")
@@ -125,9 +133,9 @@ def _bracket(
 def wu_chemical_potential(
     alpha: Array, states: Array, energies: Array, temperature: float, particles: float
 ) -> float:
-    """The μ at which Wu's equations give Σ N_i = `particles`, from the dilute side."""
+    """Return the μ at which Wu's equations give Σ N_i = `particles`, searching from low density."""
 
-    def surplus(mu: float) -> float:
+    def number_residual(mu: float) -> float:
         try:
             numbers = solve_wu(alpha, states, (mu - energies) / temperature)[1]
         except (SolveError, np.linalg.LinAlgError):  # as for bosons with μ above a level
@@ -135,12 +143,14 @@ def wu_chemical_potential(
         return float(numbers.sum() / particles - 1)
 
     dilute = energies.min() + temperature * (min(math.log(particles / states.sum()), 0) - 5)
-    low, high = _bracket(surplus, dilute, temperature)
-    mu = float(optimize.brentq(lambda x: min(surplus(x), 1), low, high, xtol=1e-300, disp=False))
+    low, high = _bracket(number_residual, dilute, temperature)
+    mu = float(
+        optimize.brentq(lambda x: min(number_residual(x), 1), low, high, xtol=1e-300, disp=False)
+    )
     step = 1e-6 * temperature + 1e-12 * abs(mu)
-    if not abs(surplus(mu)) < 1e-8:
+    if not abs(number_residual(mu)) < 1e-8:
         raise SolveError("no μ gives this many particles to 1e-8; change particles or temperature")
-    if min(surplus(mu + step), -surplus(mu - step)) < 1e-14:
+    if min(number_residual(mu + step), -number_residual(mu - step)) < 1e-14:
         raise SolveError(
             "these particles fill their levels so nearly that rounding decides μ; "
             "give chemical_potential, or raise the temperature"
@@ -158,16 +168,14 @@ FORMULATIONS: dict[str, Callable[[Array, Array, Array], Array]] = {
 def solve_on_grid(
     sample: Samples, temperature: float, formulation: str, intervals: int
 ) -> GridSolution:
-    """Species (ξ, i) at the midpoints of equal intervals of ε̃; the error falls as 1/intervals².
+    """Solve one sample in one of the FORMULATIONS, on an energy grid that reaches 25 T above μ.
 
-    The grid reaches 25 T above μ.
+    The species (ξ, i) lie at the midpoints of equal intervals of the quasiparticle energy ε̃. The
+    error falls as 1/intervals².
     """
     solve, alpha, dos = FORMULATIONS[formulation], exclusion_matrix(sample), sample.dos[:, 0]
-    if (
-        (fixed := sample.particles()) is None
-        or sample.potential.any()
-        or sample.background is not None
-    ):
+    fixed = sample.particles()
+    if fixed is None or sample.potential.any() or sample.background is not None:
         raise InputError(
             "the grid route needs a fixed particle number, and no potential or background"
         )
@@ -179,21 +187,28 @@ def solve_on_grid(
         x = np.outer((mu - energies) / temperature, np.ones(len(dos)))
         return energies, np.array([solve(alpha, dos * width, row) for row in x])
 
-    def surplus(mu: float) -> float:
+    def number_residual(mu: float) -> float:
         return float(fill(mu)[1].sum() / particles - 1)
 
-    # The homogeneous system with the mean α is near, and the bracket grows from there.
+    # The bracket grows from the μ of a homogeneous system with the mean α.
     level = particles / dos.sum()
     ideal = temperature * np.log(-np.expm1(-level / temperature))
     near = level * (1 + dos @ alpha.sum(axis=0) / dos.sum()) + ideal
-    low, high = _bracket(surplus, near, temperature)
-    mu = low if low == high else optimize.brentq(surplus, low, high, xtol=1e-13 * temperature)
+    low, high = _bracket(number_residual, near, temperature)
+    mu = (
+        low
+        if low == high
+        else optimize.brentq(number_residual, low, high, xtol=1e-13 * temperature)
+    )
     energies, numbers = fill(mu)
     return GridSolution(float(mu), float(energies @ numbers.sum(axis=1)), energies, numbers)
 
 
 def grid_densities(sample: Samples, temperature: float, intervals: int) -> Columns:
-    """ρ̃ of each cell and interval from three separate solves, each with its own μ and grid."""
+    """Return a table of ρ̃ in each cell and interval, with a column for each formulation.
+
+    The three solves are separate, and each has its own μ and grid.
+    """
     found = {name: solve_on_grid(sample, temperature, name, intervals) for name in FORMULATIONS}
     cells, energies = len(sample.dos), found["fermi"].energies
     table = {

@@ -108,10 +108,6 @@ class Gas(Levels):
         """Return the band's thermal integrals, for a unit density of states."""
 
     @abstractmethod
-    def coordinate(self, field: Array) -> Array:
-        """Return the coordinate u of a field h."""
-
-    @abstractmethod
     def largest_susceptibility(self, particles: Array) -> Array:
         """Return a bound on χ = dN_ξ/dh_ξ that holds while N_ξ ≤ `particles`."""
 
@@ -142,9 +138,6 @@ class ExcludingGas(Gas):
 
     def thermal(self, u: Array) -> Thermal:
         return self.band.thermal(u, self.temperature, self.statistics)
-
-    def coordinate(self, field: Array) -> Array:
-        return field
 
     def resolution(self, response: Response) -> float:
         return self.temperature * self.statistics.narrowest
@@ -220,6 +213,7 @@ class BoseGas(Gas):
         return thermal._replace(spread=thermal.spread + condensed)
 
     def coordinate(self, field: Array) -> Array:
+        """Return the coordinate u of a field h < 0."""
         return self._coordinate_of(np.log(-field / self.temperature))
 
     def resolution(self, response: Response) -> Array:

@@ -20,7 +20,7 @@ def gapped(above=1.0, shift=0.0):
 
 
 def excess(mu, temperature):
-    """Particles less holes of `gapped()`, for bands that are many T wide."""
+    """Particles minus holes of `gapped()`, for bands that are many T wide."""
     with mpmath.workdps(60):
         x = (mpmath.mpf(mu) - 2.12, 1 - mpmath.mpf(mu))
         particles, holes = (-mpmath.polylog(2, -mpmath.exp(y / temperature)).real for y in x)

@@ -1,4 +1,4 @@
-"""From a geometry and a pair potential to V, by the method that suits their size."""
+"""Building V from a geometry and a pair potential, by the method that suits their size."""
 
 from dataclasses import dataclass
 
@@ -19,7 +19,11 @@ _ROWS_AT_ONCE = 256
 
 @dataclass(frozen=True)
 class Storage:
-    """How V is held: dense, ewald, fft or sparse; or, where no kernel gives it, matrix or none."""
+    """How V is stored, and how many entries that takes.
+
+    For a pair potential, `method` is "dense", "ewald", "fft" or "sparse"; otherwise it is "matrix",
+    "poisson" or "none". A sparse V leaves out the pairs beyond `radius`.
+    """
 
     method: str
     entries: float
@@ -28,6 +32,7 @@ class Storage:
 
 
 def choose_storage(geometry: Geometry, kernel: Kernel, truncation: float) -> Storage:
+    """Return the way to store V, without building it."""
     cells = geometry.count
     if isinstance(geometry, Lattice) and cells > DENSE_CELLS:
         return Storage("fft", cells * (1 if geometry.periodic else 2 ** len(geometry.shape)))
@@ -43,7 +48,7 @@ def choose_storage(geometry: Geometry, kernel: Kernel, truncation: float) -> Sto
 def couple(
     geometry: Geometry, kernel: Kernel, truncation: float = DEFAULT_TRUNCATION
 ) -> Interaction:
-    """V_ξη = V(|r_ξ − r_η|)."""
+    """Return the interaction V_ξη = V(|r_ξ − r_η|)."""
     storage = choose_storage(geometry, kernel, truncation)
     interaction: Interaction
     if isinstance(geometry, Lattice) and storage.method == "fft":
@@ -60,6 +65,7 @@ def couple(
 
 
 def pair_matrix(geometry: Geometry, kernel: Kernel) -> Array:
+    """Return V as a dense array: by Ewald's sum for periodic Coulomb, else by minimum image."""
     if geometry.periodic and isinstance(kernel, Coulomb):
         if isinstance(geometry, Points):
             return periodic_matrix(geometry, kernel)
@@ -79,7 +85,10 @@ def _convolution(lattice: Lattice, kernel: Kernel) -> Interaction:
 
 
 def _truncate(points: Points, kernel: Kernel, truncation: float) -> Storage:
-    """The least radius R with Σ_{r > R} |V| ≤ truncation × max Σ |V|, on a sample of rows."""
+    """Return sparse storage with the least radius R such that Σ_{r > R} |V| is negligible.
+
+    Negligible is at most `truncation` × max Σ |V|. The sums are taken over a random sample of rows.
+    """
     rows = np.random.default_rng(0).choice(points.count, _SAMPLED_ROWS, replace=False)
 
     def distances(row: int) -> Array:
@@ -89,13 +98,13 @@ def _truncate(points: Points, kernel: Kernel, truncation: float) -> Storage:
     radius = 0.0
     for row in rows:
         r = distances(row)
-        from_here_on = np.cumsum(np.abs(kernel(r))[::-1])[::-1]
-        radius = max(radius, r[from_here_on > truncation * largest].max(initial=0.0))
+        tail = np.cumsum(np.abs(kernel(r))[::-1])[::-1]
+        radius = max(radius, r[tail > truncation * largest].max(initial=0.0))
     # A close pair may be too rare to be in the sample; no single pair above the bound is lost.
-    ladder = np.geomspace(1e-9, 1, 2000) * (np.linalg.norm(np.ptp(points.positions, axis=0)) or 1)
-    strength = np.abs(kernel(ladder))
+    radii = np.geomspace(1e-9, 1, 2000) * (np.linalg.norm(np.ptp(points.positions, axis=0)) or 1)
+    strength = np.abs(kernel(radii))
     beyond = int(np.flatnonzero(strength > truncation * largest).max(initial=0)) + 1
-    radius = max(radius, ladder[min(beyond, len(ladder) - 1)])
+    radius = max(radius, radii[min(beyond, len(radii) - 1)])
     if isinstance(kernel, Tabulated):
         radius = float(kernel.r[-1])  # a table ends by itself, and nothing need be lost
     radius *= 1 + 1e-9
@@ -108,6 +117,7 @@ def _truncate(points: Points, kernel: Kernel, truncation: float) -> Storage:
 
 
 def _sparse(points: Points, kernel: Kernel, storage: Storage) -> Sparse:
+    """Return V of the pairs within the storage's radius, which a k-d tree finds."""
     from scipy import sparse
     from scipy.spatial import KDTree
 
