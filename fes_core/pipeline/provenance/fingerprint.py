@@ -9,7 +9,8 @@ _ROOT = Path(__file__).parents[3]
 _IMPORT = re.compile(rb"^\s*from (fes_core[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 # Code that only the planner calls, each part up to the next line that is indented no further.
 _PLANNING_CODE = re.compile(
-    rb"^( *)(if TYPE_CHECKING:|def (requested|resolved|cost|notes|averaging|figure_parameters)\()"
+    rb"^( *)(if TYPE_CHECKING:|(@classmethod\n *)?"
+    rb"def (requested|resolved|cost|notes|averaging|figure_parameters)\()"
     rb".*?(?=^(?!\1[ )]|\n)|\Z)",
     re.MULTILINE | re.DOTALL,
 )
