@@ -1,1 +1,15 @@
-"""Tables in, pictures out. Each figure module has draw(tables, parameters), and never solves."""
+"""The figures, which are drawn from result tables and never solve anything.
+
+Each figure is a module with a function `draw(tables, parameters)` that returns a matplotlib
+`Figure`. `tables` holds its tables by name. `parameters` holds what the tables do not say, such as
+the study's units. The other modules are shared by all figures:
+
+    render       draws a figure by name, in the project's theme
+    datasets     a table in the units of a figure, and its division into curves
+    curves       draws curves with their errors, and chooses the scales of the axes
+    layout       where the cells lie
+    space        draws the values of the cells as lines or as maps
+    members      the tables of a figure that shows several systems
+    drawing      panels, titles, legends and footnotes
+    quantities, labels, prefixes    the names and units on the axes
+"""

@@ -1,56 +1,49 @@
-"""Several studies' curves together, for every quantity that they all have."""
-
-import itertools
+"""The curves of several studies together, for every quantity that they all have."""
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
-from fes_core.arrays import select
-from fes_core.figures.drawing import Parameters, Tables, add_title, crosses, log_axis
-from fes_core.figures.labels import point_label, state_label
-from fes_core.figures.level_density import against_energy
-from fes_core.figures.quantities import conductivity_label, converted, standard_totals
-from fes_core.figures.theme import COLOURS, DASHES
-from fes_core.figures.thermodynamics import against_temperature, in_two_columns
+from fes_core.figures.curves import plot_grid
+from fes_core.figures.datasets import load, standard_totals
+from fes_core.figures.drawing import Parameters, Tables, add_title
+from fes_core.figures.labels import as_text, point_label
+from fes_core.figures.theme import line_styles
 
 
 def draw(tables: Tables, parameters: Parameters) -> Figure:
-    names = parameters["studies"]
+    """Draw the totals, the level density at the lowest shared temperature, and the conductivity.
+
+    The tables have the roles `study/table`, for each of `parameters["studies"]`.
+    """
+    studies = parameters["studies"]
+    looks = list(zip(studies, _legends(parameters), line_styles(len(studies)), strict=True))
     ensembles, levels, hopping = (
-        [tables[role] for name in names if (role := f"{name}/{table}") in tables]
+        [
+            load(tables, parameters, role).restyled(legend, **style)
+            for study, legend, style in looks
+            if (role := f"{study}/{table}") in tables
+        ]
         for table in ("ensemble", "level_density", "mean_conductivity")
     )
-    shared = set.intersection(*(set(table["temperature"]) for table in levels)) if levels else None
-    labels = standard_totals(ensembles, converted(ensembles[0], parameters)[1], parameters)
-    ensembles = [converted(table, parameters)[0] for table in ensembles]
-    legends = [name.replace("/points/", ": ") for name in names]
-    for index, point in enumerate(parameters.get("points", ())):
-        if point["values"]:
-            legends[index] = (
-                f"{names[index].split('/')[0]}: {point_label(point['values'], parameters | point)}"
-            )
-    columns = max(1, 80 // (8 + max(map(len, legends))))
-    count = len(labels) + bool(shared) + bool(hopping)
-    figure, axes = in_two_columns(count, 0.2 * len(names) / columns + 0.2)
-    styles: list[Parameters] = [
-        {"color": colour, "ls": dashes}
-        for _, colour, dashes in zip(names, itertools.cycle(COLOURS), itertools.cycle(DASHES))
-    ]
-    for index, style in enumerate(styles):
-        for ax, (name, label) in zip(axes, labels.items(), strict=False):
-            against_temperature(ax, ensembles[index], name, label, **style)
-        if shared:
-            state = select(levels[index], temperature=min(shared))
-            against_energy(axes[len(labels)], state, parameters, **style)
-            axes[len(labels)].set_title(state_label(state).removesuffix("*"))
-        if hopping:
-            label = conductivity_label(parameters)
-            against_temperature(axes[-1], hopping[index], "conductivity", label, **style)
-    if hopping and all(np.all(table["conductivity_mean"] > 0) for table in hopping):
-        log_axis(axes[-1].yaxis)
-    handles = [Line2D([], [], **style) for style in styles]
-    figure.legend(handles, legends, loc="outside lower center", ncols=columns)
+    plots = [(ensembles, "temperature", name) for name in standard_totals(ensembles)]
+    if hopping:
+        plots.append((hopping, "temperature", "conductivity"))
+    if shared := levels and set.intersection(*(set(x.rows["temperature"]) for x in levels)):
+        levels = [x.where(temperature=min(shared)) for x in levels]
+        plots.append((levels, "energy", "density"))
+    figure = plot_grid(plots)
+    if shared:
+        figure.axes[-1].set_title(point_label(levels[0].rows, ["temperature"], parameters))
     means = "Means over each study's realizations ± standard error"
-    add_title(figure, means * parameters.get("random", True), crosses(*tables.values()))
+    add_title(figure, means if parameters.get("random", True) else "")
     return figure
+
+
+def _legends(parameters: Parameters) -> list[str]:
+    """Return each study's name, followed by its point if it belongs to a scan."""
+    legends = [name.replace("/points/", ": ") for name in parameters["studies"]]
+    for index, point in enumerate(parameters.get("points", ())):
+        if row := {key: np.array([float(x)]) for key, x in point["values"].items()}:
+            study = legends[index].partition(": ")[0]
+            legends[index] = f"{as_text(study)}: {point_label(row, row, parameters | point)}"
+    return legends

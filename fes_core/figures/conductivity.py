@@ -1,130 +1,88 @@
 """Conductivity and mobility against temperature or a scan's first key, and the laws of hopping."""
 
-import itertools
 import math
+from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fes_core.arrays import Array, Columns
-from fes_core.figures.drawing import (
-    Parameters,
-    Tables,
-    add_title,
-    crosses,
-    log_axis,
-    mean_curve,
-    panels,
-    spread_out,
-)
-from fes_core.figures.labels import point_label, sample_title, state_label, temperature_axis
-from fes_core.figures.prefixes import number
-from fes_core.figures.quantities import conductivity_label as conductivity_label
-from fes_core.figures.quantities import converted
-from fes_core.figures.theme import BLACK, COLOURS, DASHES
+from fes_core.arrays import Array
+from fes_core.figures.curves import plot_quantity
+from fes_core.figures.datasets import Dataset, load
+from fes_core.figures.drawing import Parameters, Tables, add_legend, add_title, panels
+from fes_core.figures.labels import labelled
+from fes_core.figures.theme import BLACK, line_styles
 
 _MOST_LINES = 7
 _HOPPING_LAWS = {2: "The Efros–Shklovskii law", 4: "Mott's law in 3D"}  # ln σ falls as T^(−1/n)
 
 
-def span_decades(axis: Axes, values: Array) -> None:
-    """A logarithmic vertical axis, if the values call for one."""
-    if 0 < 50 * values.min() < values.max():
-        axis.set_yscale("log")
+def draw(tables: Tables, parameters: Parameters) -> Figure:
+    """Draw the mean conductivity and mobility, and below them the laws of hopping."""
+    data, notes = load(tables, parameters), list[str]()
+    keys = parameters.get("keys", [])
+    across, *others = [*keys, "temperature"]
+    figure, ((left, right), *below) = transport_panels(data)
+    curves, typical = data.split(others, _MOST_LINES, notes), []
+    if not keys and data.rows["realizations"][0] > 1:
+        typical = [data.restyled("geometric mean", "_typical", color=BLACK, ls=":", marker="")]
+    fits = [fit for curve in curves if (fit := _pasveer_fit(curve))]
+    if not keys and (typical or fits):
+        curves = [curves[0].restyled("mean")]
+    plot_quantity(left, curves + typical, across, "conductivity")
+    plot_quantity(right, curves + fits, across, "mobility")
+    for axes in below:
+        points = data.split(keys, 4)
+        styles = line_styles(len(points), left if keys else None)
+        points = [x.restyled(x.name, **style) for x, style in zip(points, styles, strict=True)]
+        plot_hopping_laws(axes, points)
+        if keys:  # these curves are not those of the upper panels
+            for ax in axes:
+                ax.legend(fontsize=7)
+    add_legend(figure)
+    add_title(figure, data.sample, *notes)
+    return figure
 
 
-def hopping_law_axes(axes: Array, table: Columns, parameters: Parameters) -> list[Array]:
-    """Make two axes those on which each law is a straight line; returns the rows' place on each."""
-    places = []
+def transport_panels(data: Dataset) -> tuple[Figure, Array]:
+    """Return a figure with a row of two panels, and a second row if hopping laws can be judged."""
+    has_laws = len(np.unique(data.rows["temperature"])) > 2 and data.rows["conductivity"].any()
+    return panels(2, 2, 6.2) if has_laws else panels(1, 2, 3.4)
+
+
+def plot_hopping_laws(axes: Array, curves: Sequence[Dataset]) -> None:
+    """Draw log σ against T^(−1/2) and T^(−1/4), where each law of hopping is a straight line."""
+    temperature = "kelvin" if "kelvin" in curves[0].rows else "temperature"
     for ax, (root, law) in zip(axes, _HOPPING_LAWS.items(), strict=True):
         power = f"^{{-1/{root}}}"
-        ax.set_xlabel(f"$T{power}$" + f" (K${power}$)" * ("kelvin" in table))
-        ax.set_ylabel(conductivity_label(parameters))
+        label = labelled(f"$T{power}$", f"K${power}$" if temperature == "kelvin" else "")
+        placed = [x.with_column("x", x.rows[temperature] ** (-1 / root), label) for x in curves]
+        plot_quantity(ax, placed, "x", "conductivity")
         ax.set_yscale("log", nonpositive="mask")
         ax.set_title(f"{law} would be straight")
-        places.append(table.get("kelvin", table["temperature"]) ** (-1 / root))
-    return places
 
 
 def pasveer_mobility(width: Array, filling: Array) -> Array:
-    """In units of e a² ν₀ over the energies' standard deviation, which is `width` × T.
+    """Return the fit of Pasveer et al., Phys. Rev. Lett. 94, 206601 (2005), for the mobility.
 
-    The fit of Pasveer et al., Phys. Rev. Lett. 94, 206601 (2005).
+    The site energies have the standard deviation σ = `width` × T, and a site holds `filling`
+    particles on average. The mobility is in units of e a² ν₀/σ.
     """
     excess = width**2 - width
     power = 2 * (np.log(excess) - math.log(math.log(4))) / width**2
     return 1.8e-9 * np.exp(-0.42 * width**2 + 0.5 * excess * (2 * filling) ** power)
 
 
-def draw(tables: Tables, parameters: Parameters) -> Figure:
-    (given,) = tables.values()
-    table, words = converted(given, parameters)
-    keys, (x, xlabel) = parameters.get("keys", []), temperature_axis(table)
-    if keys:
-        x, xlabel = table[keys[0]], words[keys[0]]
-    others = [table[key] for key in [*keys[1:], "temperature"]] if keys else [0 * x]
-    lines = np.unique(np.transpose(others), axis=0, return_inverse=True)[1].ravel()
-    shown = spread_out(lines, _MOST_LINES)
-    has_laws = len(np.unique(table["temperature"])) > 2 and any(table["conductivity_mean"])
-    figure, (axes, *below) = panels(1 + has_laws, 2, 3.3 + 2.8 * has_laws + 0.1 * len(shown))
-    axes[0].sharex(axes[1])
-    scanned = np.unique(x)
-    place = np.searchsorted(scanned, x) if np.isinf(scanned[-1]) else x
-    for line, colour, dashes in zip(shown, COLOURS, itertools.cycle(DASHES)):
-        rows = {name: column[lines == line] for name, column in (table | {"x": place}).items()}
-        point = point_label({key: given[key][lines == line][0] for key in keys[1:]}, parameters)
-        label = f"{state_label(rows).removesuffix('*')}, {point}".strip(", ") if keys else "mean"
-        _curves(axes, rows, parameters, color=colour, ls=dashes, label=label)
-    if not keys and table["realizations"][0] > 1:
-        axes[0].plot(x, table["conductivity_typical"], ":", color=BLACK, label="geometric mean")
-    for ax, name in zip(axes, ("conductivity", "mobility"), strict=True):
-        ax.set(xlabel=xlabel, ylabel=words[name])
-        span_decades(ax, table[f"{name}_mean"])
-    if np.isinf(scanned[-1]):
-        ax.set_xticks(range(len(scanned)), [number(v, 3) for v in scanned])
-    elif 0 < 15 * scanned[0] < scanned[-1]:
-        log_axis(ax.xaxis)
-    entries = {
-        text: mark
-        for ax in axes
-        for mark, text in zip(*ax.get_legend_handles_labels(), strict=True)
-    }
-    if len(entries) > 1 or keys:
-        columns = 2 if keys[1:] else 5
-        figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
-    if has_laws:
-        _against_laws(below[0], given, parameters)
-    add_title(figure, sample_title(table, parameters), crosses(table))
-    return figure
-
-
-def _against_laws(axes: Array, table: Columns, parameters: Parameters) -> None:
-    """A line for each of a few points of a scan."""
-    keys = parameters.get("keys", [])
-    values = np.transpose([table[key] for key in keys] or [0 * table["temperature"]])
-    points = np.unique(values, axis=0)
-    shown = points[spread_out(np.arange(len(points)), 4)]
-    for point, colour, dashes in zip(
-        shown, COLOURS[::-1] if keys else COLOURS, DASHES, strict=False
-    ):
-        rows = {name: x[(values == point).all(axis=1)] for name, x in table.items()}
-        label = point_label(dict(zip(keys, point, strict=False)), parameters)
-        for ax, x in zip(axes, hopping_law_axes(axes, rows, parameters), strict=True):
-            mean_curve(ax, x, rows, "conductivity", color=colour, ls=dashes, label=label)
-    if keys:
-        axes[0].legend(fontsize=7)
-
-
-def _curves(axes: Array, rows: Columns, parameters: Parameters, **style: str) -> None:
-    x, doubtful = rows["x"], ~rows["unique"]
-    for ax, name in zip(axes, ("conductivity", "mobility"), strict=True):
-        mean_curve(ax, x, rows, name, **style)
-        ax.plot(x[doubtful], rows[f"{name}_mean"][doubtful], "x", color=style["color"], ms=7)
-    if (model := parameters.get("pasveer")) and rows["mobility_mean"].all():
-        width = model["width"] / rows["temperature"]
-        filling = rows["conductivity_mean"] / rows["mobility_mean"] / model["full"]
-        fitted = (width > 1.99) & (width < 6.01) & (filling < 0.1001)
-        if fitted.any():
-            mobility = model["mobility"] * pasveer_mobility(width[fitted], filling[fitted])
-            ax.plot(x[fitted], mobility, "_-", color=BLACK, lw=0.9, label="Pasveer et al.")
+def _pasveer_fit(curve: Dataset) -> Dataset | None:
+    """Return Pasveer's fit at those points of the curve where it applies, if there are any."""
+    rows = curve.rows
+    if not (model := curve.parameters.get("pasveer")) or not rows["mobility"].all():
+        return None
+    width = model["width"] / rows["temperature"]
+    filling = rows["conductivity"] / rows["mobility"] / model["full"]
+    applies = (width > 1.99) & (width < 6.01) & (filling < 0.1001)
+    mobility = np.full(len(width), np.nan)
+    mobility[applies] = model["mobility"] * pasveer_mobility(width[applies], filling[applies])
+    fit = curve.with_column("mobility_fit", mobility).with_column("unique", np.ones_like(applies))
+    style = {"color": BLACK, "ls": "-", "marker": "_", "lw": 0.9}
+    return fit.restyled("Pasveer et al.", "_fit", **style) if applies.any() else None

@@ -1,4 +1,4 @@
-"""The Coulomb gap in a table of ground states: levels about μ, and the power by which they rise."""
+"""The Coulomb gap in a table of ground states, and the power law of its density of levels."""
 
 from typing import NamedTuple
 
@@ -8,15 +8,20 @@ from fes_core.arrays import Array, Columns
 
 
 class Gap(NamedTuple):
+    """A histogram of the levels in logarithmic bins, and the power law fitted to it."""
+
     energy: Array  # |ε − μ| of each bin
-    density: Array  # levels in a cell, per energy
-    fitted: Array  # which bins
+    density: Array  # levels per cell and per energy
+    fitted: Array  # a mask of the bins that enter the fit
     exponent: float
-    error: float  # from the bins' counts alone
+    error: float  # of the exponent, from the bins' counts alone
 
 
 def from_mu(cells: Columns) -> Array:
-    """Each level, from midway between its realization's highest filled and lowest empty one."""
+    """Return each level of the table `ground_state_profiles`, counted from its realization's μ.
+
+    That μ lies midway between the highest filled level and the lowest empty one.
+    """
     level, filled, starts = cells["level"], cells["particles"] > 0, _starts(cells)
     highest = np.fmax.reduceat(np.where(filled, level, np.nan), starts)
     lowest = np.fmin.reduceat(np.where(filled, np.nan, level), starts)
@@ -25,10 +30,10 @@ def from_mu(cells: Columns) -> Array:
 
 
 def fitted_gap(cells: Columns, law: dict[str, float]) -> Gap | None:
-    """None if too few levels lie in the gap.
+    """Fit a power law to the density of levels about μ. Return None if too few lie in the gap.
 
     The fit starts at 1.5 times the hard gap that a finite sample has. It ends where the `law` of
-    Efros and Shklovskii, factor × |ε − μ|^power, has a third of the highest density.
+    Efros and Shklovskii, factor × |ε − μ|^power, reaches a third of the highest density.
     """
     distance = np.abs(from_mu(cells))
     if not (hard := np.fmin.reduceat(distance, _starts(cells)).mean()) > 0:
@@ -46,4 +51,5 @@ def fitted_gap(cells: Columns, law: dict[str, float]) -> Gap | None:
 
 
 def _starts(cells: Columns) -> Array:
+    """Return the index of each realization's first row."""
     return np.flatnonzero(np.diff(cells["realization"], prepend=-1))

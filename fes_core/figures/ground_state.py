@@ -8,82 +8,80 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from fes_core.arrays import Array, Columns, select
+from fes_core.arrays import Columns
 from fes_core.figures.coulomb_gap import Gap, fitted_gap, from_mu
-from fes_core.figures.drawing import Parameters, Tables, add_title, blank, log_axis, one_sample
-from fes_core.figures.labels import state_label, with_unit
+from fes_core.figures.datasets import first_realization, states_of, take_rows
+from fes_core.figures.drawing import Parameters, Tables, add_title, blank, log_axis
+from fes_core.figures.labels import coordinate, point_label, with_unit
+from fes_core.figures.layout import CellLayout
 from fes_core.figures.level_density import LAW_LABELS
-from fes_core.figures.quantities import converted, per_volume
-from fes_core.figures.space import axis_label, positions_of
+from fes_core.figures.quantities import level_density_quantities
 from fes_core.figures.theme import BLACK, BLUE, GREY
 
-_FEWEST_LEVELS = 200  # for a histogram
-_ABOVE: Parameters = {"loc": "lower right", "bbox_to_anchor": (1, 0.98), "ncols": 2}
+_FEWEST_LEVELS = 200  # for a histogram; fewer levels are drawn one by one
+_LEGEND_ABOVE: Parameters = {"loc": "lower right", "bbox_to_anchor": (1, 0.98), "ncols": 2}
 
 
 def draw(tables: Tables, parameters: Parameters) -> Figure:
+    """Draw the panels that the tables `ground_state` and `ground_state_profiles` allow."""
     totals, cells = tables.get("ground_state"), tables.get("ground_state_profiles")
     parts: list[Callable[[Axes], None]] = []
     if cells:
-        first = one_sample(cells)
-        positions, law = positions_of(first, tables), parameters.get("coulomb_gap")
+        first = first_realization(cells)
+        positions = CellLayout(first, tables, parameters).positions
         if len(positions) == 2:
-            parts.append(partial(_layout, first, positions, parameters))
+            parts.append(partial(_sites, first | positions, list(positions), parameters))
         if len(cells["cell"]) < _FEWEST_LEVELS:
-            parts.append(partial(_levels, first, positions, parameters))
+            parts.append(partial(_sites, first | positions, [min(positions), "level"], parameters))
         else:
             parts.append(partial(_level_density, cells, parameters))
-            if law and (gap := fitted_gap(cells, law)):
+            if (law := parameters.get("coulomb_gap")) and (gap := fitted_gap(cells, law)):
                 parts.append(partial(_gap, gap, parameters))
     if totals:
         parts.append(partial(_energies, totals, tables.get("thermodynamics"), parameters))
+    # Two columns of panels; an odd last panel fills its row.
     places = np.minimum(np.arange(len(parts) + len(parts) % 2), len(parts) - 1).reshape(-1, 2)
     figure = blank(0.4 + 2.9 * len(places))
     for index, ax in figure.subplot_mosaic(places.tolist()).items():
         parts[int(str(index))](ax)
     count = len(np.unique((totals or cells or {})["realization"]))
-    add_title(figure, "Ground states of the particles", f"{count:,} realizations" * (count > 1))
+    sample = f"{count:,} realizations" if count > 1 else ""
+    add_title(figure, "Ground states of the microscopic model", sample)
     return figure
 
 
-def _dots(ax: Axes, x: Array, y: Array, filled: Array) -> None:
-    size = np.clip(4000 / len(x), 1, 30)
+def _sites(state: Columns, columns: list[str], parameters: Parameters, ax: Axes) -> None:
+    """Draw filled and empty sites as dots, against two positions or a position and the level."""
+    (x, xlabel), (y, ylabel) = (coordinate(state, column, parameters) for column in columns)
+    filled, size = state["particles"] > 0, np.clip(4000 / len(x), 1, 30)
     ax.scatter(x[filled], y[filled], size, BLUE, label="filled")
     ax.scatter(x[~filled], y[~filled], size, "white", ec=GREY, lw=0.4, label="empty")
-    ax.legend(**_ABOVE)
-
-
-def _layout(state: Columns, positions: Columns, parameters: Parameters, ax: Axes) -> None:
-    (across, x), (up, y) = positions.items()
-    _dots(ax, x, y, state["particles"] > 0)
-    ax.set(xlabel=axis_label(across, parameters), ylabel=axis_label(up, parameters))
-    ax.set_aspect("equal", "datalim")
-
-
-def _levels(state: Columns, positions: Columns, parameters: Parameters, ax: Axes) -> None:
-    axis, x = next(iter(positions.items()))
-    _dots(ax, x, state["level"], state["particles"] > 0)
-    ax.set(xlabel=axis_label(axis, parameters), ylabel=with_unit("level", parameters, 1))
-
-
-def _labels(parameters: Parameters) -> dict[str, str]:
-    return converted(dict.fromkeys(("energy", "density"), np.zeros(1)), parameters)[1]
+    if "level" in columns:
+        ylabel = with_unit("level", parameters, 1)
+    else:
+        ax.set_aspect("equal", "datalim")
+    ax.set(xlabel=xlabel, ylabel=ylabel)
+    ax.legend(**_LEGEND_ABOVE)
 
 
 def _level_density(cells: Columns, parameters: Parameters, ax: Axes) -> None:
-    levels, labels = from_mu(cells), _labels(parameters)
+    """Draw histograms of the filled and the empty levels of all realizations, about μ."""
+    levels = from_mu(cells)
+    energy, density = level_density_quantities(parameters).values()
     bins = int(np.clip(np.sqrt(len(levels)) / 3, 8, 50))
     edges = np.nanquantile(np.abs(levels), 0.97) * np.linspace(-1, 1, 2 * bins + 1)
-    per_level = per_volume(parameters)[0] / (len(levels) * np.diff(edges))
+    per_level = density.factor / (len(levels) * np.diff(edges))
     for filled, label, colour in ((True, "filled", BLUE), (False, "empty", GREY)):
         counts = np.histogram(levels[(cells["particles"] > 0) == filled], edges)[0]
         ax.stairs(counts * per_level, edges, fill=True, color=colour, alpha=0.7, label=label)
-    ax.set(xlabel=labels["energy"], ylabel=labels["density"])
-    ax.legend(**_ABOVE)
+    ax.set(xlabel=energy.label, ylabel=density.label)
+    ax.legend(**_LEGEND_ABOVE)
 
 
 def _gap(gap: Gap, parameters: Parameters, ax: Axes) -> None:
-    law, per_cell = parameters["coulomb_gap"], per_volume(parameters)[0]
+    """Draw the density of levels on logarithmic axes, with the Efros–Shklovskii law."""
+    law = parameters["coulomb_gap"]
+    ylabel, per_cell = level_density_quantities(parameters)["density"]
     shown = gap.energy < 2 * gap.energy[np.argmax(gap.density)]
     ax.plot(gap.energy[shown], per_cell * gap.density[shown], "o", color=BLUE, mfc="white", ms=3)
     label = f"fitted: exponent {gap.exponent:.2f} ± {gap.error:.2f}"
@@ -94,22 +92,23 @@ def _gap(gap: Gap, parameters: Parameters, ax: Axes) -> None:
     ax.set_yscale("log", nonpositive="mask")
     log_axis(ax.xaxis)
     log_axis(ax.yaxis)
-    ax.set_xlabel(with_unit(r"$|\epsilon - \mu|$", parameters, 1))
-    ax.set_ylabel(_labels(parameters)["density"])
+    ax.set(xlabel=with_unit(r"$|\epsilon - \mu|$", parameters, 1), ylabel=ylabel)
     ax.legend(loc="lower right")
 
 
 def _energies(totals: Columns, fes: Columns | None, parameters: Parameters, ax: Axes) -> None:
-    """How far FES ends above them, if it is known. At a fixed μ it is U − μN that is least."""
+    """Draw how far FES lies above each ground state, or without FES the ground states' energies.
+
+    At a fixed μ the ground state minimizes U − μN, so that is compared.
+    """
     realizations, energy, label = totals["realization"], totals["energy"], "$U$"
     if fes:
-        coldest = select(fes, temperature=fes["temperature"].min())
-        fes = {name: column[realizations] for name, column in coldest.items()}
-        mu = fes["chemical_potential"] * parameters["fixed_mu"]
+        fes = take_rows(states_of(fes, 1)[0], realizations)  # at the lowest temperature
+        mu = fes["chemical_potential"] if parameters["fixed_mu"] else 0.0
         energy = fes["energy"] - energy - mu * (fes["particles"] - totals["particles"])
         energy = np.where(np.abs(energy) > 1e-9 * np.abs(totals["energy"]), energy, 0.0)
         label = r"$U - \mu N$" if parameters["fixed_mu"] else label
-        label += f" of FES at {state_label(fes).removesuffix('*')},\nless the ground state's"
+        label += f" of FES at {point_label(fes, ['temperature'], {})},\nminus the ground state's"
         ax.axhline(0, color=GREY, lw=0.6)
     sure = totals["found"] >= parameters.get("agreeing", np.inf)
     for kept, face, words in ((sure, BLUE, "searches agree"), (~sure, "white", "the lowest found")):
@@ -118,4 +117,4 @@ def _energies(totals: Columns, fes: Columns | None, parameters: Parameters, ax: 
     ax.set(xlabel="realization", ylabel=with_unit(label, parameters, 1))
     ax.set_xlim(realizations.min() - 0.9, realizations.max() + 0.9)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    ax.legend(**_ABOVE)
+    ax.legend(**_LEGEND_ABOVE)

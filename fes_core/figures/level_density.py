@@ -1,24 +1,13 @@
 """The density of single-particle energies about μ."""
 
-from typing import Any
-
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fes_core.arrays import Columns
-from fes_core.figures.drawing import (
-    Parameters,
-    Tables,
-    add_title,
-    explain_asterisk,
-    mean_curve,
-    panels,
-    states_of,
-)
-from fes_core.figures.labels import sample_title, state_label
-from fes_core.figures.quantities import converted, per_volume
-from fes_core.figures.theme import BLACK, COLOURS, DASHES
+from fes_core.figures.curves import plot_quantity
+from fes_core.figures.datasets import load
+from fes_core.figures.drawing import Parameters, Tables, add_legend, add_title, panels
+from fes_core.figures.quantities import per_volume
+from fes_core.figures.theme import BLACK
 
 LAW_LABELS = {
     1: r"Efros–Shklovskii, $\propto|\epsilon - \mu|$",
@@ -27,41 +16,25 @@ LAW_LABELS = {
 
 
 def draw(tables: Tables, parameters: Parameters) -> Figure:
-    (table,) = tables.values()
-    has_both = "density_fes_mean" in table
-    states = states_of(table, 3 if has_both else 4)
-    figure, ((ax,),) = panels(1, 1, 3.9)
-    for colour, dashes, state in zip(COLOURS, DASHES, states, strict=False):
-        label = state_label(state) + ", not equilibrated" * (
-            not np.all(state.get("equilibrated", 1))
-        )
-        against_energy(
-            ax, state, parameters, color=colour, ls="-" if has_both else dashes, label=label
-        )
-        if has_both:
-            fes = {f"density_{x}": state[f"density_fes_{x}"] for x in ("mean", "sem")}
-            against_energy(ax, state | fes, parameters, color=colour, ls=":")
+    """Draw the density at a few temperatures, with the Efros–Shklovskii law for a Coulomb glass."""
+    data, is_simulated = load(tables, parameters), "monte_carlo_level_density" in tables
+    curves = data.split(["temperature"], 3 if is_simulated else 4)
+    theory = "FES (mean field)" if parameters.get("sites") else "FES"
+    if is_simulated:
+        fes = [x.restyled("", "_fes", ls=":", marker="_") for x in curves]
+        curves = [x.restyled(x.name, ls="-") for x in curves] + fes
+        theory = "Monte Carlo (solid), and FES (dotted)"
+    figure, ((ax,),) = panels(1, 1, 3.7)
+    plot_quantity(ax, curves, "energy", "density")
     per_cell = per_volume(parameters)[0]
-    top = 1.08 * (
-        max(table["density_mean"].max(), table.get("density_fes_mean", np.zeros(1)).max()) or 1.0
-    )
+    top = 1.08 * (max(data.rows[f"density{x.suffix}"].max() for x in curves) or per_cell)
     if law := parameters.get("coulomb_gap"):
-        reach = (top / law["factor"]) ** (1 / law["power"])
-        energy = np.linspace(
-            max(-reach, table["energy"].min()), min(reach, table["energy"].max()), 401
-        )
-        density = per_cell * law["factor"] * np.abs(energy) ** law["power"]
+        factor, energies = per_cell * law["factor"], data.rows["energy"]
+        reach = (top / factor) ** (1 / law["power"])
+        energy = np.linspace(max(-reach, energies.min()), min(reach, energies.max()), 401)
+        density = factor * np.abs(energy) ** law["power"]
         ax.plot(energy, density, color=BLACK, lw=0.9, label=LAW_LABELS[law["power"]])
-    ax.set_ylim(0, per_cell * top)
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=4)
-    theory = "FES" + " (mean field)" * parameters.get("sites", False)
-    theory = "the particles by Monte Carlo (solid), and FES (dotted)" if has_both else theory
-    add_title(figure, sample_title(table, parameters), theory)
-    explain_asterisk(figure, states)
+    ax.set_ylim(0, top)
+    add_legend(figure)
+    add_title(figure, data.sample, theory)
     return figure
-
-
-def against_energy(ax: Axes, state: Columns, parameters: Parameters, **style: Any) -> None:
-    state, labels = converted(state, parameters)
-    mean_curve(ax, state["energy"], state, "density", **style)
-    ax.set(xlabel=labels["energy"], ylabel=labels["density"])

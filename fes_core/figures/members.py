@@ -1,59 +1,73 @@
-"""Several tables in one figure: the points of a scan, or the tables that a user gave.
+"""The members of a figure that shows several tables: a scan's points, or a user's tables.
 
-`parameters["members"]` has each one's name, `point` and own parameters. The tables of the first
-have the roles `0/table`, and for cells `0/geometry` and `0/first_cells`.
+Each entry of `parameters["members"]` has a member's `name`, its `point` in a scan, its own
+parameters (`shown`), the name of its `table` and that table's `index` columns. The tables of the
+first member have the roles `0/table`, and for a table of cells `0/geometry` and `0/first_cells`.
 """
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import to_hex
 
-from fes_core.arrays import Columns
 from fes_core.errors import InputError
-from fes_core.figures.drawing import NOT_UNIQUE, Parameters, Tables, spread_out
-from fes_core.figures.labels import as_text, point_label, state_label
-from fes_core.figures.prefixes import with_prefix
-from fes_core.figures.quantities import Labels, converted
+from fes_core.figures.datasets import Dataset, first_realization, in_figure_units, row_count
+from fes_core.figures.drawing import Parameters, Tables, joined
+from fes_core.figures.labels import as_text, point_label
+from fes_core.figures.layout import CellLayout
+from fes_core.figures.theme import line_styles
 
-_INDEX = ("realization", "temperature", "electrode", "voltage", "scale", "time", "mode", "cell")
+# The parameters that give a member its size and units. The others, which decide on words and
+# signs, are those that all members share.
 _OWN = ("units", "cell", "lattice", "bands", "regions", "areas", "dimension", "totals")
 
 
-class Member(NamedTuple):
-    name: str
+@dataclass(frozen=True, kw_only=True)
+class Member(Dataset):
+    """One system's table, with all its realizations and a column for each key of its point."""
+
+    table: str  # the table's name; empty for a DataFrame that is none of the standard tables
+    index: list[str]  # the columns that tell the rows apart, slowest first
     point: dict[str, float]
-    table: Columns  # in the units of the `labels`
-    labels: Labels
-    companions: Tables
-    parameters: Parameters
+    companions: Tables  # the geometry and the fields of the cells
+
+    def layout(self) -> CellLayout:
+        """Return where the cells of the first realization's rows lie."""
+        return CellLayout(first_realization(self.rows), self.companions, self.parameters)
 
     def legend(self, without: str = "") -> str:
-        point = {key: x for key, x in self.point.items() if key != without}
-        return ", ".join(filter(None, (as_text(self.name), point_label(point, self.parameters))))
+        """Return the member's name and point, leaving out the key `without`."""
+        keys = [key for key in self.point if key != without]
+        return joined([as_text(self.name), point_label(self.rows, keys, self.parameters)])
 
 
 def members_of(tables: Tables, parameters: Parameters) -> list[Member]:
-    """Each has its own size and units, but is worded by what all of them share."""
+    """Return the members that a figure's parameters list."""
     members = []
-    for index, member in enumerate(parameters["members"]):
-        own = parameters | {key: x for key, x in member["shown"].items() if key in _OWN}
-        roles = {x: tables.get(f"{index}/{x}", {}) for x in ("table", "geometry", "first_cells")}
-        point = {key: float(x) for key, x in member["point"].items()}
-        members.append(Member(member["name"], point, *converted(roles["table"], own), roles, own))
+    for position, entry in enumerate(parameters["members"]):
+        own = parameters | {key: x for key, x in entry["shown"].items() if key in _OWN}
+        rows, labels = in_figure_units(tables[f"{position}/table"], own, entry["table"])
+        point = {key: float(x) for key, x in entry["point"].items()}
+        rows |= {key: np.full(row_count(rows), x) for key, x in point.items()}
+        companions = {x: tables.get(f"{position}/{x}", {}) for x in ("geometry", "first_cells")}
+        declared = {key: entry[key] for key in ("name", "table", "index")}
+        members.append(Member(rows, labels, own, point=point, companions=companions, **declared))
     return members
 
 
-def index_columns(table: Sequence[str] | Columns) -> list[str]:
-    """Those that tell a table's rows apart, from the slowest to the fastest."""
-    is_spectrum = "density" in table or "density_mean" in table
-    return [name for name in (*_INDEX, *["energy"] * is_spectrum) if name in table]
+def varying_columns(members: Sequence[Member], ignored: Collection[str]) -> tuple[list[str], str]:
+    """Return the index columns that take several values, and words for the values of the rest."""
+    columns = dict.fromkeys(x for member in members for x in member.index if x not in ignored)
+    first = members[0]
+    fixed = [x for x in first.index if x in columns]
+    fixed = [x for x in fixed if all(np.all(m.rows.get(x) == first.rows[x][0]) for m in members)]
+    return [x for x in columns if x not in fixed], point_label(first.rows, fixed, first.parameters)
 
 
-def agreed(labels: Sequence[str]) -> str:
-    """The one label of an axis that all tables share."""
+def common_label(labels: Sequence[str]) -> str:
+    """Return the label that all tables give an axis, and refuse tables that disagree."""
     if len(distinct := list(dict.fromkeys(labels))) > 1:
         raise InputError(
             f"one axis cannot show both {distinct[0]!r} and {distinct[1]!r}; give tables of one "
@@ -62,67 +76,21 @@ def agreed(labels: Sequence[str]) -> str:
     return distinct[0]
 
 
-def column_label(members: list[Member], column: str) -> str:
+def column_label(members: Sequence[Member], column: str) -> str:
+    """Return the label of a quantity, or of a statistic of it such as `conductivity_typical`."""
+    quantity, _, statistic = column.rpartition("_")
     labels = []
     for member in members:
-        quantity, _, statistic = column.rpartition("_")
         if column in member.labels:
             labels.append(member.labels[column])
-        elif column in member.table and quantity in member.labels:
+        elif column in member.rows and quantity in member.labels:
             labels.append(f"{member.labels[quantity]}, {as_text(statistic)}")
-    return agreed(labels or [as_text(column)])
+    return common_label(labels or [as_text(column)])
 
 
-def index_label(name: str, parameters: Parameters) -> str:
-    unit = {"time": " (s)", "voltage": " (V)"}.get(name, "") * ("units" in parameters)
-    return {"time": "time $t$", "scale": "scale $M$"}.get(name, name) + unit
-
-
-def row_label(row: Any, names: Sequence[str], parameters: Parameters) -> str:
-    """What these index columns hold in one row, such as 'T = 300 K, gate'."""
-    words = []
-    for name in names:
-        if name == "temperature":
-            state = {x: np.array([row[x]]) for x in ("temperature", "kelvin") if x in row}
-            words.append(state_label(state | {"unique": np.array([True])}))
-        elif isinstance(row[name], str):
-            words.append(as_text(row[name]))
-        elif not np.isnan(row[name]):
-            label, _, unit = index_label(name, parameters).partition(" (")
-            words.append(f"{label} = {with_prefix(row[name], unit[:-1], digits=7)}")
-    return ", ".join(words)
-
-
-def a_few(labels: Sequence[Any], most: int, what: str, notes: list[str]) -> list[Any]:
-    """Evenly chosen among the distinct labels; the `notes` say if some are left out."""
-    distinct = list(dict.fromkeys(labels))
-    if len(distinct) > most:
-        notes.append(f"{most} of {len(distinct):,} {what}")
-    return [distinct[index] for index in spread_out(np.arange(len(distinct)), most)]
-
-
-def palette(ax: Axes, hues: list[str]) -> dict[str, Any]:
-    """Colours that the axes do not have yet, or shades in order where those are too few.
-
-    Each hue gets an empty line, which stands for it in a legend.
-    """
-    import seaborn as sns
-
-    used = {to_hex(line.get_color()) for line in ax.lines}
-    free = [colour for colour in sns.color_palette().as_hex() if colour not in used]
-    colours = free if len(hues) <= min(len(free), 6) else sns.color_palette("flare", len(hues))
-    for hue, colour in zip(hues, colours, strict=False):
+def palette(ax: Axes, hues: Sequence[str]) -> dict[str, Any]:
+    """Give each hue a colour that the axes lack so far, and an empty line for the legend."""
+    colours = {hue: x["color"] for hue, x in zip(hues, line_styles(len(hues), ax), strict=True)}
+    for hue, colour in colours.items():
         ax.plot([], [], color=colour, label=hue)
-    return dict(zip(hues, colours, strict=False))
-
-
-def reservations(members: list[Member], column: str) -> list[str]:
-    """In a table of Monte Carlo, `unique` is of the columns of FES alone."""
-    is_simulated = "_fes" not in column and any("equilibrated" in m.table for m in members)
-    flag, words = (
-        ("equilibrated", "some runs are not equilibrated")
-        if is_simulated
-        else ("unique", NOT_UNIQUE)
-    )
-    holds = all(np.all(m.table.get(flag, True)) for m in members)
-    return ["the particles themselves"] * is_simulated + [words] * (not holds)
+    return colours

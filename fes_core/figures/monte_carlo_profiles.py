@@ -1,34 +1,25 @@
 """The microscopic model's profile at each scale, beside that of FES."""
 
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
-from fes_core.arrays import select
-from fes_core.figures.drawing import (
-    Parameters,
-    Tables,
-    add_title,
-    explain_asterisk,
-    spread_out,
-    states_of,
-)
-from fes_core.figures.labels import sample_title, state_label
-from fes_core.figures.space import Curve, Panel, draw_in_space
-from fes_core.figures.theme import BLACK, COLOURS
+from fes_core.figures.curves import plot_quantity
+from fes_core.figures.datasets import Dataset
+from fes_core.figures.drawing import Parameters, Tables, add_legend, add_title, panels
+from fes_core.figures.monte_carlo import beside_fes
 
 
 def draw(tables: Tables, parameters: Parameters) -> Figure:
-    states, panels = states_of(tables["monte_carlo_profiles"], 3), []
-    for state in states:
-        curves = []
-        for colour, scale in zip(COLOURS, spread_out(state["scale"], 4), strict=False):
-            run = select(state, scale=scale)
-            label = f"$M$ = {scale}" + ("" if run["equilibrated"].all() else ", not equilibrated")
-            curves.append(Curve(label, run["particles"], {"color": colour}, run["particles_error"]))
-        curves.append(
-            Curve("FES", run["particles_fes"], {"color": BLACK, "ls": "--", "marker": ""})
-        )
-        panels.append(Panel(r"particles $N_\xi/M$" + f"\n{state_label(state)}", curves))
-    figure = draw_in_space({"cell": run["cell"]}, panels, {}, parameters)
-    add_title(figure, "Monte Carlo against FES", sample_title(run, parameters).lower())
-    explain_asterisk(figure, states)
+    """Draw the particles against the cell's number, in a panel for each of a few temperatures."""
+    labels = {"particles": r"particles $N_\xi/M$"}  # per cell, even in a study with units
+    data = Dataset(tables["monte_carlo_profiles"], labels, parameters)
+    states = data.split(["temperature"], 3)
+    figure, axes = panels(len(states), 1, 0.9 + 1.8 * len(states), sharex=True)
+    for ax, state in zip(axes.flat, states, strict=True):
+        plot_quantity(ax, beside_fes(state), "cell", "particles")
+        ax.set_title(state.name, loc="left")
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+        ax.label_outer()
+    add_legend(figure)
+    add_title(figure, "Monte Carlo against FES", data.sample.lower())
     return figure

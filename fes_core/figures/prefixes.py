@@ -9,8 +9,11 @@ _POWERS = {prefix: power for power, prefix in _PREFIXES.items()}
 _UNIT = re.compile(f"([{''.join(_POWERS)}]?)(K|eV|Hz|V|F|C|m|s)")
 
 
-def fitting(size: float, unit: str) -> tuple[float, str]:
-    """The factor to a unit that suits numbers of this size, and that unit."""
+def prefixed_unit(size: float, unit: str) -> tuple[float, str]:
+    """Return the factor to the SI prefix that suits numbers of this size, and the new unit.
+
+    Sizes from 0.01 to 10⁴, and units that take no prefix, stay as they are.
+    """
     if not (found := _UNIT.fullmatch(unit)) or not 0 < size < math.inf or 0.01 <= size < 1e4:
         return 1.0, unit
     given, largest = _POWERS[found[1]], 12 if found[2] == "Hz" else 0  # nobody writes kK
@@ -19,17 +22,21 @@ def fitting(size: float, unit: str) -> tuple[float, str]:
 
 
 def with_prefix(value: float, unit: str, digits: int = 4) -> str:
-    factor, unit = fitting(abs(value), unit)
+    """Return a value with its unit, such as "120 nK"."""
+    factor, unit = prefixed_unit(abs(value), unit)
     return f"{number(factor * value, digits)} {unit}".strip()
 
 
 def prefix_axis(axis: Any) -> None:
-    """Only the ticks and the unit in the label change, and not what is drawn."""
+    """Give the unit in an axis's label a suitable prefix.
+
+    Only the label and the tick labels change. The data that are drawn keep their unit.
+    """
     label, (low, high) = axis.get_label_text(), sorted(axis.get_view_interval())
     found = re.search(rf"\(({_UNIT.pattern})\)$", label, re.MULTILINE)
     if not found or (axis.get_scale() == "log" and high > 1e4 * low):
         return
-    factor, unit = fitting(max(-low, high), found[1])
+    factor, unit = prefixed_unit(max(-low, high), found[1])
     if factor != 1:
         axis.set_major_formatter(lambda value, _: number(round(factor * value, 12), 10))
         axis.set_minor_formatter("")
@@ -37,11 +44,11 @@ def prefix_axis(axis: Any) -> None:
 
 
 def number(value: float, digits: int = 6) -> str:
-    """With a true minus sign, and any power of ten raised."""
+    """Format a number with a true minus sign, and any power of ten as a superscript."""
     mantissa, _, power = f"{value + 0.0:.{digits}g}".replace("inf", "∞").partition("e")
     text = mantissa.replace("-", "−")
-    return f"{text}×10{raised(int(power))}".removeprefix("1×") if power else text
+    return f"{text}×10{superscript(int(power))}".removeprefix("1×") if power else text
 
 
-def raised(power: int | str) -> str:
+def superscript(power: int | str) -> str:
     return str(power).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))

@@ -6,47 +6,36 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
-from fes_core.arrays import Array, Columns, in_box
-from fes_core.figures.drawing import Parameters
-from fes_core.figures.theme import BLACK, GREEN, GREY, ORANGE, PURPLE, RED, SKY
+from fes_core.arrays import Array
+from fes_core.figures.layout import CellLayout
+from fes_core.figures.theme import GREEN, GREY, ORANGE, PURPLE, RED, SKY
+
+_NAME = {"size": 5, "ha": "center", "va": "center"}
+_BOX = {"fc": "w", "alpha": 0.6, "lw": 0, "pad": 0.5}
 
 
-def inside(region: Parameters, positions: Columns) -> Array:
-    """Judged along the axes in which these cells differ."""
-    return in_box(np.transpose(list(positions.values())), [region.get(x) for x in positions])
+def mark_regions(ax: Axes, axes: list[str], layout: CellLayout, shown: Array) -> None:
+    """Mark the regions that hold any of the `shown` cells.
 
-
-def mark_regions(
-    ax: Axes, axes: list[str], positions: Columns, shown: Array, parameters: Parameters
-) -> None:
-    """Shade those that a line crosses, for its legend; or outline and name them on a map."""
-    if "cell" in positions:
-        return
+    `axes` names the coordinates that are drawn. Along one axis the regions are shaded and named
+    in the legend. On a map they are outlined and named in place.
+    """
     colours = itertools.cycle((ORANGE, SKY, GREEN, PURPLE, GREY, RED))
-    for region, colour in zip(parameters.get("regions", ()), colours, strict=False):
-        if not (held := inside(region, positions)[shown]).any():
+    for (region, inside), colour in zip(layout.regions(), colours, strict=False):
+        if not (held := inside[shown]).any():
             continue
-        (left, right), *other = (_extent(positions[axis][shown], held) for axis in axes)
+        (left, right), *other = (_extent(layout.positions[axis][shown], held) for axis in axes)
         if not other:
             ax.axvspan(left, right, color=colour, alpha=0.16, lw=0, label=f"{region['label']} ")
             continue
         low, high = other[0]
         ax.add_artist(Rectangle((left, low), right - left, high - low, fill=False, ec=GREY, lw=0.6))
-        ax.text(
-            (left + right) / 2,
-            (low + high) / 2,
-            region["label"],
-            size=5,
-            color=BLACK,
-            ha="center",
-            va="center",
-            rotation=90 * bool(high - low > right - left),
-            bbox={"fc": "w", "alpha": 0.6, "lw": 0, "pad": 0.5},
-        ).set_in_layout(False)
+        name = ax.text((left + right) / 2, (low + high) / 2, region["label"], _NAME, bbox=_BOX)
+        name.set(rotation=90 if high - low > right - left else 0, in_layout=False)
 
 
 def _extent(x: Array, held: Array) -> tuple[float, float]:
-    """Out to the faces of its outermost cells."""
+    """Return the range of x that the `held` cells cover, out to their outermost faces."""
     steps = np.diff(np.unique(x))
     half = steps.min() / 2 if len(steps) else 0.0
     return x[held].min() - half, x[held].max() + half

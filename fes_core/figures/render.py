@@ -1,8 +1,8 @@
-"""Drawing a figure in the project's look, and finding the standard figure of a table."""
+"""Drawing a figure by the name of its module, in the project's theme."""
 
 import importlib
 import textwrap
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 import matplotlib
@@ -11,86 +11,62 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fes_core.arrays import Columns
-from fes_core.figures.drawing import Parameters, Tables, add_footnote, is_constant
+from fes_core.figures.datasets import is_constant
+from fes_core.figures.drawing import Parameters, Tables, add_footnote, explain_marks, joined
 from fes_core.figures.members import members_of
 from fes_core.figures.prefixes import prefix_axis
 from fes_core.figures.theme import THEME
 
-# The columns that mark a table, its name and its figure. The first match counts.
-_KINDS = (
-    ("electrode capacitance", "electrodes", "electrodes"),
-    ("electrode capacitance_mean", "mean_electrodes", "electrodes"),
-    ("population_fermi", "spectra", "spectra"),
-    ("population_fermi_mean", "mean_spectra", "spectra"),
-    ("density_fes_mean energy", "monte_carlo_level_density", "level_density"),
-    ("density_mean energy", "level_density", "level_density"),
-    ("particles_fes cell", "monte_carlo_profiles", "monte_carlo_profiles"),
-    ("energy_fes", "monte_carlo", "validity"),
-    ("energy_fes_mean", "mean_monte_carlo", "monte_carlo"),
-    ("conductivity_fes_mean", "mean_kinetic_monte_carlo", "kinetic_monte_carlo"),
-    ("searches found", "ground_state", "ground_state"),
-    ("cell particles level", "ground_state_profiles", "ground_state"),
-    ("temperature cell particles", "profiles", "profiles"),
-    ("temperature cell particles_mean", "mean_profiles", "profiles"),
-    ("heat_capacity_mean", "ensemble", "thermodynamics"),
-    ("heat_capacity_density_mean", "ensemble", "thermodynamics"),
-    ("heat_capacity realization", "thermodynamics", "thermodynamics"),
-    ("conductivity_fes", "kinetic_monte_carlo", "kinetic_monte_carlo"),
-    ("temperature conductivity_mean", "mean_conductivity", "conductivity"),
-    ("realization conductivity", "conductivity", "conductivity"),
-    ("time free_energy", "relaxation", "relaxation"),
-    ("time cell particles", "relaxation_profiles", "relaxation"),
-    ("realization rate", "relaxation_rates", "relaxation"),
-    ("cell dos", "cells", "cells"),
-    ("cell x", "geometry", "cells"),
-)
-
-
-def kind_of(table: Iterable[str]) -> tuple[str, str] | None:
-    """The table's name, and the module that draws it."""
-    return next((kind[1:] for kind in _KINDS if set(table) >= set(kind[0].split())), None)
+# Each of these quantities is rounding noise if it stays below this fraction of another column.
+_NOISE = {
+    "chemical_potential": (1e-9, "temperature"),
+    "hartree": (1e-9, "temperature"),
+    "excess": (1e-14, "particles"),
+}
 
 
 @contextmanager
 def themed() -> Iterator[None]:
-    """A user's matplotlibrc must not change a figure; setting the backend would import pyplot."""
+    """Apply the project's theme on top of matplotlib's defaults, whatever the user's settings."""
+    # Setting the backend would import pyplot.
     defaults = {key: x for key, x in dict.items(matplotlib.rcParamsDefault) if key != "backend"}
     with matplotlib.rc_context(defaults | THEME):
         yield
 
 
 def draw_figure(module: str, tables: Tables, parameters: Parameters) -> Figure:
-    """Call it `themed`."""
+    """Draw a module's figure, with SI prefixes and the study's notes. Call it inside `themed`."""
     figure: Figure = importlib.import_module(module).draw(*_prepared(tables, parameters))
     for ax in figure.axes:
-        _without_magnified_rounding(ax)
+        _widen_flat_axis(ax)
         for name in ("xaxis", "yaxis", "zaxis"):
             if hasattr(ax, name):
                 prefix_axis(getattr(ax, name))
-    if doubts := parameters.get("doubts"):
-        add_footnote(figure, [f"Note: {text}." for *_, text in doubts])
+    if notes := parameters.get("doubts"):
+        add_footnote(figure, [f"Note: {text}." for *_, text in notes])
     return figure
 
 
 def draw_into(ax: Axes, module: str, tables: Tables, parameters: Parameters, column: str) -> Figure:
-    """One panel of a figure of several tables, in a user's axes, whose ticks get no prefix."""
+    """Draw one column of `together` or `distributions` into a user's axes, without SI prefixes.
+
+    Labels and titles that the axes already have are kept beside the new ones, so that earlier
+    curves are not taken for this quantity or unit.
+    """
     members = members_of(*_prepared(tables, parameters))
-    earlier = ax.get_xlabel(), ax.get_ylabel(), ax.get_title().replace("\n", " ")
+    xlabel, ylabel, title = ax.get_xlabel(), ax.get_ylabel(), ax.get_title().replace("\n", " ")
     notes = importlib.import_module(module).draw_panel(ax, members, column)
-    # The words for earlier curves stay, lest those pass for this quantity or unit.
-    xlabel, ylabel, title = (
-        "; ".join(filter(None, dict.fromkeys([*old.split("; "), *new])))
-        for old, new in zip(earlier, ([ax.get_xlabel()], [ax.get_ylabel()], notes), strict=True)
-    )
-    ax.set(xlabel=xlabel, ylabel=ylabel)
+    ax.set_xlabel(joined([*xlabel.split("; "), ax.get_xlabel()], "; "))
+    ax.set_ylabel(joined([*ylabel.split("; "), ax.get_ylabel()], "; "))
+    title = joined([*title.split("; "), *notes, *explain_marks([ax])], "; ")
     ax.set_title(textwrap.fill(title, 60), size="small")
     if ax.get_legend_handles_labels()[1]:
         ax.legend()
     return ax.figure.figure
 
 
-def _without_magnified_rounding(ax: Axes) -> None:
-    """Its long labels would be cut off."""
+def _widen_flat_axis(ax: Axes) -> None:
+    """Keep the y axis from magnifying rounding errors, whose long tick labels would be cut off."""
     span = np.array(ax.dataLim.intervaly)
     if ax.lines and ax.get_autoscaley_on() and np.isfinite(span).all() and is_constant(span):
         margin = 0.05 * abs(span[0]) or 1.0
@@ -98,7 +74,11 @@ def _without_magnified_rounding(ax: Axes) -> None:
 
 
 def _prepared(tables: Tables, parameters: Parameters) -> tuple[Tables, Parameters]:
-    """A mean per particle gives back the total only if N is about the same in all realizations."""
+    """Remove rounding noise from the tables, and add the parameter `same_n`.
+
+    `same_n` says that N is about the same in all realizations. Only then can a mean per particle
+    be converted back to a total.
+    """
     same_n = not any(
         (x["particles_sem"] * np.sqrt(x["realizations"]) > 1e-3 * x["particles_mean"]).any()
         for x in tables.values()
@@ -108,19 +88,11 @@ def _prepared(tables: Tables, parameters: Parameters) -> tuple[Tables, Parameter
 
 
 def _without_noise(table: Columns) -> Columns:
-    """A column that is zero but for rounding, such as μ at a symmetric filling, becomes zero."""
-    scales = {"chemical_potential": "temperature", "hartree": "temperature", "excess": "particles"}
+    """Zero the columns that hold only rounding noise, such as μ at a symmetric filling."""
     cleaned = dict(table)
-    for name, scale in scales.items():
-        for column, size in (
-            (name, scale),
-            (f"{name}_mean", f"{scale}_mean"),
-            (f"{name}_mean", scale),
-        ):
-            if column in table and size in table:
-                limit = (1e-14 if name == "excess" else 1e-9) * table[size].max()
-                if np.abs(table[column]).max() < limit:
-                    cleaned |= dict.fromkeys(
-                        {column, f"{name}_sem"} & set(table), 0 * table[column]
-                    )
+    for name, (fraction, scale) in _NOISE.items():
+        values, size = (table.get(x, table.get(f"{x}_mean")) for x in (name, scale))
+        if values is not None and size is not None and abs(values).max() < fraction * size.max():
+            for column in table.keys() & {name, f"{name}_mean", f"{name}_sem"}:
+                cleaned[column] = np.zeros_like(values)
     return cleaned

@@ -7,83 +7,68 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fes_core.arrays import Array, Columns
+from fes_core.arrays import Array
 from fes_core.figures import monte_carlo
-from fes_core.figures.drawing import (
-    Parameters,
-    Tables,
-    add_title,
-    explain_asterisk,
-    log_axis,
-    panels,
-    spread_out,
-    states_of,
-)
-from fes_core.figures.labels import sample_title, state_label
-from fes_core.figures.theme import COLOURS, GREY
+from fes_core.figures.curves import plot_quantity
+from fes_core.figures.datasets import Dataset, load
+from fes_core.figures.drawing import Parameters, Tables, add_title, panels
+from fes_core.figures.labels import explain_asterisk, state_label
+from fes_core.figures.theme import GREY
 
-WITHIN = 1.0  # per cent
+_TOLERANCE = 1.0  # per cent
 
 
 class Law(NamedTuple):
-    """deviation = coefficient / M, in per cent."""
+    """The fit deviation = coefficient / M, in per cent."""
 
     coefficient: float
-    error: float
-    valid_from: int
+    error: float  # the coefficient's standard error
+    valid_from: int  # the least M at which FES is within the tolerance
 
 
 def fit_law(scale: Array, deviation: Array, error: Array) -> Law:
-    """A weighted mean of M × deviation. A 1/M² term of like size counts as further error.
+    """Fit coefficient / M to the deviations, by a weighted mean of M × deviation.
 
-    `valid_from` allows one standard error, and lies past any M that was measured to fail.
+    A 1/M² term with a coefficient of like size counts as a further error. `valid_from` allows for
+    one standard error of the coefficient, and lies above every M that was measured to fail.
     """
     scaled = scale * deviation
     weights = 1 / ((scale * error) ** 2 + (scaled[np.argmin(scale)] / scale) ** 2 + 1e-300)
     coefficient, spread = float(weights @ scaled / weights.sum()), float(weights.sum() ** -0.5)
-    failed = scale[np.abs(deviation) - 2 * error > WITHIN].max(initial=0)
-    return Law(
-        coefficient, spread, max(math.ceil((abs(coefficient) + spread) / WITHIN), failed + 1)
-    )
+    failed = scale[np.abs(deviation) - 2 * error > _TOLERANCE].max(initial=0)
+    valid_from = max(math.ceil((abs(coefficient) + spread) / _TOLERANCE), failed + 1)
+    return Law(coefficient, spread, valid_from)
 
 
 def draw(tables: Tables, parameters: Parameters) -> Figure:
-    table = tables["monte_carlo"]
-    if len(np.unique(table["scale"])) == 1:  # there is no law to fit
+    """Draw the deviations of U and C_V with their fits; for one scale, the Monte Carlo figure."""
+    data = load(tables, parameters)
+    if len(np.unique(data.rows["scale"])) == 1:
         return monte_carlo.draw(tables, parameters)
-    states = states_of(table, 6)
+    states = data.split(["temperature"], 6)
     figure, axes = panels(1, 2, 3.4 + 0.17 * len(states))
-    for ax, name, label in zip(axes.flat, ("energy", "heat_capacity"), ("U", "C_V"), strict=True):
-        ax.axhspan(-WITHIN, WITHIN, color=GREY, alpha=0.15, lw=0)
+    for ax, name, symbol in zip(axes.flat, ("energy", "heat_capacity"), ("U", "C_V"), strict=True):
+        ax.axhspan(-_TOLERANCE, _TOLERANCE, color=GREY, alpha=0.15, lw=0)
         ax.axhline(0, color=GREY, lw=0.6)
-        for colour, marker, state in zip(COLOURS, "osD^vP", states, strict=False):
-            _series(ax, state, name, colour, marker)
-        log_axis(ax.xaxis)
-        ax.set_xticks(spread_out(table["scale"], 8))
-        ax.set(xlabel="scale $M$", ylabel=f"deviation of ${label}/N$ from FES (%)")
+        plot_quantity(ax, [_fitted(ax, state, name) for state in states], "scale", "deviation")
+        ax.set_ylabel(f"deviation of ${symbol}/N$ from FES (%)")
         ax.legend(loc="upper center", bbox_to_anchor=(0.45, -0.17), fontsize=7, handletextpad=0.2)
-    doubt = "" if table["equilibrated"].all() else "open symbols are not equilibrated"
-    sample = sample_title(table, parameters).lower()
-    add_title(
-        figure, "Monte Carlo against FES", sample, "lines are fits, and the band is ±1%", doubt
-    )
-    explain_asterisk(figure, states)
+    remarks = "lines are fits, and the band is ±1%", explain_asterisk(x.rows for x in states)
+    add_title(figure, "Monte Carlo against FES", data.sample.lower(), *remarks)
     return figure
 
 
-def _series(ax: Axes, rows: Columns, name: str, colour: str, marker: str) -> None:
+def _fitted(ax: Axes, state: Dataset, name: str) -> Dataset:
+    """Draw the fit to one temperature's deviations, and return those, named after the fit."""
+    rows = state.rows
     scale, good, fes = rows["scale"], rows["equilibrated"], rows[f"{name}_fes"]
     deviation, error = 100 * (rows[name] - fes) / abs(fes), 100 * rows[f"{name}_error"] / abs(fes)
-    label = f"{state_label(rows)}: "
+    fit = "not equilibrated, no fit"
     if good.any():
         law = fit_law(scale[good], deviation[good], error[good])
         smooth = np.geomspace(scale.min() / 1.1, scale.max() * 1.3, 50)
-        ax.plot(smooth, law.coefficient / smooth, color=colour, lw=0.9)
-        label += (
-            f"({law.coefficient:.1f} ± {law.error:.1f})%/$M$, within 1% from $M$ = {law.valid_from}"
-        )
-    else:
-        label += "not equilibrated, no fit"
-    ax.errorbar(scale, deviation, error, fmt="none", color=colour)
-    ax.plot(scale[good], deviation[good], marker, color=colour, label=label.replace("(-", "(−"))
-    ax.plot(scale[~good], deviation[~good], marker, color=colour, mfc="white")
+        ax.plot(smooth, law.coefficient / smooth, color=state.style["color"], lw=0.9)
+        size = f"{law.coefficient:.1f} ± {law.error:.1f}".replace("-", "−")
+        fit = f"({size})%/$M$, within 1% from $M$ = {law.valid_from}"
+    state = state.with_column("deviation", deviation).with_column("deviation_error", error)
+    return state.restyled(f"{state_label(rows)}: {fit}", ls="")

@@ -8,6 +8,7 @@ from fes_core.paper.verdict import Claim
 
 
 def evaluate(tables: dict[str, Columns]) -> Columns:
+    """Return the table of claims, given the tables of `PAPER_INPUTS["claims"]` by their roles."""
     claims = [
         claim
         for check in (*claims_ordered.CHECKS, *claims_disorder.CHECKS)

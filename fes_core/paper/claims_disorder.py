@@ -1,4 +1,7 @@
-"""Claims about Figures 5 to 7. The paper's sample is not published, so ensembles decide."""
+"""The claims about Figures 5 to 7, which show a disordered ring.
+
+The paper's own sample is not published, so each claim is judged on an ensemble.
+"""
 
 from collections.abc import Iterator
 
@@ -12,6 +15,7 @@ _MOSTLY = "in 90% of realizations; partly in half"
 
 
 def _mostly(figure: str, claim: str, what: str, cases: Array) -> Claim:
+    """Judge a claim by the fraction of realizations in which `what` holds, as `cases` records."""
     measured = f"{cases.sum()} of {len(cases)} realizations"
     return judge(
         figure, claim, measured, f"{what}, {_MOSTLY}", cases.mean() >= 0.9, cases.mean() >= 0.5
@@ -19,6 +23,7 @@ def _mostly(figure: str, claim: str, what: str, cases: Array) -> Claim:
 
 
 def _profiles(tables: dict[str, Columns]) -> Iterator[Claim]:
+    """Check how the profile of a disordered ring changes with temperature (Figure 5)."""
     profiles = tables["width4/profiles"]
     cells = profiles["cell"].max() + 1
     cold, hot = (select(profiles, temperature=t)["particles"].reshape(-1, cells) for t in (0.5, 6))
@@ -34,11 +39,13 @@ def _profiles(tables: dict[str, Columns]) -> Iterator[Claim]:
 
 
 def _segregation(tables: dict[str, Columns]) -> Iterator[Claim]:
+    """Check whether cells with few states are depleted at low quasiparticle energy (Figure 5)."""
     density, dos = (by_cell(tables["width4/spectra"], name) for name in ("density", "dos_wu"))
-    left = density[..., 0] / density.max(axis=-1)
+    # Each cell's density at ε̃ = 0, as a fraction of its own peak.
+    at_zero = density[..., 0] / density.max(axis=-1)
     samples, poorest = np.arange(len(dos)), dos[..., 0].argmin(axis=1)
     emptiest = density[..., 0].argmin(axis=1) == poorest
-    inverted = left[samples, poorest] < 1
+    inverted = at_zero[samples, poorest] < 1
     yield judge(
         "5",
         "Low-σ cells are depleted at low ε̃",
@@ -48,7 +55,7 @@ def _segregation(tables: dict[str, Columns]) -> Iterator[Claim]:
         min(emptiest.mean(), inverted.mean()) >= 0.9,
         max(emptiest.mean(), inverted.mean()) >= 0.9,
     )
-    least = left.min(axis=1)
+    least = at_zero.min(axis=1)
     yield judge(
         "5",
         "Depletion reaches complete segregation",
@@ -60,6 +67,7 @@ def _segregation(tables: dict[str, Columns]) -> Iterator[Claim]:
 
 
 def _formulations(tables: dict[str, Columns]) -> Iterator[Claim]:
+    """Check the claims about the Fermi, Bose and Wu formulations (Figure 6)."""
     spectra = tables["width4/spectra"]
     fermi, bose, wu = (by_cell(spectra, f"dos_{name}") for name in ("fermi", "bose", "wu"))
     most = spectra["population_fermi"].max()
@@ -82,13 +90,11 @@ def _formulations(tables: dict[str, Columns]) -> Iterator[Claim]:
 
 
 def _heat_capacity(tables: dict[str, Columns]) -> Iterator[Claim]:
+    """Check how the heat capacity depends on temperature and disorder (Figure 7)."""
     ensembles = [tables[f"width{width}/ensemble"] for width in _WIDTHS]
     heat, error = (np.array([e[f"heat_capacity_{x}"] for e in ensembles]) for x in ("mean", "sem"))
-    temperatures, rows, tops = (
-        ensembles[0]["temperature"],
-        np.arange(len(heat)),
-        heat.argmax(axis=1),
-    )
+    temperatures = ensembles[0]["temperature"]
+    rows, tops = np.arange(len(heat)), heat.argmax(axis=1)
     above = ((heat - 3 * error)[rows, tops] > 1) & (tops < len(temperatures) - 1)
     yield judge(
         "7",
@@ -112,13 +118,9 @@ def _heat_capacity(tables: dict[str, Columns]) -> Iterator[Claim]:
     rest = (np.abs(excess[:, -1]) / largest).max()
     measured = f"{rest:.0e} of the largest is left at T = {temperatures[-1]:g}"
     yield judge("7", "The deviation vanishes at high T", measured, "less than 0.01", rest < 0.01)
-    entropy, step = (
-        np.array([e["entropy_mean"] for e in ensembles]),
-        np.diff(np.log(temperatures)).mean(),
-    )
-    slope = (8 * (entropy[:, 3:-1] - entropy[:, 1:-3]) - entropy[:, 4:] + entropy[:, :-4]) / (
-        12 * step
-    )
+    entropy = np.array([e["entropy_mean"] for e in ensembles])
+    differences = 8 * (entropy[:, 3:-1] - entropy[:, 1:-3]) - entropy[:, 4:] + entropy[:, :-4]
+    slope = differences / (12 * np.diff(np.log(temperatures)).mean())  # ∂S/∂ln T
     gap = np.abs(slope - heat[:, 2:-2]).max()
     measured = f"five-point differences of S/N agree to {gap:.0e}"
     yield judge("7", "C_V = T ∂S/∂T", measured, "less than 1e-3", gap < 1e-3)

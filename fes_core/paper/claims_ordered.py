@@ -7,10 +7,11 @@ import numpy as np
 from fes_core.arrays import Array, Columns, select
 from fes_core.paper.verdict import Claim, by_cell, judge
 
-_CENTRE = 10
+_CENTRE = 10  # the cell of the defect
 
 
 def _type1(tables: dict[str, Columns]) -> Iterator[Claim]:
+    """Check the claims about two cells that interact mostly within themselves (Figure 2a)."""
     spectra = tables["type1/spectra"]
     rise = np.diff(by_cell(spectra, "density")).max()
     yield judge(
@@ -36,8 +37,8 @@ def _type1(tables: dict[str, Columns]) -> Iterator[Claim]:
     yield judge("2a", "C_V is close to the ideal gas's", measured, "less than 0.02", gap < 0.02)
 
 
-def _summit(x: Array, y: Array) -> float:
-    """Where y is largest, from a parabola through three points; NaN if that is at an end."""
+def _peak_position(x: Array, y: Array) -> float:
+    """Return the x at which y peaks, from a parabola through three points; NaN if at an end."""
     top = int(y.argmax())
     if not 0 < top < len(x) - 1:
         return np.nan
@@ -46,12 +47,13 @@ def _summit(x: Array, y: Array) -> float:
 
 
 def _type2(tables: dict[str, Columns]) -> Iterator[Claim]:
+    """Check the claims about two cells that interact only with each other (Figure 2b)."""
     spectra, ensemble = tables["type2/spectra"], tables["type2/ensemble"]
     energy, density = by_cell(spectra, "energy")[0, 0], by_cell(spectra, "density")[0]
     temperature = spectra["temperature"][0]
     mu = select(ensemble, temperature=temperature)["chemical_potential_mean"][0]
     curves = (density[0], -by_cell(spectra, "dos_fermi")[0, 1])
-    peak, trough = ((_summit(energy, curve) - mu) / temperature for curve in curves)
+    peak, trough = ((_peak_position(energy, curve) - mu) / temperature for curve in curves)
     yield judge(
         "2b",
         "ρ̃₀ peaks at μ",
@@ -84,6 +86,7 @@ def _type2(tables: dict[str, Columns]) -> Iterator[Claim]:
 
 
 def _defects(tables: dict[str, Columns]) -> Iterator[Claim]:
+    """Check the claims about a dip or a peak in the density of states of a ring (Figure 3)."""
     names = ("dip", "peak", "wide_dip", "wide_peak")
     numbers = {name: tables[f"{name}/profiles"]["particles"] for name in names}
     change = {name: (n / n[0] - 1)[_CENTRE:] for name, n in numbers.items()}
@@ -106,6 +109,7 @@ def _defects(tables: dict[str, Columns]) -> Iterator[Claim]:
 
 
 def _step(tables: dict[str, Columns]) -> Iterator[Claim]:
+    """Check the claims about the interfaces of a step in the density of states (Figure 4)."""
     high, low = (
         half[[0, -1]] / half[5] - 1 for half in tables["step/profiles"]["particles"].reshape(2, -1)
     )
@@ -113,9 +117,8 @@ def _step(tables: dict[str, Columns]) -> Iterator[Claim]:
         ("Particles accumulate on the high side of an interface", high, 1),
         ("Particles are depleted on the low side", low, -1),
     ):
-        criterion = (
-            f"more than 1% {'above' if sign > 0 else 'below'} the middle, at both interfaces"
-        )
+        side = "above" if sign > 0 else "below"
+        criterion = f"more than 1% {side} the middle, at both interfaces"
         measured = f"against the middle of that side, {change.mean():+.1%}"
         yield judge("4", claim, measured, criterion, (sign * change > 0.01).all())
 

@@ -1,4 +1,4 @@
-"""The claims table as pages to read."""
+"""The table of claims as a Markdown page and as an HTML page."""
 
 from collections import Counter
 from html import escape
@@ -15,6 +15,7 @@ _STYLE = (
 
 
 def _counts(claims: Columns) -> str:
+    """Return a sentence that counts the claims with each verdict."""
     return ", ".join(f"{count} {name}" for name, count in Counter(claims["verdict"]).items()) + "."
 
 
@@ -23,12 +24,14 @@ def _rows(claims: Columns) -> list[tuple[str, ...]]:
 
 
 def markdown(claims: Columns) -> str:
+    """Return the claims as a Markdown page."""
     rows = [_COLUMNS, ("---",) * len(_COLUMNS), *_rows(claims)]
     lines = ["| " + " | ".join(cell.replace("|", r"\|") for cell in row) + " |" for row in rows]
     return "\n".join([f"# {_TITLE}", "", _counts(claims), "", *lines, ""])
 
 
 def html(claims: Columns) -> str:
+    """Return the claims as an HTML page, which highlights those that are not fully reproduced."""
     lines = [
         f'<!doctype html><meta charset="utf-8"><title>{_TITLE}</title><style>{_STYLE}</style>',
         f"<h1>{_TITLE}</h1><p>{_counts(claims)}</p><table>",

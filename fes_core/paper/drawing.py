@@ -1,4 +1,4 @@
-"""Labels and strokes that the paper's figures share."""
+"""The labels, insets and curves that the paper's figures share."""
 
 from typing import Any
 
@@ -18,6 +18,7 @@ TEMPERATURE = "$k_BT/E_F$"
 
 
 def inset(ax: Axes, box: tuple[float, float, float, float], xlabel: str, ylabel: str) -> Axes:
+    """Add an inset at `box` = (left, bottom, width, height), in fractions of the axes."""
     small = ax.inset_axes(box)
     small.tick_params(labelsize=7, length=2.5)
     small.set_xlabel(xlabel, fontsize=8, labelpad=1)
@@ -26,12 +27,13 @@ def inset(ax: Axes, box: tuple[float, float, float, float], xlabel: str, ylabel:
 
 
 def trace(ax: Axes, spectra: Columns, cell: int, column: str = "density", /, **style: Any) -> None:
+    """Draw a column of one cell's spectrum against the energy, for realization 0."""
     line = select(spectra, realization=0, cell=cell)
     ax.plot(line["energy"], line[column], **style)
 
 
 def trace_disordered(ax: Axes, tables: Tables, column: str) -> list[Line2D]:
-    """Every cell of the disordered sample, told apart by σ; returns the legend's entries."""
+    """Draw the spectra of all cells of the disordered ring, styled by σ. Return legend entries."""
     styles: dict[bool, dict[str, Any]] = {
         True: {"color": BLUE, "ls": "-", "lw": 0.9, "label": r"high DOS, $\sigma_\xi > 2$"},
         False: {"color": RED, "ls": "--", "lw": 0.9, "label": r"low DOS, $\sigma_\xi \leq 2$"},

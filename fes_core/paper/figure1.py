@@ -10,6 +10,7 @@ from fes_core.figures.theme import BLACK, BLUE, GREY, ORANGE, RED, SKY
 
 
 def draw(tables: Tables, parameters: Parameters) -> Figure:
+    """Draw the two sketches, which need no tables."""
     figure, ((space, species),) = panels(1, 2, 3.5, width_ratios=(5, 7))
     _space(space)
     _species(species)
@@ -19,6 +20,7 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
 
 
 def _grid(ax: Axes, columns: int, rows: int) -> None:
+    """Draw a grid of unit squares that fills the axes."""
     ax.vlines(range(columns + 1), 0, rows, GREY, lw=0.6)
     ax.hlines(range(rows + 1), 0, columns, GREY, lw=0.6)
     ax.set(xlim=(0, columns), ylim=(0, rows), xticks=[], yticks=[], aspect="equal")
@@ -26,12 +28,14 @@ def _grid(ax: Axes, columns: int, rows: int) -> None:
 
 
 def _space(ax: Axes) -> None:
+    """Sketch the sites in real space, with two cells ξ and η and their interaction."""
     _grid(ax, 5, 5)
     sites = np.random.default_rng(0).uniform(0.05, 4.95, (260, 2))
     for (x, y), colour, name in (((1, 2), ORANGE, r"\xi"), ((3, 3), SKY, r"\eta")):
         ax.add_patch(Rectangle((x, y), 1, 1, color=colour, alpha=0.5, lw=0))
         ax.text(x + 0.5, y + 0.5, rf"$\delta\Omega_{name}$", ha="center", va="center")
         sites = sites[(np.abs(sites - (x + 0.5, y + 0.5)) > (0.42, 0.24)).any(axis=1)]
+    # No site may lie under the arrow or its label.
     sites = sites[(np.abs(sites - (2.5, 3.0)) > 0.5).any(axis=1)]
     sites = sites[(np.abs(sites - (2.45, 3.4)) > 0.36).any(axis=1)]
     ax.plot(*sites[::2].T, "o", ms=2.5, mfc="white", mec=GREY, mew=0.6, label="empty site")
@@ -42,6 +46,7 @@ def _space(ax: Axes) -> None:
 
 
 def _species(ax: Axes) -> None:
+    """Sketch the species, and the states that an added particle takes at its own energy."""
     _grid(ax, 7, 5)
     for cell in range(7):
         strength = 0.75 / max(abs(cell - 3), 0.5) / 1.6

@@ -9,6 +9,7 @@ from fes_core.paper.drawing import DENSITY, ENERGY, SHORT_ENERGY, TEMPERATURE, i
 
 
 def draw(tables: Tables, parameters: Parameters) -> Figure:
+    """Draw both cells' spectra for each type, with insets of the states and the heat capacity."""
     figure, axes = panels(2, 1, 7.4)
     ideal = tables["ideal/ensemble"]
     for ax, study in zip(axes.flat, ("type1", "type2"), strict=True):

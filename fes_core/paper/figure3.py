@@ -7,10 +7,11 @@ from fes_core.figures.drawing import Parameters, Tables, letter, panels
 from fes_core.figures.theme import BLACK, BLUE, GREY, RED
 from fes_core.paper.drawing import CELL, DENSITY, ENERGY, PARTICLES, SHORT_ENERGY, inset, trace
 
-_CENTRE = 10
+_CENTRE = 10  # the cell ζ of the defect
 
 
 def draw(tables: Tables, parameters: Parameters) -> Figure:
+    """Draw the spectra around a dip and around a peak, and the profiles of all five rings."""
     figure, axes = panels(3, 1, 8.2)
     dip, peak, profile = axes.flat
     for ax, study, colour, marker, neighbour in (
@@ -36,6 +37,10 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
 def _spectra(
     ax: Axes, tables: Tables, study: str, colour: str, marker: str, neighbour: str
 ) -> None:
+    """Draw the spectra of a defect and its neighbour, with those of the wide defect in an inset.
+
+    `marker` and `neighbour` are the symbols of the two cells.
+    """
     spectra, uniform = tables[f"{study}/spectra"], tables["uniform/spectra"]
     symbols = {"color": colour, "markevery": 4, "lw": 0.6}
     trace(ax, spectra, _CENTRE, marker=marker, label=r"$\zeta$", **symbols)

@@ -9,10 +9,12 @@ from fes_core.figures.drawing import Parameters, Tables, letter, panels
 from fes_core.figures.theme import BLUE, GREY, RED
 from fes_core.paper.drawing import CELL, DENSITY, ENERGY, PARTICLES, SHORT_ENERGY, inset, trace
 
-_HALF, _DETAIL = 10, (3.0, 3.1)
+_HALF = 10  # cells on each side of the step
+_DETAIL = (3.0, 3.1)  # the energies that the insets magnify
 
 
 def draw(tables: Tables, parameters: Parameters) -> Figure:
+    """Draw the spectra on both sides of the step, and the profile."""
     figure, ((ax,), (profile,)) = panels(2, 1, 6.8, height_ratios=(2, 1))
     spectra, cells = tables["step/spectra"], tables["step/profiles"]
     for first, dos, colour, marker, left in ((0, 1, RED, "^", 0.12), (_HALF, 0.5, BLUE, "v", 0.62)):
@@ -38,7 +40,7 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
 
 
 def _detail(ax: Axes, spectra: Columns, first: int, colour: str) -> None:
-    """The inner cells, with their numbers staggered where the curves lie close."""
+    """Magnify the inner cells' spectra. Their numbers are staggered, as the curves lie close."""
     for distance in range(1, 5):
         line = select(spectra, cell=first + distance)
         ends = np.interp(_DETAIL, line["energy"], line["density"])

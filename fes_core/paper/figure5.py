@@ -9,6 +9,7 @@ from fes_core.paper.drawing import CELL, DENSITY, ENERGY, trace_disordered
 
 
 def draw(tables: Tables, parameters: Parameters) -> Figure:
+    """Draw the spectra of all cells, and the profiles at a high and a low temperature."""
     figure, ((spectra,), (profile,)) = panels(2, 1, 6.0)
     spectra.legend(handles=trace_disordered(spectra, tables, "density"))
     spectra.set(xlabel=ENERGY, ylabel=DENSITY, ylim=(0, None))

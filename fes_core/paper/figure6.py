@@ -14,6 +14,7 @@ _PANELS = {
 
 
 def draw(tables: Tables, parameters: Parameters) -> Figure:
+    """Draw the population and the density of states of each cell, in both formulations."""
     figure, axes = panels(2, 2, 5.4, sharex=True)
     for ax, (column, (label, _)) in zip(axes.flat, _PANELS.items(), strict=True):
         handles = trace_disordered(ax, tables, column)

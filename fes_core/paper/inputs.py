@@ -1,7 +1,8 @@
-"""The study/table that each of the paper's figures, and its claims, read."""
+"""The tables that each of the paper's figures and its claims read, as "study/table"."""
 
 
 def _each(studies: str, tables: str) -> list[str]:
+    """Return "study/table" for each pair of these names, which are separated by spaces."""
     return [f"{study}/{table}" for study in studies.split() for table in tables.split()]
 
 

@@ -2,6 +2,8 @@
 
 import contextlib
 
+import numpy as np
+
 from fes_core.figures.render import draw_figure, themed
 from fes_core.pipeline.jobs.execute import execute
 from fes_core.pipeline.planning.plan import load_plan
@@ -25,8 +27,10 @@ class Planned:
 
 
 def curves(ax):
-    """Without the empty lines that stand for them in a legend."""
-    return [line.get_xydata().T for line in ax.lines if len(line.get_xdata())]
+    """Return the x and y of each line's visible points, skipping the empty lines of a legend."""
+    lines = [line.get_xydata() for line in ax.lines]
+    visible = [points[np.isfinite(points[:, 1])] for points in lines]
+    return [points.T for points in visible if len(points)]
 
 
 def legend(figure):

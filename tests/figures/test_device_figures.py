@@ -88,9 +88,9 @@ def test_a_c_v_curve_is_per_area_and_shows_the_spread_among_devices(results):
     rows = fes.read_table(results / "swept/points/electrodes.gate.voltage=0/electrodes.parquet")
     values = rows["capacitance"] * 1e6 / 2e-7**2
     assert spread.get_xlabel() == "gate voltage (V)"
-    assert 0.7 * OXIDE < lines(capacitance)["300"][0] < OXIDE
-    assert lines(capacitance)["300"][1] == approx(values.mean())
-    assert lines(spread)["300"][1] == approx(100 * values.std() / values.mean())
+    assert 0.7 * OXIDE < lines(capacitance)["$T$ = 300 K"][0] < OXIDE
+    assert lines(capacitance)["$T$ = 300 K"][1] == approx(values.mean())
+    assert lines(spread)["$T$ = 300 K"][1] == approx(100 * values.std() / values.mean())
 
 
 def test_a_scan_of_the_size_is_not_divided_by_the_first_points(results):

@@ -1,4 +1,4 @@
-"""A standard figure shows all of its table, with its reservations, and fits its page."""
+"""A standard figure shows all of its table, marks uncertain points, and fits its page."""
 
 import json
 

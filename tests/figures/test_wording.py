@@ -1,4 +1,4 @@
-"""Figures have a physicist's units, signs and words. The numbers here are worked out by hand."""
+"""Figures have a physicist's units, signs and words. The expected numbers are analytic."""
 
 import numpy as np
 import pytest
@@ -43,7 +43,7 @@ def test_a_junction_has_densities_and_the_charge_of_its_bare_donors():
     assert figure.get_suptitle() == "neutral overall"
 
 
-def test_a_sea_is_drawn_per_area_against_a_density_per_centimetre():
+def test_filled_states_are_drawn_per_area_against_a_density_per_centimetre():
     scan = fes.System(**GRAPHENE).scan({"background.value": ["0 cm^-2", "1e12 cm^-2"]})
     drawn = panels(fes.plot(scan.ensemble("300 K")))
     assert list(drawn) == [r"$\mu$ (eV)", "$S/k_B$ (cm⁻²)", "$C_V/k_B$ (cm⁻²)"]
@@ -52,11 +52,11 @@ def test_a_sea_is_drawn_per_area_against_a_density_per_centimetre():
     assert drawn["$C_V/k_B$ (cm⁻²)"].get_xlabel() == "background (cm⁻²)"
 
 
-def test_a_sea_whose_n_varies_stays_per_particle_and_says_so():
+def test_filled_states_whose_n_varies_stay_per_particle_and_say_so():
     rough = {"dos": {"kind": "uniform", "mean": 1, "width": 1}, "ensemble": {"realizations": 3}}
     means = fes.System(**GRAPHENE | rough).ensemble("300 K")
     ax = fes.plot(means, "entropy").axes[0]
-    assert ax.get_ylabel() == "$S/Nk_B$, $N$ with the sea"
+    assert ax.get_ylabel() == "$S/Nk_B$, $N$ with filled states"
     assert curves(ax)[0][1] == means["entropy_mean"][0]
 
 
@@ -127,8 +127,8 @@ def test_conductivity_is_drawn_on_the_axes_of_both_hopping_laws():
     hopping = {"localization_length": 1, "range": 1}
     table = lattice([4], hopping=hopping).conductivity([1 / 16, 1, 16])
     *_, efros, mott = fes.plot(table).axes
-    assert_allclose(curves(efros)[0], [[4, 1, 0.25], table["conductivity"]])
-    assert_allclose(curves(mott)[0], [[2, 1, 0.5], table["conductivity"]])
+    assert_allclose(curves(efros)[0], [[0.25, 1, 4], table["conductivity"][::-1]])
+    assert_allclose(curves(mott)[0], [[0.5, 1, 2], table["conductivity"][::-1]])
     assert efros.get_yscale() == mott.get_yscale() == "log"
 
 

@@ -1,0 +1,119 @@
+"""Curves with their errors, and panels that show one quantity against a coordinate."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from fes_core.arrays import Array, Columns
+from fes_core.figures.datasets import Dataset, spread_out, take_rows
+from fes_core.figures.drawing import add_legend, in_two_columns, log_axis, panels
+from fes_core.figures.prefixes import number
+
+MOST_MARKERS = 24
+_MARKS: dict[str, dict[str, Any]] = {
+    "unique": {"marker": "x", "s": 64},
+    "equilibrated": {"marker": "o", "s": 30, "facecolor": "white"},
+}
+_ALWAYS_LINEAR = ("x", "y", "z", "cell", "mode", "energy", "table")
+_SPANS_DECADES = ("carriers_", "conductivity", "mobility", "rate")
+
+
+def draw_curve(ax: Axes, x: Array, y: Array, error: Array | None = None, **style: Any) -> Line2D:
+    """Draw y against x, with y ± error if an error is given. All figures draw errors this way.
+
+    A curve of few points, or one without a line (`ls=""`), has markers and error bars. Any other
+    is a plain line in a shaded band. Values that are not finite leave a gap.
+    """
+    y = np.where(np.isfinite(y), y, np.nan)
+    has_markers = np.isfinite(y).sum() <= MOST_MARKERS or style.get("ls") == ""
+    style["marker"] = style.get("marker", "o") if has_markers else ""
+    (line,) = ax.plot(x, y, **style)
+    if error is not None and (error := np.nan_to_num(error, posinf=0)).any():
+        if has_markers:
+            ax.vlines(x, y - error, y + error, color=line.get_color(), alpha=0.7)
+        else:
+            ax.fill_between(x, y - error, y + error, color=line.get_color(), alpha=0.25, lw=0)
+    return line
+
+
+def plot_quantity(ax: Axes, curves: Sequence[Dataset], across: str, quantity: str) -> None:
+    """Draw each curve's `quantity` against the column `across`, and label and scale the axes.
+
+    Points that may not be unique, or are not equilibrated, are marked; `add_title` explains the
+    marks. If `across` reaches infinity, as a scanned screening length may, its values are spaced
+    evenly.
+    """
+    distinct = np.unique(np.concatenate([curve.axis(across)[0] for curve in curves]))
+    by_rank = distinct[-1] == np.inf
+    for curve in curves:
+        x, column = curve.axis(across)[0], quantity + curve.suffix
+        rows = take_rows(curve.rows, np.argsort(x, kind="stable"))
+        x, y = np.searchsorted(distinct, np.sort(x)) if by_rank else np.sort(x), rows[column]
+        error = rows.get(f"{column}_sem", rows.get(f"{column}_error"))
+        line = draw_curve(ax, x, y, error, label=curve.name, **curve.style)
+        flag = flag_for(rows, column)
+        if len(marked := np.flatnonzero(np.logical_not(rows.get(flag, True)))):
+            if len(marked) == len(x):  # a few marks are enough for a whole curve
+                marked = spread_out(marked, MOST_MARKERS)
+            look = {"color": line.get_color(), "zorder": 3, "lw": 1, "gid": flag} | _MARKS[flag]
+            ax.scatter(x[marked], y[marked], **look)
+    ax.set(xlabel=curves[0].axis(across)[1], ylabel=curves[0].axis(quantity)[1])
+    if any(np.isinf(curve.rows[quantity]).any() for curve in curves):
+        ax.text(0.03, 0.92, "infinite where no point is drawn", size=7, transform=ax.transAxes)
+    low, high = ax.dataLim.intervaly
+    if quantity.startswith(_SPANS_DECADES) and high > max(0, 50 * low):
+        ax.set_yscale("log", nonpositive="mask")
+    _scale_abscissa(ax, across, distinct)
+
+
+def _scale_abscissa(ax: Axes, across: str, distinct: Array) -> None:
+    """Choose the ticks of the x axis, and make it logarithmic if points would crowd near 0."""
+    if distinct[-1] == np.inf:
+        ranks = spread_out(np.arange(len(distinct)), 6)
+        ax.set_xticks(ranks, [number(x, 3) for x in distinct[ranks]])
+    elif across == "scale":
+        log_axis(ax.xaxis)
+        ax.set_xticks(spread_out(distinct, 8))
+    elif across not in _ALWAYS_LINEAR and _crowd_near_zero(distinct):
+        log_axis(ax.xaxis)
+
+
+def _crowd_near_zero(x: Array) -> bool:
+    return bool(0 < 15 * x.min() < x.max() and np.median(x) < 0.4 * x.max())
+
+
+def flag_for(table: Columns, column: str) -> str:
+    """Return the name of the flag that says whether a column's values can be trusted.
+
+    In a table of Monte Carlo, `unique` refers only to the columns of FES.
+    """
+    return "equilibrated" if "equilibrated" in table and "_fes" not in column else "unique"
+
+
+def plot_grid(plots: Sequence[tuple[Sequence[Dataset], str, str]]) -> Figure:
+    """Return a figure with a legend, and with a panel for each (curves, across, quantity)."""
+    figure, axes = in_two_columns(len(plots))
+    for ax, plot in zip(axes, plots, strict=True):
+        plot_quantity(ax, *plot)
+    add_legend(figure)
+    return figure
+
+
+def plot_columns(columns: dict[str, list[Dataset]], across: str, quantities: list[str]) -> Figure:
+    """Return a figure with a legend, and with a row of panels for each quantity.
+
+    Each entry of `columns` has the title and the curves of one column of panels.
+    """
+    figure, axes = panels(len(quantities), len(columns), 1.4 + 1.7 * len(quantities), sharex="col")
+    for column, (title, curves) in zip(axes.T, columns.items(), strict=True):
+        column[0].set_title(title)
+        for ax, quantity in zip(column, quantities, strict=True):
+            plot_quantity(ax, curves, across, quantity)
+    for ax in axes[:-1].flat:
+        ax.set_xlabel("")
+    add_legend(figure)
+    return figure
