@@ -20,7 +20,7 @@ _HOPPING_LAWS = {2: "The Efrosâ€“Shklovskii law", 4: "Mott's law in 3D"}  # ln Ï
 def draw(tables: Tables, parameters: Parameters) -> Figure:
     """Draw the mean conductivity and mobility, and below them the laws of hopping."""
     data, notes = load(tables, parameters), list[str]()
-    keys = parameters.get("keys", [])
+    keys: list[str] = parameters.get("keys", [])
     across, *others = [*keys, "temperature"]
     figure, ((left, right), *below) = transport_panels(data)
     curves, typical = data.split(others, _MOST_LINES, notes), []

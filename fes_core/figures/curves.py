@@ -13,10 +13,12 @@ from fes_core.figures.datasets import Dataset, spread_out, take_rows
 from fes_core.figures.drawing import add_legend, in_two_columns, log_axis, panels
 from fes_core.figures.prefixes import number
 
+Column = tuple[str, list[Dataset]]  # the title and the curves of a column of panels
+
 MOST_MARKERS = 24
 _MARKS: dict[str, dict[str, Any]] = {
-    "unique": {"marker": "x", "s": 64},
-    "equilibrated": {"marker": "o", "s": 30, "facecolor": "white"},
+    "unique": {"marker": "x", "s": 64, "lw": 1},
+    "equilibrated": {"marker": "o", "s": 30, "lw": 1, "facecolor": "white", "zorder": 3},
 }
 _ALWAYS_LINEAR = ("x", "y", "z", "cell", "mode", "energy", "table")
 _SPANS_DECADES = ("carriers_", "conductivity", "mobility", "rate")
@@ -57,10 +59,9 @@ def plot_quantity(ax: Axes, curves: Sequence[Dataset], across: str, quantity: st
         line = draw_curve(ax, x, y, error, label=curve.name, **curve.style)
         flag = flag_for(rows, column)
         if len(marked := np.flatnonzero(np.logical_not(rows.get(flag, True)))):
-            if len(marked) == len(x):  # a few marks are enough for a whole curve
-                marked = spread_out(marked, MOST_MARKERS)
-            look = {"color": line.get_color(), "zorder": 3, "lw": 1, "gid": flag} | _MARKS[flag]
-            ax.scatter(x[marked], y[marked], **look)
+            if len(marked) == len(x) > MOST_MARKERS:  # more marks would hide the curve
+                marked = spread_out(marked, 5)
+            ax.scatter(x[marked], y[marked], color=line.get_color(), gid=flag, **_MARKS[flag])
     ax.set(xlabel=curves[0].axis(across)[1], ylabel=curves[0].axis(quantity)[1])
     if any(np.isinf(curve.rows[quantity]).any() for curve in curves):
         ax.text(0.03, 0.92, "infinite where no point is drawn", size=7, transform=ax.transAxes)
@@ -70,20 +71,16 @@ def plot_quantity(ax: Axes, curves: Sequence[Dataset], across: str, quantity: st
     _scale_abscissa(ax, across, distinct)
 
 
-def _scale_abscissa(ax: Axes, across: str, distinct: Array) -> None:
-    """Choose the ticks of the x axis, and make it logarithmic if points would crowd near 0."""
-    if distinct[-1] == np.inf:
-        ranks = spread_out(np.arange(len(distinct)), 6)
-        ax.set_xticks(ranks, [number(x, 3) for x in distinct[ranks]])
+def _scale_abscissa(ax: Axes, across: str, x: Array) -> None:
+    """Choose the scale and ticks for the sorted values x: logarithmic if they crowd near 0."""
+    if x[-1] == np.inf:
+        ranks = spread_out(np.arange(len(x)), 6)
+        ax.set_xticks(ranks, [number(value, 3) for value in x[ranks]])
     elif across == "scale":
         log_axis(ax.xaxis)
-        ax.set_xticks(spread_out(distinct, 8))
-    elif across not in _ALWAYS_LINEAR and _crowd_near_zero(distinct):
+        ax.set_xticks(spread_out(x, 8))
+    elif across not in _ALWAYS_LINEAR and 0 < 15 * x[0] < x[-1] and np.median(x) < 0.4 * x[-1]:
         log_axis(ax.xaxis)
-
-
-def _crowd_near_zero(x: Array) -> bool:
-    return bool(0 < 15 * x.min() < x.max() and np.median(x) < 0.4 * x.max())
 
 
 def flag_for(table: Columns, column: str) -> str:
@@ -103,13 +100,10 @@ def plot_grid(plots: Sequence[tuple[Sequence[Dataset], str, str]]) -> Figure:
     return figure
 
 
-def plot_columns(columns: dict[str, list[Dataset]], across: str, quantities: list[str]) -> Figure:
-    """Return a figure with a legend, and with a row of panels for each quantity.
-
-    Each entry of `columns` has the title and the curves of one column of panels.
-    """
+def plot_columns(columns: list[Column], across: str, quantities: list[str]) -> Figure:
+    """Return a figure with a legend, and with a row of panels for each quantity."""
     figure, axes = panels(len(quantities), len(columns), 1.4 + 1.7 * len(quantities), sharex="col")
-    for column, (title, curves) in zip(axes.T, columns.items(), strict=True):
+    for column, (title, curves) in zip(axes.T, columns, strict=True):
         column[0].set_title(title)
         for ax, quantity in zip(column, quantities, strict=True):
             plot_quantity(ax, curves, across, quantity)

@@ -17,7 +17,7 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
     The errors shown are standard deviations, which give the spread among devices.
     """
     data, quantities = load(tables, parameters), ["capacitance", "charge"]
-    rows, keys = data.rows, parameters.get("keys", [])
+    rows, keys = data.rows, list[str](parameters.get("keys", []))
     names = chosen = list(dict.fromkeys(rows["electrode"]))
     # A user may have concatenated the tables of several voltages.
     swept = [name for name in names if np.ptp(data.where(electrode=name).rows["voltage"])]
@@ -34,7 +34,7 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
     chosen = chosen[:_MOST_ELECTRODES]
     notes = [f"{len(chosen)} of {len(names)} electrodes"] if len(chosen) < len(names) else []
     across, *others = [*keys, "temperature"]
-    columns = {x: data.where(electrode=x).split(others, _MOST_LINES, notes) for x in chosen}
+    columns = [(x, data.where(electrode=x).split(others, _MOST_LINES, notes)) for x in chosen]
     figure = plot_columns(columns, across, quantities)
     add_title(figure, data.sample.replace("standard error", "standard deviation"), *notes)
     return figure

@@ -12,6 +12,7 @@ _KEY_NAMES = {"statistics.alpha": r"$\alpha$", "interaction.kappa": r"coupling $
 _OBVIOUS_PARTS_OF_KEYS = re.compile(
     r"^(electrodes|bands|interaction|filling|geometry|hopping)\.|\.values?(?=\.|$)"
 )
+_DIGITS = {"temperature": 4, "time": 7, "cell": 7}
 _UNIT_AT_END = re.compile(r"(.*?) \((.*)\)")
 # The name of an index column, and its unit in a study with units.
 _INDEX_LABELS = {"time": ("time $t$", "s"), "voltage": ("voltage", "V"), "scale": ("scale $M$", "")}
@@ -107,10 +108,9 @@ def point_label(table: Columns, columns: Iterable[str], parameters: Parameters) 
         name, unit = found.groups() if (found := _UNIT_AT_END.fullmatch(label)) else (label, "")
         if isinstance(value := values[0], str):
             words.append(as_text(value))
-        elif column == "temperature":
-            words.append(f"$T$ = {with_prefix(value, unit)}")
         elif not math.isnan(value):
-            words.append(f"{name} = {with_prefix(value, unit, digits=7)}")
+            text = with_prefix(value, unit, _DIGITS.get(column, 6))
+            words.append(f"{name.removeprefix('temperature ')} = {text}")
     return ", ".join(words)
 
 

@@ -28,8 +28,8 @@ class Quantity(NamedTuple):
 def converted(table: Columns, parameters: Parameters, name: str = "") -> tuple[Columns, Labels]:
     """Return the table in the units of a figure, and the label of each quantity that it holds.
 
-    The table's `name` decides what its columns mean: `energy` is the total U in an ensemble, but
-    the abscissa in a spectrum. Only for a DataFrame without a name is that guessed.
+    The table's `name` decides what `energy` and `density` mean: the former is the total U in an
+    ensemble, but the abscissa of a spectrum. Only for a table without a name is that guessed.
     """
     if not name and table.keys() & {"density", "density_mean"}:
         name = "spectra" if "cell" in table else "level_density"
@@ -37,7 +37,7 @@ def converted(table: Columns, parameters: Parameters, name: str = "") -> tuple[C
         known = _in_spectra(table, parameters)
     elif name.endswith("level_density"):
         known = level_density_quantities(parameters)
-    elif name.endswith(("profiles", "cells", "geometry")) or (not name and "cell" in table):
+    elif "cell" in table:  # any table with a row for each cell
         known = _in_cells(table, parameters)
     else:
         known = _totals(table, parameters) | _transport(table, parameters)

@@ -14,7 +14,7 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
     scan, notes = load(tables, parameters), list[str]()
     across, *others = parameters["keys"]
     states = scan.split(["temperature"], 3)
-    columns = {state.name: state.split(others, _MOST_LINES, notes) for state in states}
+    columns = [(state.name, state.split(others, _MOST_LINES, notes)) for state in states]
     figure = plot_columns(columns, across, standard_totals([scan]))
     add_title(figure, scan.sample, *notes)
     return figure

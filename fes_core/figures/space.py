@@ -12,13 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from fes_core.arrays import Array, Columns
 from fes_core.figures.curves import draw_curve
 from fes_core.figures.datasets import is_constant
-from fes_core.figures.drawing import (
-    add_legend,
-    blank,
-    joined,
-    log_axis,
-    wrapped,
-)
+from fes_core.figures.drawing import add_legend, blank, joined, log_axis, wrapped
 from fes_core.figures.labels import coordinate
 from fes_core.figures.layout import CellLayout
 from fes_core.figures.regions import mark_regions
@@ -66,7 +60,7 @@ def draw_in_space(layout: CellLayout, panels: list[Panel], maps: Columns) -> Fig
     """
     positions, shape, line = layout.positions, layout.shape, None
     if len(positions) == 1:
-        line, maps = View(positions, np.argsort(*positions.values()), ""), {}
+        line, maps = View(positions, np.argsort(positions[min(positions)]), ""), {}
     elif shape and (cut := smooth_axis(next(iter(maps.values())).reshape(shape))) is not None:
         axis = list(positions)[cut]
         line = View({axis: positions[axis]}, *layout.middle_cut(axis))

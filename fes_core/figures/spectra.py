@@ -1,7 +1,6 @@
 """Quasiparticle spectra of one realization or on average, a row of panels for each temperature."""
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
@@ -58,8 +57,9 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
                 line = select(state, cell=cells[index])
                 colour = BLUE if len(cells) == 1 else mapping.to_rgba(shade[index])
                 draw_curve(ax, line["energy"], line[name], line.get(f"{name}_sem"), c=colour, lw=1)
-            if "chemical_potential" in state:
-                _mark_mu(ax, state["chemical_potential"][0])
+            for mu in state.get("chemical_potential", [])[:1]:
+                ax.axvline(mu, color=GREY, ls=":", lw=1)
+                ax.text(mu, 0.9, r" $\mu$", color=GREY, transform=ax.get_xaxis_transform())
         cautions = [_CAUTIONS[x] for x in _CAUTIONS if x in state["status"] and not is_absent]
         for ax, caution in zip(row[1:], cautions, strict=False):
             ax.set_title(f"{caution} at some energies", color=RED)
@@ -71,8 +71,3 @@ def draw(tables: Tables, parameters: Parameters) -> Figure:
         which = some if len(shown) < len(cells) else "a line for each cell"
     add_title(figure, data.sample, which, explain_asterisk(states))
     return figure
-
-
-def _mark_mu(ax: Axes, mu: float) -> None:
-    ax.axvline(mu, color=GREY, ls=":", lw=1)
-    ax.text(mu, 0.9, r" $\mu$", color=GREY, transform=ax.get_xaxis_transform())

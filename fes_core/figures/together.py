@@ -124,9 +124,8 @@ def _abscissa(members: list[Member]) -> str:
     the most values; and else "table", which puts the tables side by side.
     """
     shared = [x for x in members[0].index if all(x in member.index for member in members)]
-    for name in ("time", "energy", "mode"):
-        if name in shared:
-            return name
+    if preferred := [name for name in ("time", "energy", "mode") if name in shared]:
+        return preferred[0]
     if "cell" in shared:
         return _cut_axis(members)
     keys = [x for x in members[0].point if all(m.point.get(x, np.inf) < np.inf for m in members)]

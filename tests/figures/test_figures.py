@@ -66,6 +66,7 @@ def test_bosons_are_shown_in_the_bose_formulation(results):
     assert "population $n^{(-)}$" in words_in(results, "cold", "spectra")
 
 
+@pytest.mark.notes("the minimum image cuts off")
 def test_a_scan_reaches_the_unscreened_limit_and_shows_n_at_fixed_mu(results):
     words = words_in(results, "gate", "scan")
     assert "∞" in words and "$N$" in words and "unique" not in " ".join(words)
@@ -111,6 +112,7 @@ def test_a_small_cloud_is_shown_whole_and_a_large_one_says_what_is_left_out():
     assert cut_off(small) == cut_off(large) == []
 
 
+@pytest.mark.notes("the minimum image cuts off")
 def test_views_share_their_colours_and_rounding_is_no_pattern():
     figure = fes.plot(lattice([9, 7, 5], constant(1), "open").profiles(1))
     first, second = (ax.images[0] for ax in [ax for ax in figure.axes if ax.images][:2])
@@ -119,6 +121,7 @@ def test_views_share_their_colours_and_rounding_is_no_pattern():
     assert np.ptp(figure.axes[0].get_ylim()) > 0.05 and not any(ax.images for ax in figure.axes)
 
 
+@pytest.mark.notes("the minimum image cuts off")
 def test_a_step_is_cut_along_its_axis_and_shows_its_local_energy():
     step = values(np.broadcast_to(np.where(np.arange(12) < 6, 1.0, 0.5), (3, 12)))
     system = lattice([3, 12], step)

@@ -123,6 +123,7 @@ def test_the_efros_shklovskii_law_is_per_area_like_the_levels():
     assert "kappa" not in ax.lines[-1].get_label()
 
 
+@pytest.mark.notes("the minimum image cuts off", "longer hops count")
 def test_conductivity_is_drawn_on_the_axes_of_both_hopping_laws():
     hopping = {"localization_length": 1, "range": 1}
     table = lattice([4], hopping=hopping).conductivity([1 / 16, 1, 16])
