@@ -49,7 +49,9 @@ def _organic(side: int, width: float) -> Results:
     repeats = 3 if side < 50 else 1
     ours, table = _timed(lambda: system.conductivity(1), repeats)
     memory, bonds = peak_mb(), _bonds(system)
-    conductance = np.exp(log_conductances(equilibrium(next(system._work().samples()), 1), 0, bonds))
+    conductance = np.exp(
+        log_conductances(equilibrium(next(system._context().samples()), 1), 0, bonds)
+    )
     ground = np.bincount([0], [conductance.mean()], bonds.cells)
     matrix = laplacian(bonds.source, bonds.target, conductance, ground)
     drive = -bonds.inflow(conductance * bonds.step)
@@ -105,7 +107,7 @@ def _quench(side: int, temperature: float, checked: bool) -> Results:
         "peak_mb": peak_mb(),
     }
     if checked:
-        given = next(system._work().samples()), _bonds(system), temperature, list(_TIMES)
+        given = next(system._context().samples()), _bonds(system), temperature, list(_TIMES)
         finer, _ = relaxation(*given, 5, tolerance=TOLERANCE / 30)
         result["largest_error"] = abs(finer["particles"] - table["particles"]).max()
     return result

@@ -10,7 +10,7 @@ from typing import Any
 
 from benchmarks.measuring import Results
 from fes_core.installation import PAPER_CONFIG
-from fes_core.pipeline.driving.folder import write_orders
+from fes_core.pipeline.driving.folder import write_job_specs
 from fes_core.pipeline.planning.plan import Plan, make_plan
 from fes_core.pipeline.planning.steps import steps_of
 from fes_core.readers.yaml_file import read_yaml
@@ -51,11 +51,11 @@ def compare(example: Path) -> Results:
     with tempfile.TemporaryDirectory() as results:
         plan, halvings = _small_plan(example, results)
         steps = steps_of(plan)
-        write_orders(plan, steps, set(plan.jobs))
+        write_job_specs(plan, steps, set(plan.jobs))
         for step in steps.values():
             (plan.results / step.outputs[0]).parent.mkdir(parents=True, exist_ok=True)
             stages[step.stage][0] += step.seconds
-            stages[step.stage][1] += _job_seconds(plan.results / step.order)
+            stages[step.stage][1] += _job_seconds(plan.results / step.spec_path)
     estimate, truth = map(sum, zip(*stages.values(), strict=True))
     return {
         "halvings": halvings,

@@ -73,6 +73,22 @@ def stack_rows(parts: list[Columns]) -> Columns:
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
+def stack_padded(parts: Sequence[Columns]) -> Columns:
+    """Concatenate tables, with NaN wherever one of them lacks a column."""
+    names = dict.fromkeys(name for part in sorted(parts, key=len, reverse=True) for name in part)
+    padded = [(part, np.full(row_count(part), np.nan)) for part in parts]
+    return {name: np.concatenate([x.get(name, nan) for x, nan in padded]) for name in names}
+
+
+def row_count(table: Columns) -> int:
+    return len(next(iter(table.values())))
+
+
+def take_rows(table: Columns, which: Array | slice) -> Columns:
+    """Return the rows that a mask, a slice or an array of indices selects."""
+    return {name: column[which] for name, column in table.items()}
+
+
 def in_box(positions: Array, spans: Sequence[Sequence[float] | None]) -> Array:
     """Return a mask of the positions, of shape (cells, axes), that lie inside a box.
 
@@ -89,5 +105,4 @@ def in_box(positions: Array, spans: Sequence[Sequence[float] | None]) -> Array:
 
 def select(table: Columns, **wanted: float | str) -> Columns:
     """Return the rows of a table whose columns have the given values."""
-    keep = np.logical_and.reduce([table[name] == value for name, value in wanted.items()])
-    return {name: column[keep] for name, column in table.items()}
+    return take_rows(table, np.logical_and.reduce([table[name] == x for name, x in wanted.items()]))

@@ -23,7 +23,7 @@ class FesWarning(UserWarning):
 
 
 @contextmanager
-def located(where: object) -> Iterator[None]:
+def prefix_errors(where: object) -> Iterator[None]:
     """Prefix `where`, usually a key or a file name, to any InputError raised in the block."""
     try:
         yield

@@ -11,4 +11,6 @@ SNAKEFILE = str(WORKFLOW / "Snakefile")  # for a `module` of another workflow
 PAPER_CONFIG = WORKFLOW / "config" / "config.yaml"
 JOB_SCRIPT = PACKAGE / "pipeline" / "__main__.py"
 CONFIG_KEY = "fes_config_file"  # how `fes run` names the config to Snakemake, percent-encoded
-LIFELINE = "FES_LIFELINE"  # environment variable for a pipe that is open until `fes run` exits
+PARENT_PIPE = (
+    "FES_PARENT_PIPE"  # environment variable for a pipe that is open until `fes run` exits
+)

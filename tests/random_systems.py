@@ -301,7 +301,7 @@ def outcome(seed, draw=draw):
     keys, temperature = draw(seed)
     try:
         system = fes.System(**keys)
-        (sample,) = system._work().samples()
+        (sample,) = system._context().samples()
         here = system.compressibility(f"{temperature} eV").iloc[0]
     except fes.InputError as error:
         return f"not accepted: {assert_true_input_error(error, keys)}"
@@ -335,9 +335,9 @@ def assert_true_input_error(error, keys):
     if keys["interaction"]["kind"] == "poisson":
         keys = keys | {"interaction": {"kind": "none"}}
     if "bands" in keys:
-        (sample,) = fes.System(**keys | {"filling": {"chemical_potential": 0}})._work().samples()
+        (sample,) = fes.System(**keys | {"filling": {"chemical_potential": 0}})._context().samples()
         return assert_true_of_bands(str(error), replace(sample, filling=Filling("neutral")), None)
-    (sample,) = fes.System(**keys | {"filling": {"particles": 1e-9}})._work().samples()
+    (sample,) = fes.System(**keys | {"filling": {"particles": 1e-9}})._context().samples()
     band, states, filling = sample.band, sample.dos.sum(), keys.get("filling", {})
     count = filling.get("particles", 0 if sample.background is None else sample.background.sum())
     if "neutral" in keys["band"] and not filling:

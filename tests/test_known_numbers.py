@@ -13,7 +13,7 @@ from systems import ROOT, TOTALS, cut_off
 from tolerances import approx
 
 import fes_core as fes
-from fes_core.figures.coulomb_gap import from_mu
+from fes_core.figures.coulomb_gap import levels_from_mu
 from fes_core.inputs.schema.system import SystemConfig
 
 EPSILON = 1e-9 * constants.epsilon_0 / constants.e  # in e²/(eV nm)
@@ -128,7 +128,7 @@ def test_the_disordered_cube_has_the_gap_of_efros_and_shklovskii():
     cells = example("coulomb_cube", "gap", geometry={"shape": [8, 8, 8]}).ground_state_profiles(
         30, 1, 50
     )
-    near = np.abs(from_mu({name: cells[name].to_numpy() for name in cells})) < 0.4
+    near = np.abs(levels_from_mu({name: cells[name].to_numpy() for name in cells})) < 0.4
     assert near.mean() == approx(2 * 0.4**3 / np.pi, rel=0.25)  # ∫ 3ε²/π
 
 

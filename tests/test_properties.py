@@ -51,7 +51,7 @@ def test_every_stage_takes_the_system_or_refuses_it_before_the_run(tmp_path, see
     try:
         expected = system.ensemble("0.3 eV", compressibility=True)
     except fes.SolveError as error:
-        assert assert_true_refusal(error, *system._work().samples(), 0.3)
+        assert assert_true_refusal(error, *system._context().samples(), 0.3)
         return
     if not 0.02 < expected["particles_mean"][0] < 10:  # no particle to simulate, or too many
         stages.pop("monte_carlo", None)

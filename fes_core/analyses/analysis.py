@@ -109,9 +109,7 @@ class Analysis(Section):
             return self.realization_count(ensemble_size)
         return 1
 
-    def table_from(
-        self, table: Table, rows: Iterable[Columns], system: "ResolvedSystem"
-    ) -> Columns:
+    def tabulate(self, table: Table, rows: Iterable[Columns], system: "ResolvedSystem") -> Columns:
         """Return one of the tables, made in memory from the parts that `all_rows` gave."""
         if table.from_runs:
             return table.gathered(rows, self.realizations_in(table, system.ensemble.realizations))
@@ -187,7 +185,7 @@ class CellResolved(OfFirstRealizations, TemperatureSweep):
 
     def resolved(self, system: "ResolvedSystem") -> Self:
         cells = getattr(self, "cells", None)  # only some analyses can add their cells up
-        if self.average and system.spec.geometry.varies and cells != "sum":
+        if self.average and system.spec.geometry.is_resampled and cells != "sum":
             raise InputError(
                 f"{self.name}.average: with geometry.resample a cell is another site in each "
                 "realization, so it has no mean; remove one of them"

@@ -9,7 +9,7 @@ from fes_core.analyses.context import AnalysisContext
 from fes_core.analyses.hopping import HoppingAnalysis
 from fes_core.analyses.table import Figure, ScanTable, Table
 from fes_core.arrays import Columns
-from fes_core.dynamics.conductivity import in_si, reservations
+from fes_core.dynamics.conductivity import in_si, percolation_notes
 from fes_core.dynamics.reach import conductivity
 from fes_core.observables.averages import Averaging
 
@@ -40,5 +40,5 @@ class Conductivity(HoppingAnalysis, TemperatureSweep):
         hops = self.hops(context.setting.geometry)
         measure = partial(conductivity, hops=hops, diagnostics=context.diagnostics)
         for table in context.states(self.sorted_temperatures, measure):
-            context.note(reservations(table))
+            context.note(percolation_notes(table))
             yield in_si(table, self.si, hops.dimension)

@@ -13,7 +13,7 @@ from fes_core.model.solution_cache import SolutionCache
 from fes_core.observables.diagnostic import Diagnostic
 from fes_core.observables.diagnostics import Diagnostics
 from fes_core.observables.states import state_table
-from fes_core.observables.thermodynamics import reservations
+from fes_core.observables.thermodynamics import uniqueness_notes
 from fes_core.solve.equilibrium import Equilibrium
 
 
@@ -31,21 +31,21 @@ class AnalysisContext:
 
     def __post_init__(self) -> None:
         assumptions = self.spec.meant.to_json()
-        self.diagnostics = Diagnostics(self.setting.geometry, **assumptions, doubts=self.findings)
+        self.diagnostics = Diagnostics(self.setting.geometry, **assumptions, findings=self.findings)
 
     def on_each_geometry(self) -> Iterator["AnalysisContext"]:
         """Yield this context, or one for each realization if each has its own sites.
 
         All of them add to the same notes.
         """
-        if not self.spec.geometry.varies:
+        if not self.spec.geometry.is_resampled:
             yield self
             return
         count = self.setting.geometry.count
         for part in self.cells:
             for start in range(0, len(part["cell"]), count):
                 cells = {name: column[start : start + count] for name, column in part.items()}
-                setting = self.setting._replace(geometry=self.spec.geometry.restored(cells))
+                setting = self.setting._replace(geometry=self.spec.geometry.from_table(cells))
                 model = replace(self.model, interaction=self.spec.interaction.build(setting))
                 if cells["realization"][0] == 0:
                     self.note(truncation_notes(model.interaction.truncation_error))
@@ -74,7 +74,7 @@ class AnalysisContext:
 
         for samples in self.samples():
             table = state_table(samples, temperatures, check_and_measure, **rows)
-            self.note(reservations(table))
+            self.note(uniqueness_notes(table))
             yield table
 
     def note(self, notes: Iterable[str]) -> None:

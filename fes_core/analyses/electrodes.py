@@ -54,11 +54,11 @@ class Electrodes(TemperatureSweep):
 
     def figure_parameters(self, system: "ResolvedSystem") -> Json:
         """Return each electrode's area, in the square of the study's unit of length."""
-        model, lattice = system.model, system.setting.geometry
+        model = system.model
         poisson = model.interaction if model else system.spec.interaction.build(system.setting)
         assert isinstance(poisson, Poisson)
-        areas = poisson.surfaces * getattr(lattice, "spacing", 1) ** 2
-        return {"areas": {x.name: float(a) for x, a in zip(poisson.metals, areas, strict=True)}}
+        areas = zip(poisson.metals, poisson.electrode_areas.tolist(), strict=True)
+        return {"areas": {metal.name: area for metal, area in areas}}
 
     def rows(self, context: AnalysisContext) -> Iterator[Columns]:
         poisson = context.model.interaction

@@ -8,7 +8,7 @@ from fes_core.analyses.context import AnalysisContext
 from fes_core.analyses.microscopic import MicroscopicAnalysis
 from fes_core.analyses.table import Figure, Table
 from fes_core.arrays import Columns
-from fes_core.errors import located
+from fes_core.errors import prefix_errors
 from fes_core.inputs.schema.section import Count, Json, Limits, key
 from fes_core.microscopic.sites import check_whole_sites
 from fes_core.microscopic.tables import AGREEING, cell_rows, total_rows
@@ -44,7 +44,7 @@ class GroundState(MicroscopicAnalysis, OfFirstRealizations):
 
     def resolved(self, system: "ResolvedSystem") -> Self:
         analysis = super().resolved(system)
-        with located(self.name):
+        with prefix_errors(self.name):
             first = system.fields.table(system.setting, range(1), correlated=False)
             check_whole_sites(first["dos"], self.most_cells)
         return analysis

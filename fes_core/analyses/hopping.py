@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, ClassVar, Self
 
 from fes_core.analyses.analysis import Analysis, Cost
 from fes_core.dynamics.reach import Hops
-from fes_core.errors import InputError, located
+from fes_core.errors import InputError, prefix_errors
 from fes_core.inputs.model_spec import Hopping
 from fes_core.inputs.schema.section import Json
 from fes_core.model.constants import UNIT_BALL
@@ -30,12 +30,12 @@ class HoppingAnalysis(Analysis):
     def resolved(self, system: "ResolvedSystem") -> Self:
         from fes_core.inputs.estimates import check_memory
 
-        with located(self.name):
+        with prefix_errors(self.name):
             if system.spec.statistics != "fermi":
                 raise InputError(
                     "the hopping rates are for fermions; remove this key for any other statistics"
                 )
-            if not system.setting.space.placed:
+            if not system.setting.space.has_positions:
                 raise InputError("hops need cells that have positions; use a lattice or points")
             if self.needs_periodic and not system.setting.geometry.periodic:
                 raise InputError(

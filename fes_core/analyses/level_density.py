@@ -13,7 +13,7 @@ from fes_core.inputs.schema.ranges import Numbers, expand
 from fes_core.inputs.schema.section import key
 from fes_core.inputs.schema.units import ENERGY
 from fes_core.observables.averages import Averaging
-from fes_core.observables.level_density import in_bins
+from fes_core.observables.level_density import binned_level_density
 
 if TYPE_CHECKING:
     from fes_core.inputs.resolve import ResolvedSystem
@@ -40,4 +40,6 @@ class LevelDensity(TemperatureSweep):
     def rows(self, context: AnalysisContext) -> Iterator[Columns]:
         edges = np.array(expand(self.energies))
         centres = (edges[1:] + edges[:-1]) / 2
-        return context.states(self.sorted_temperatures, lambda x: in_bins(x, edges), energy=centres)
+        return context.states(
+            self.sorted_temperatures, lambda x: binned_level_density(x, edges), energy=centres
+        )

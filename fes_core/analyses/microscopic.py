@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, ClassVar, Self
 
 from fes_core.analyses.analysis import Analysis, TemperatureSweep
 from fes_core.errors import InputError
-from fes_core.inputs.kinds.bands import SingleLevelBand
-from fes_core.inputs.schema.section import Count, Several, key
+from fes_core.inputs.kinds.bands import SingleLevelBandKind
+from fes_core.inputs.schema.section import Count, OneOrMore, key
 
 if TYPE_CHECKING:
     from fes_core.inputs.resolve import ResolvedSystem
@@ -32,9 +32,9 @@ class MicroscopicAnalysis(Analysis):
             raise InputError(
                 f"{self.name}: only fermions can be simulated; remove this key, or 'statistics'"
             )
-        if system.setting.space.endless or system.cells > self.most_cells:
+        if system.setting.space.is_homogeneous or system.cells > self.most_cells:
             raise InputError(f"{self.name}: use a finite system of at most {self.most_cells} cells")
-        if self.needs_single_level() and not isinstance(system.spec.band, SingleLevelBand):
+        if self.needs_single_level() and not isinstance(system.spec.band, SingleLevelBandKind):
             raise InputError(f"{self.name}: only the band single_level can be simulated; use it")
         return replace(analysis, seed=system.ensemble.seed)
 
@@ -42,7 +42,7 @@ class MicroscopicAnalysis(Analysis):
 class Simulation(MicroscopicAnalysis, TemperatureSweep):
     """A Monte Carlo analysis, with one run for each realization, temperature and scale."""
 
-    scales: Several[Count] = key("Values of M, the number of sites for each state.", (1,))
+    scales: OneOrMore[Count] = key("Values of M, the number of sites for each state.", (1,))
     average: bool = key("Also give the mean over the whole ensemble, with standard errors.", False)
 
     def realization_count(self, ensemble_size: int) -> int:

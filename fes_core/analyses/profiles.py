@@ -10,7 +10,7 @@ from fes_core.analyses.context import AnalysisContext
 from fes_core.analyses.table import Figure, Table
 from fes_core.arrays import Columns
 from fes_core.observables.averages import Averaging
-from fes_core.observables.profiles import in_cells
+from fes_core.observables.profiles import cell_profiles
 
 if TYPE_CHECKING:
     from fes_core.inputs.resolve import ResolvedSystem
@@ -41,4 +41,4 @@ class Profiles(CellResolved):
 
     def rows(self, context: AnalysisContext) -> Iterator[Columns]:
         cells = np.arange(context.setting.geometry.count)
-        return context.states(self.sorted_temperatures, in_cells, cell=cells)
+        return context.states(self.sorted_temperatures, cell_profiles, cell=cells)

@@ -14,7 +14,7 @@ from fes_core.analyses.table import Figure, Table
 from fes_core.arrays import Array, Columns
 from fes_core.dynamics.reach import as_periodic
 from fes_core.dynamics.relaxation import relaxation
-from fes_core.errors import SolveError, located
+from fes_core.errors import SolveError, prefix_errors
 from fes_core.inputs.cell_fields import Fields, Potential
 from fes_core.inputs.kinds.tabular import Setting
 from fes_core.inputs.schema.ranges import PositiveNumbers, expand
@@ -91,7 +91,7 @@ class Relaxation(HoppingAnalysis, OfFirstRealizations):
 
     def resolved(self, system: "ResolvedSystem") -> Self:
         analysis = super().resolved(system)
-        with located("relaxation.start"):
+        with prefix_errors("relaxation.start"):
             return replace(analysis, start=self.start.resolved(system))
 
     def cost(self, system: "ResolvedSystem") -> Cost:
@@ -111,7 +111,7 @@ class Relaxation(HoppingAnalysis, OfFirstRealizations):
                 final = equilibrium(sample, self.temperature)
                 context.diagnostics.check(final)
                 if not hop_range or geometry.periodic:
-                    hop_range = periodic_hops.reached(final, 0, context.diagnostics).range
+                    hop_range = periodic_hops.solve(final, 0, context.diagnostics).range
             assert hop_range
             potential = self.start.potential_in(context.setting, sample.realizations[0])
             if potential is not None and sample.interaction.offset is not None:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fes_core.arrays import Columns, stack_rows
+from fes_core.arrays import Columns, row_count, stack_padded
 
 
 def joined(points: Sequence[Mapping[str, Any]], tables: Sequence[Columns]) -> Columns:
@@ -13,10 +13,7 @@ def joined(points: Sequence[Mapping[str, Any]], tables: Sequence[Columns]) -> Co
 
     A column that some points lack, as fermions lack a condensate, is NaN at those points.
     """
-    names = dict.fromkeys(name for table in sorted(tables, key=len, reverse=True) for name in table)
     parts = []
     for point, table in zip(points, tables, strict=True):
-        rows = len(next(iter(table.values())))
-        scanned = {key: np.full(rows, float(value)) for key, value in point.items()}
-        parts.append(scanned | {name: table.get(name, np.full(rows, np.nan)) for name in names})
-    return stack_rows(parts)
+        parts.append({key: np.full(row_count(table), float(x)) for key, x in point.items()} | table)
+    return stack_padded(parts)

@@ -10,9 +10,9 @@ from fes_core.analyses.table import Figure, Table
 from fes_core.arrays import Columns
 from fes_core.errors import InputError
 from fes_core.inputs.cell_fields import Fields
-from fes_core.inputs.kinds.bands import SingleLevelBand
+from fes_core.inputs.kinds.bands import SingleLevelBandKind
 from fes_core.inputs.schema.ranges import Numbers, expand
-from fes_core.inputs.schema.section import Index, Several, key
+from fes_core.inputs.schema.section import Index, OneOrMore, key
 from fes_core.inputs.schema.units import ENERGY
 from fes_core.observables.averages import Averaging
 from fes_core.observables.spectra import MOST_DEFAULT_ENERGIES, default_grid, spectra
@@ -47,13 +47,13 @@ class Spectra(CellResolved):
     energies: Numbers | None = key(
         "Numbers and ranges; by default from the lowest level to 20 T above μ.", None, ENERGY
     )
-    cells: Several[Index] | Literal["all", "sum"] = key(
+    cells: OneOrMore[Index] | Literal["all", "sum"] = key(
         "The cells to give: 'all', a list of their numbers, or their 'sum'.", "all"
     )
     fields: Fields | None = None  # for a mean, whose default energies are those of realization 0
 
     def resolved(self, system: "ResolvedSystem") -> Self:
-        if isinstance(system.spec.band, SingleLevelBand):
+        if isinstance(system.spec.band, SingleLevelBandKind):
             raise InputError(
                 "spectra: a single level has no range of energies over which to order "
                 "quasiparticles; remove this key, or use a band of some width"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fes_core.arrays import Array, Columns, stack_rows
+from fes_core.arrays import Array, Columns, stack_rows, take_rows
 from fes_core.observables.averages import Averaging
 
 
@@ -93,8 +93,7 @@ class Table:
         rows = stack_rows([self.from_runs(run) for run in runs])
         keys = [rows[name] for name in ("scale", "temperature", "realization") if name in rows]
         order = np.lexsort(keys)
-        order = order[rows["realization"][order] < realizations]
-        rows = {name: column[order] for name, column in rows.items()}
+        rows = take_rows(rows, order[rows["realization"][order] < realizations])
         if self.averaging:
             equilibrated = rows["equilibrated"].reshape(realizations, -1).sum(axis=0)
             return self.averaging.of([rows]) | {"equilibrated_realizations": equilibrated}
@@ -112,9 +111,8 @@ def sorted_unique(rows: Columns, keys: Sequence[str]) -> Columns:
     """Sort rows by the key columns, and keep only the first of rows that have the same keys."""
     if _follows_previous([rows[key] for key in keys]).all():
         return rows
-    order = np.lexsort([rows[key] for key in reversed(keys)])
-    order = order[np.append(True, _follows_previous([rows[key][order] for key in keys]))]
-    return {name: column[order] for name, column in rows.items()}
+    rows = take_rows(rows, np.lexsort([rows[key] for key in reversed(keys)]))
+    return take_rows(rows, np.append(True, _follows_previous([rows[key] for key in keys])))
 
 
 def _follows_previous(keys: list[Array]) -> Array:

@@ -10,7 +10,7 @@ from fes_core.errors import InputError, warn
 from fes_core.inputs.kinds.geometries import HomogeneousGeometry
 from fes_core.inputs.kinds.interactions import ScreenedInteraction
 from fes_core.inputs.schema.checking import argument
-from fes_core.inputs.schema.section import Positive, Several
+from fes_core.inputs.schema.section import OneOrMore, Positive
 from fes_core.model.interactions import homogeneous
 from fes_core.readers.user_files import UserFiles
 
@@ -60,9 +60,9 @@ def solve_wu(
     """
     from fes_core.solve import formulations
 
-    sizes = np.array(argument(Several[Positive], states, "states"))
-    levels = np.array(argument(Several[float], energies, "energies"))
-    rows = argument(Several[Several[float]], alpha, "alpha")
+    sizes = np.array(argument(OneOrMore[Positive], states, "states"))
+    levels = np.array(argument(OneOrMore[float], energies, "energies"))
+    rows = argument(OneOrMore[OneOrMore[float]], alpha, "alpha")
     if {len(levels), len(rows), *map(len, rows)} != {len(sizes)}:
         raise InputError("alpha must be n × n, with n states and n energies")
     if (chemical_potential is None) == (particles is None):

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, ParamSpec
 
 from fes_core.analyses.registry import study_class
-from fes_core.errors import InputError, located, warn
+from fes_core.errors import InputError, prefix_errors, warn
 from fes_core.inputs.schema.system import SystemConfig
 from fes_core.inputs.schema.written import abridged
 from fes_core.readers.text import suggest
@@ -41,7 +41,7 @@ def _refuse_unknown(keys: dict[str, Any], known: Sequence[str]) -> None:
 def system_keys(path: Path, study: str | None) -> tuple[str, dict[str, Any], Any]:
     """Read a config, and return a study's name, the keys of its system, and the memory limit."""
     config = read_yaml(path)
-    with located(path):
+    with prefix_errors(path):
         studies = config.get("studies")
         if not isinstance(studies, dict) or not all(isinstance(s, dict) for s in studies.values()):
             raise InputError("'studies' should be a mapping of names to studies; see 'fes init'")
@@ -49,7 +49,7 @@ def system_keys(path: Path, study: str | None) -> tuple[str, dict[str, Any], Any
         if name is None or name not in studies:
             problem = "name a study" if name is None else f"there is no study {name!r}"
             raise InputError(f"{problem}; {suggest(name or '', studies)}")
-        with located(f"study {name}"):
+        with prefix_errors(f"study {name}"):
             _refuse_unknown(studies[name], list(study_class().schema()))
     if "scan" in studies[name]:
         warn([f"{path}: study {name} has a scan; this is its system without it, to `scan` here"])

@@ -4,7 +4,7 @@ import json
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,7 @@ from fes_core.arrays import Columns
 from fes_core.errors import InputError
 from fes_core.figures.quantities import STATISTICS, converted
 
+TableOrPath: TypeAlias = pd.DataFrame | str | os.PathLike  # type: ignore[type-arg]
 # Columns of ours that no figure has a label for, and that never name a table.
 _UNLABELLED = {"x", "y", "z", "kelvin", "range", "residual", "status", "unique", "searches"}
 _UNLABELLED |= {"found", "realizations", "equilibrated", "equilibrated_realizations"}
@@ -44,9 +45,7 @@ def named_tables(given: Any) -> dict[str, pd.DataFrame]:
         named = dict(zip(names, given, strict=True))
     else:
         named = {"": given}
-    if not named or not all(
-        isinstance(x, pd.DataFrame | str | os.PathLike) for x in named.values()
-    ):
+    if not named or not all(isinstance(x, TableOrPath) for x in named.values()):
         raise InputError("give a table of ours or its file, or a list or dict of at least one")
     return {name: x if isinstance(x, pd.DataFrame) else read_table(x) for name, x in named.items()}
 

@@ -1,28 +1,25 @@
 """The standard figure of a table, of several tables, or of one column."""
 
-import os
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from fes_core.analyses.scan import joined
 from fes_core.analyses.thermodynamics import per_volume
-from fes_core.api.parts import Part, named_tables, parts_of
+from fes_core.api.parts import Part, TableOrPath, named_tables, parts_of
 from fes_core.api.tables import declaration_of
 from fes_core.arrays import Columns
 from fes_core.errors import InputError, warn
-from fes_core.inputs.figure_parameters import in_common
+from fes_core.inputs.figure_parameters import common_parameters
 from fes_core.observables.averages import Averaging
-from fes_core.observables.diagnostic import Diagnostic, strongest
+from fes_core.observables.diagnostic import Diagnostic, largest_of_each_kind
 from fes_core.readers.text import suggest
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-TableOrPath: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 
 
 class Drawing(NamedTuple):
@@ -86,8 +83,9 @@ def plot(
     drawing = _own_figure(parts, list(named[""])) if is_standard else None
     drawing = drawing or _overlay("distributions" if distribution else "together", parts)
     findings = (Diagnostic(*x) for part in parts for x in part.parameters.get("doubts", ()))
-    parameters = in_common([part.parameters for part in parts]) | drawing.parameters
-    module, parameters["doubts"] = f"fes_core.figures.{drawing.module}", strongest(findings)
+    parameters = common_parameters([part.parameters for part in parts]) | drawing.parameters
+    parameters["doubts"] = largest_of_each_kind(findings)
+    module = f"fes_core.figures.{drawing.module}"
     try:
         if ax is not None and column:
             warn(finding.text for finding in parameters["doubts"])  # it has no room for a footnote
@@ -132,9 +130,8 @@ def _checked_column(column: str, parts: list[Part]) -> str:
 
 def _has_totals(part: Part) -> bool:
     """Return whether a part has numbers for each whole realization, which can be averaged."""
-    return "realization" in part.index_columns and not {"cell", "time", "mode"} & set(
-        part.index_columns
-    )
+    index = set(part.index_columns)
+    return "realization" in index and not index & {"cell", "time", "mode"}
 
 
 def _check_totals(parts: list[Part]) -> None:
@@ -196,11 +193,7 @@ def _overlay(module: str, parts: list[Part]) -> Drawing:
     for number, part in enumerate(parts):
         for role, table in (part.companions | {"table": part.table}).items():
             tables[f"{number}/{role}"] = table
-        identity = {
-            "table": part.declaration.name if part.declaration else "",
-            "index": part.index_columns,
-        }
-        members.append(
-            {"name": part.name, "point": part.point, "shown": part.parameters} | identity
-        )
+        name = part.declaration.name if part.declaration else ""
+        member = {"name": part.name, "point": part.point, "shown": part.parameters}
+        members.append(member | {"table": name, "index": part.index_columns})
     return Drawing(module, tables, {"members": members})

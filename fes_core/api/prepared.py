@@ -26,7 +26,7 @@ from fes_core.inputs.resolve import ResolvedSystem, resolve_system
 from fes_core.inputs.schema.checking import argument, checked
 from fes_core.inputs.schema.section import Json, Positive
 from fes_core.inputs.schema.system import SystemConfig
-from fes_core.inputs.schema.whole_matrix import with_whole_matrix
+from fes_core.inputs.schema.whole_matrix import wrap_interaction_matrix
 from fes_core.inputs.schema.written import plain
 from fes_core.model.solution_cache import SolutionCache
 from fes_core.observables.kelvin import with_kelvin
@@ -45,7 +45,8 @@ class Prepared:
 
     def _build(self, keys: Keys, folder: Path, memory_limit_gb: float) -> None:
         """Check and resolve the system's keys. Its data files are in `folder`."""
-        self._written = plain(with_whole_matrix({k: x for k, x in keys.items() if x is not None}))
+        given = {key: value for key, value in keys.items() if value is not None}
+        self._written = plain(wrap_interaction_matrix(given))
         limit = argument(Positive, memory_limit_gb, "memory_limit_gb")
         system = resolve_system(SystemConfig.of(self._written), folder, UserFiles(), limit)
         # From here on, file names count from the working directory.
@@ -110,7 +111,7 @@ class Prepared:
         if not analysis.gives(table):
             raise InputError(f"{name}: this table needs the key {table.needs!r}; give it")
         rows, context = self._rows(analysis, keep=bool(table.columns or table.from_runs))
-        columns = analysis.table_from(table, rows, system)
+        columns = analysis.tabulate(table, rows, system)
         self._warn(context.notes + [finding.text for finding in context.findings])
         parameters = analysis.figure_parameters(system) | {"doubts": context.findings}
         return self._frame(name, columns, parameters)
@@ -126,20 +127,18 @@ class Prepared:
         if isinstance(analysis, TemperatureSweep):
             self._warn(emptiness_notes(system.depth, temperatures))
         count = analysis.realization_count(system.ensemble.realizations)
-        context = self._work(count, analysis.cost(system).rows * len(temperatures))
+        context = self._context(count, analysis.cost(system).rows * len(temperatures))
         if not keep:
             return analysis.all_rows(context), context
         rows = [stack_rows(list(analysis.all_rows(context)))]
         self._last_runs = self._last_runs | {analysis.name: (analysis, rows, context)}
         return rows, context
 
-    def _work(self, realizations: int = 1, rows: int = 1) -> AnalysisContext:
+    def _context(self, realizations: int = 1, rows: int = 1) -> AnalysisContext:
         """Return a context for the first realizations, each of which gives so many rows."""
         fields, setting = self._system.fields, self._system.setting
         step = max(1, BLOCK_ROWS // 4 // max(rows, self._system.cells))  # to bound the memory
-        blocks = (
-            range(realizations)[start : start + step] for start in range(0, realizations, step)
-        )
+        blocks = (range(i, min(i + step, realizations)) for i in range(0, realizations, step))
         cells = (fields.table(setting, block) for block in blocks)
         return AnalysisContext(self._system.spec, setting, self._model, cells, cache=self._cache)
 
@@ -158,9 +157,11 @@ class Prepared:
 def sites_of(system: ResolvedSystem, realization: int) -> Columns:
     """Return the geometry table of one realization."""
     kind, setting = system.spec.geometry, system.setting
-    if not kind.varies:
+    if not kind.is_resampled:
         return geometry_table(setting.geometry)
-    return geometry_table(kind.drawn(setting.files, realization, system.ensemble.seed), realization)
+    return geometry_table(
+        kind.build_realization(setting.files, realization, system.ensemble.seed), realization
+    )
 
 
 def _companions(system: ResolvedSystem, realization: int) -> dict[str, Columns]:

@@ -12,8 +12,8 @@ from fes_core.analyses.scan import joined
 from fes_core.api.prepared import Prepared, Values
 from fes_core.api.tables import columns_of, frame, origin_of
 from fes_core.digests import digest_of
-from fes_core.errors import InputError, SolveError, located
-from fes_core.inputs.figure_parameters import in_common
+from fes_core.errors import InputError, SolveError, prefix_errors
+from fes_core.inputs.figure_parameters import common_parameters
 from fes_core.inputs.schema.scan import key_labels, point_name, scan_points
 from fes_core.inputs.schema.study import StudyConfig
 from fes_core.inputs.schema.system import SystemConfig
@@ -37,7 +37,7 @@ class Scan:
         self._points: list[tuple[dict[str, float], Prepared]] = []
         for point, varied in scan_points(study):
             keys = {key: x for key, x in varied.written.items() if key in SystemConfig.schema()}
-            with located(where := f"at {point_name(point)}"):
+            with prefix_errors(where := f"at {point_name(point)}"):
                 self._points.append((point, system._varied(keys, f"{where}: ")))
 
     def __repr__(self) -> str:
@@ -70,19 +70,13 @@ class Scan:
     def _joined(self, tables: list[pd.DataFrame]) -> pd.DataFrame:
         """Return the points' tables as one, which remembers each point's figure parameters."""
         # The key of a constant field, such as `dos`, is also a column of `cells`.
-        keys = [key + ".value" * (key in tables[0]) for key in self._points[0][0]]
-        points = [dict(zip(keys, point.values(), strict=True)) for point, _ in self._points]
+        names = {key: f"{key}.value" if key in tables[0] else key for key in self._points[0][0]}
+        points = [{names[key]: x for key, x in point.items()} for point, _ in self._points]
+        labels = {new: self._labels.get(x, x).replace(x, new, 1) for x, new in names.items()}
         origins = list(map(origin_of, tables))
-        parameters = in_common(list(map(json.loads, origins)))
-        labels = zip(keys, self._points[0][0], strict=True)
-        parameters["key_labels"] = {
-            new: self._labels.get(x, x).replace(x, new, 1) for new, x in labels
-        }
-        parameters |= {"keys": keys, "source": digest_of([origins, points])}
-        table = frame(
-            origins[0].table, joined(points, list(map(columns_of, tables))), parameters, None
-        )
-        origin_of(table).points = {
-            tuple(point.values()): x for point, x in zip(points, origins, strict=True)
-        }
+        parameters = common_parameters(list(map(json.loads, origins))) | {"key_labels": labels}
+        parameters |= {"keys": list(labels), "source": digest_of([origins, points])}
+        rows = joined(points, list(map(columns_of, tables)))
+        table = frame(origins[0].table, rows, parameters, None)
+        origin_of(table).points = {tuple(points[i].values()): x for i, x in enumerate(origins)}
         return table

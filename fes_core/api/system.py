@@ -15,7 +15,7 @@ from fes_core.api.one_study import naming_unknown_keys, summary, system_keys
 from fes_core.api.prepared import Keys, Values, sites_of
 from fes_core.api.scan import Scan
 from fes_core.arrays import Array, stack_rows
-from fes_core.errors import InputError, located
+from fes_core.errors import InputError, prefix_errors
 from fes_core.inputs.schema.checking import argument
 from fes_core.inputs.schema.section import Index
 from fes_core.inputs.schema.system import SystemConfig
@@ -141,7 +141,7 @@ class System(HoppingMethods, MicroscopicMethods):
         """
         name, keys, limit = system_keys(Path(path), study)
         system = cls.__new__(cls)
-        with located(f"{path}: study {name}"):
+        with prefix_errors(f"{path}: study {name}"):
             system._build(keys, Path(path).parent, limit)
         return system
 
@@ -205,7 +205,7 @@ class System(HoppingMethods, MicroscopicMethods):
         >>> print(ring.cells()["dos"].between(0, 4).all())
         True
         """
-        context = self._work(self._system.ensemble.realizations)
+        context = self._context(self._system.ensemble.realizations)
         return self._frame("cells", stack_rows(list(context.cells)))
 
     def thermodynamics(self, temperatures: Values, compressibility: bool = False) -> pd.DataFrame:
@@ -430,7 +430,7 @@ class System(HoppingMethods, MicroscopicMethods):
         """
         from fes_core.solve import formulations
 
-        return formulations.exclusion_matrix(*self._work().samples())
+        return formulations.exclusion_matrix(*self._context().samples())
 
     def solve_on_grid(
         self, temperature: float | str, formulation: str = "fermi", intervals: int = 200
@@ -466,9 +466,8 @@ class System(HoppingMethods, MicroscopicMethods):
         if formulation not in formulations.FORMULATIONS:
             raise InputError(f"formulation: {suggest(str(formulation), formulations.FORMULATIONS)}")
         grid = self._analysis(Formulations, temperature=temperature, intervals=intervals)
-        (sample,) = self._work().samples()
+        (sample,) = self._context().samples()
         found = formulations.solve_on_grid(sample, grid.temperature, formulation, grid.intervals)
         cells = {"cell": range(len(sample.dos)), "particles": found.cell_particles}
-        return pd.DataFrame(
-            cells | {"chemical_potential": found.chemical_potential, "energy": found.energy}
-        )
+        totals = {"chemical_potential": found.chemical_potential, "energy": found.energy}
+        return pd.DataFrame(cells | totals)

@@ -46,9 +46,9 @@ def _run(arguments: argparse.Namespace) -> int:
 def _check(arguments: argparse.Namespace) -> int:
     """Validate a config, and print the resources that it needs."""
     from fes_core.pipeline.planning.plan import load_plan
-    from fes_core.pipeline.planning.summary import needs_summary
+    from fes_core.pipeline.planning.summary import resource_summary
 
-    print(f"{arguments.config} is valid.\n{needs_summary(load_plan(arguments.config))}")
+    print(f"{arguments.config} is valid.\n{resource_summary(load_plan(arguments.config))}")
     return 0
 
 

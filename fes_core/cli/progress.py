@@ -10,7 +10,7 @@ from collections import deque
 from collections.abc import Iterable
 from typing import IO
 
-from fes_core.installation import LIFELINE
+from fes_core.installation import PARENT_PIPE
 
 _PROGRESS = re.compile(r"(\d+) of (\d+) steps")
 
@@ -43,7 +43,7 @@ def _run_child(command: list[str], output: IO[str] | None) -> tuple[int, str]:
     signals: list[int] = []
     process = subprocess.Popen(
         command,
-        env=os.environ | {LIFELINE: str(read_end)},
+        env=os.environ | {PARENT_PIPE: str(read_end)},
         stdout=output,
         stderr=subprocess.PIPE if output else None,
         errors="replace",

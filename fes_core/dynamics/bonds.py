@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fes_core.arrays import Array
-from fes_core.model.geometry import Geometry, Lattice, Points, dual, volume, whole_vectors
+from fes_core.model.geometry import Geometry, Lattice, Points, dual, integer_vectors, volume
 
 _SLACK = 1 + 1e-9  # a distance that exceeds the range only by rounding is within it
 
@@ -62,7 +62,7 @@ def find_bonds(
 
 def _half_space_vectors(extent: Array) -> Array:
     """Return one of each pair ±n of nonzero integer vectors with |n_i| ≤ extent[i]."""
-    vectors = whole_vectors(extent)
+    vectors = integer_vectors(extent)
     return vectors[len(vectors) // 2 + 1 :]
 
 

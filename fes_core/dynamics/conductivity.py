@@ -50,7 +50,7 @@ def refuse(state: Equilibrium, sample: int, reason: str) -> None:
     state.refuse(np.arange(len(state.unique)) == sample, reason)
 
 
-def reservations(table: Columns) -> list[str]:
+def percolation_notes(table: Columns) -> list[str]:
     """Return a note if any sample in the table does not percolate."""
     note = (
         "a sample does not percolate: no chain of hops leads round it along x, so its "

@@ -15,7 +15,7 @@ _STIFFNESS_CHECK = 300  # the fewest steps between two checks of LSODA's choice 
 _MOST_STEPS = 300_000
 
 
-def follow(kinetics: Kinetics, times: Sequence[float], tolerance: float) -> Iterator[Array]:
+def integrate(kinetics: Kinetics, times: Sequence[float], tolerance: float) -> Iterator[Array]:
     """Yield the cells' numbers at each of the rising times.
 
     If the integrator stops early and its last state is at rest, that state serves for later times.

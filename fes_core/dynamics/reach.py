@@ -63,7 +63,7 @@ class Hops:
             self._bonds[reach] = find_bonds(self._geometry, self._length, reach, self._rate)
         return self._bonds[reach]
 
-    def reached(self, state: Equilibrium, sample: int, diagnostics: Diagnostics) -> RangedFlow:
+    def solve(self, state: Equilibrium, sample: int, diagnostics: Diagnostics) -> RangedFlow:
         """Solve one periodic sample at the user's range, or else at a converged range."""
         reach = self._range or float(f"{1.8 * self._spacing:.12g}")
         first = RangedFlow(reach, flow_of(state, sample, self.bonds(reach)))
@@ -162,7 +162,7 @@ def conductivity(state: Equilibrium, hops: Hops, diagnostics: Diagnostics) -> Co
     The mobility is σ divided by the density of all particles, including those in filled states.
     """
     diagnostics.check_current()
-    found = [hops.reached(state, sample, diagnostics) for sample in range(len(state.unique))]
+    found = [hops.solve(state, sample, diagnostics) for sample in range(len(state.unique))]
     power = np.array([math.exp(flow.log_power) for _, flow in found])
     return {
         "conductivity": power / hops.volume,

@@ -5,22 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from fes_core.arrays import Array, Columns, dot, select
+from fes_core.arrays import Array, Columns, dot
 from fes_core.dynamics.bonds import Bonds
 from fes_core.dynamics.cells import Cells
-from fes_core.dynamics.integration import TOLERANCE, follow
+from fes_core.dynamics.integration import TOLERANCE, integrate
 from fes_core.dynamics.kinetics import Kinetics
 from fes_core.dynamics.modes import final_rates
 from fes_core.errors import SolveError
 from fes_core.model.samples import Samples
 from fes_core.observables.thermodynamics import energy_of
 from fes_core.solve.equilibrium import Equilibrium, equilibrium
-
-TABLES = {  # for each table: the columns that index a realization's rows, and all its columns
-    "relaxation": (("time",), ("realization", "time", "energy", "free_energy", "range")),
-    "relaxation_profiles": (("time", "cell"), ("realization", "time", "cell", "particles")),
-    "relaxation_rates": (("cell",), ("realization", "rate")),
-}
 
 
 def relaxation(
@@ -35,7 +29,7 @@ def relaxation(
     """Follow one sample from the equilibrium at the start's temperature or potential.
 
     The result is a table and a list of notes. The table has a row for each time and cell, and the
-    columns of all the TABLES.
+    columns of all three tables of the analysis.
     """
     before = sample if start_potential is None else replace(sample, potential=start_potential)
     (realization,) = sample.realizations
@@ -43,7 +37,7 @@ def relaxation(
     try:
         with np.errstate(all="ignore"):
             quench = _Quench(start, sample, bonds, temperature)
-            path = list(follow(quench.kinetics, times, tolerance))
+            path = list(integrate(quench.kinetics, times, tolerance))
             particles, energy, free_energy = zip(*map(quench.observe, path), strict=True)
             rates, notes = final_rates(quench.kinetics, path[-1])
     except SolveError as error:
@@ -60,14 +54,6 @@ def relaxation(
         "rate": np.tile(rates, len(times)),
     }
     return table, notes
-
-
-def narrowed(table: Columns, name: str) -> Columns:
-    """Return the rows and columns of `relaxation`'s table that make up one of the TABLES."""
-    by, columns = TABLES[name]
-    for key in {"time", "cell"} - set(by):
-        table = select(table, **{key: table[key][0]})
-    return {column: table[column] for column in columns}
 
 
 class _Quench:

@@ -17,7 +17,7 @@ class Gap(NamedTuple):
     error: float  # of the exponent, from the bins' counts alone
 
 
-def from_mu(cells: Columns) -> Array:
+def levels_from_mu(cells: Columns) -> Array:
     """Return each level of the table `ground_state_profiles`, counted from its realization's μ.
 
     That μ lies midway between the highest filled level and the lowest empty one.
@@ -35,7 +35,7 @@ def fitted_gap(cells: Columns, law: dict[str, float]) -> Gap | None:
     The fit starts at 1.5 times the hard gap that a finite sample has. It ends where the `law` of
     Efros and Shklovskii, factor × |ε − μ|^power, reaches a third of the highest density.
     """
-    distance = np.abs(from_mu(cells))
+    distance = np.abs(levels_from_mu(cells))
     if not (hard := np.fmin.reduceat(distance, _starts(cells)).mean()) > 0:
         return None
     edges = hard * 1.15 ** np.arange(60)

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from fes_core.arrays import Array, Columns
-from fes_core.figures.datasets import Dataset, spread_out, take_rows
+from fes_core.arrays import Array, Columns, take_rows
+from fes_core.figures.datasets import Dataset, spread_out
 from fes_core.figures.drawing import add_legend, in_two_columns, log_axis, panels
 from fes_core.figures.prefixes import number
 

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from fes_core.arrays import Array, Columns, select
+from fes_core.arrays import Array, Columns, row_count, select, take_rows
 from fes_core.figures.drawing import Parameters, Tables
 from fes_core.figures.labels import coordinate, point_label
 from fes_core.figures.quantities import Labels, converted
@@ -115,15 +115,6 @@ def first_realization(table: Columns) -> Columns:
 def states_of(table: Columns, most: int) -> list[Columns]:
     """Return the rows at each of at most `most` evenly chosen temperatures, coldest first."""
     return [select(table, temperature=t) for t in spread_out(table["temperature"], most)]
-
-
-def take_rows(table: Columns, which: Array) -> Columns:
-    """Return the rows that a mask or an array of indices selects."""
-    return {name: column[which] for name, column in table.items()}
-
-
-def row_count(table: Columns) -> int:
-    return len(next(iter(table.values())))
 
 
 def spread_out(values: Array, most: int) -> Array:

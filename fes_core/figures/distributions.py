@@ -6,9 +6,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from fes_core.arrays import Columns
+from fes_core.arrays import Columns, row_count
 from fes_core.figures.curves import flag_for
-from fes_core.figures.datasets import a_few, is_constant, row_count, spread_out
+from fes_core.figures.datasets import a_few, is_constant, spread_out
 from fes_core.figures.drawing import (
     CAVEATS,
     Parameters,

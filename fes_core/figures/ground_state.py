@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from fes_core.arrays import Columns
-from fes_core.figures.coulomb_gap import Gap, fitted_gap, from_mu
-from fes_core.figures.datasets import first_realization, states_of, take_rows
+from fes_core.arrays import Columns, take_rows
+from fes_core.figures.coulomb_gap import Gap, fitted_gap, levels_from_mu
+from fes_core.figures.datasets import first_realization, states_of
 from fes_core.figures.drawing import Parameters, Tables, add_title, blank, log_axis
 from fes_core.figures.labels import coordinate, point_label, with_unit
 from fes_core.figures.layout import CellLayout
@@ -66,7 +66,7 @@ def _sites(state: Columns, columns: list[str], parameters: Parameters, ax: Axes)
 
 def _level_density(cells: Columns, parameters: Parameters, ax: Axes) -> None:
     """Draw histograms of the filled and the empty levels of all realizations, about μ."""
-    levels = from_mu(cells)
+    levels = levels_from_mu(cells)
     energy, density = level_density_quantities(parameters).values()
     bins = int(np.clip(np.sqrt(len(levels)) / 3, 8, 50))
     edges = np.nanquantile(np.abs(levels), 0.97) * np.linspace(-1, 1, 2 * bins + 1)

@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from fes_core.arrays import row_count
 from fes_core.errors import InputError
-from fes_core.figures.datasets import Dataset, first_realization, in_figure_units, row_count
+from fes_core.figures.datasets import Dataset, first_realization, in_figure_units
 from fes_core.figures.drawing import Parameters, Tables, joined
 from fes_core.figures.labels import as_text, point_label
 from fes_core.figures.layout import CellLayout

@@ -6,17 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from fes_core.arrays import row_count, stack_padded, take_rows
 from fes_core.errors import InputError
 from fes_core.figures.bands import cells_with_states
 from fes_core.figures.curves import MOST_MARKERS, flag_for, plot_quantity
-from fes_core.figures.datasets import (
-    Dataset,
-    a_few,
-    first_realization,
-    row_count,
-    standard_totals,
-    take_rows,
-)
+from fes_core.figures.datasets import Dataset, a_few, first_realization, standard_totals
 from fes_core.figures.drawing import (
     Parameters,
     Tables,
@@ -183,13 +177,10 @@ def _joined_along(members: list[Member], across: str) -> list[Member]:
     for member in members:
         others = {key: x for key, x in member.point.items() if key != across}
         groups.setdefault(repr((member.name, others)), []).append(member)
-    tables = []
-    for group in groups.values():
-        parts = [(x.rows, np.full(row_count(x.rows), np.nan)) for x in group]
-        names = dict.fromkeys(name for x in group for name in x.rows)
-        rows = {name: np.concatenate([x.get(name, nan) for x, nan in parts]) for name in names}
-        tables.append(replace(group[0], rows=rows, name=group[0].legend(without=across)))
-    return tables
+    return [
+        replace(group[0], rows=stack_padded([x.rows for x in group]), name=group[0].legend(across))
+        for group in groups.values()
+    ]
 
 
 def _curves(ax: Axes, tables: list[Member], varying: list[str], notes: list[str]) -> list[Dataset]:

@@ -1,7 +1,7 @@
 """Work out which physical situation a system represents, for the diagnostics of its states."""
 
 from fes_core.inputs.cell_fields import Fields
-from fes_core.inputs.kinds.bands import ParabolicBandKind, SingleLevelBand
+from fes_core.inputs.kinds.bands import ParabolicBandKind, SingleLevelBandKind
 from fes_core.inputs.kinds.fields import HarmonicField, LinearField
 from fes_core.inputs.kinds.interactions import ContactInteraction, CoulombInteraction
 from fes_core.inputs.kinds.poisson import PoissonInteraction
@@ -35,7 +35,7 @@ def derive_assumptions(
 def _continuum_kappa(config: SystemConfig, spec: ModelSpec, setting: Setting) -> float:
     """Return the Coulomb κ if the lattice discretizes a charged continuum, and otherwise 0."""
     given, resolved = config.interaction, spec.interaction
-    if isinstance(spec.band, SingleLevelBand):
+    if isinstance(spec.band, SingleLevelBandKind):
         return 0.0
     if isinstance(resolved, PoissonInteraction):
         return resolved.kappa / resolved.permittivity.cell_values("permittivity", setting).max()

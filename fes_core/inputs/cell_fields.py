@@ -12,12 +12,12 @@ from functools import partial, reduce
 import numpy as np
 
 from fes_core.arrays import Array, Columns, stack_rows
-from fes_core.errors import InputError, located
+from fes_core.errors import InputError, prefix_errors
 from fes_core.inputs.kinds import regions  # noqa: F401  # importing a kind registers it
 from fes_core.inputs.kinds.fields import AmountField, ConstantField, FieldKind, RandomField
 from fes_core.inputs.kinds.geometries import GeometryKind, geometry_table
 from fes_core.inputs.kinds.tabular import Setting
-from fes_core.inputs.schema.section import Labelled, Section, Several, key
+from fes_core.inputs.schema.section import Labelled, OneOrMore, Section, key
 from fes_core.inputs.schema.units import AMOUNT, ENERGY, Dimension
 from fes_core.model import disorder
 
@@ -26,7 +26,7 @@ STREAMS = {
     "potential": disorder.POTENTIAL_STREAM,
     "background": disorder.BACKGROUND_STREAM,
 }
-Potential = FieldKind | Several[FieldKind]
+Potential = FieldKind | OneOrMore[FieldKind]
 
 
 class BandFields(Labelled):
@@ -112,8 +112,8 @@ class Fields(Section):
             return self._on_one_geometry(setting, realizations, correlated)
         parts = []
         for index in realizations:
-            with located(f"realization {index}"):
-                geometry = self.sites.drawn(setting.files, index, self.seed or 0)
+            with prefix_errors(f"realization {index}"):
+                geometry = self.sites.build_realization(setting.files, index, self.seed or 0)
                 own = setting._replace(geometry=geometry)
                 fields = self._on_one_geometry(own, range(index, index + 1), correlated)
             parts.append(fields | geometry_table(geometry))
@@ -148,7 +148,7 @@ class Fields(Section):
         } | {name: reduce(np.add, parts) for name, parts in terms.items()}
         for band in self.of_bands or ():
             stream = disorder.BANDS_STREAM, zlib.crc32(band.label.encode())
-            with located(f"bands.{band.label}"):
+            with prefix_errors(f"bands.{band.label}"):
                 own = {
                     name: values(name, x, *stream, i) for i, (name, x) in enumerate(band.terms())
                 }

@@ -110,7 +110,7 @@ def solve_cost(storage: Storage, first: Samples, has_v: bool, band_seconds: floa
     cells = len(first.dos)
     plain = isinstance(first.band, FlatBand) and first.statistics == FERMI
     if (statistics := first.statistics) not in (FERMI, BOSE):  # a table needs finer panels
-        band_seconds *= 2 * min(statistics.widest / statistics.narrowest, 30)
+        band_seconds *= 2 * min(statistics.longer_tail / statistics.shorter_tail, 30)
     sample, batch = (0.8e-6 if plain else 1.3e-6) * cells, 3e-3 + band_seconds
     if storage.method == "fft":
         sample += 0.7e-6 * (storage.entries - cells / 2)
@@ -128,7 +128,7 @@ def solve_cost(storage: Storage, first: Samples, has_v: bool, band_seconds: floa
 
 
 def _glassy_below(first: Samples, has_v: bool) -> float:
-    """Return the temperature below which F may not be convex, by the bounds in `Band.steepest`."""
+    """Return the temperature below which F may not be convex, by the bounds in `Band.max_slope`."""
     if not has_v:
         return 0.0 if first.band.width else math.inf
     zero_sum = first.filling.kind != "chemical_potential"
@@ -139,7 +139,7 @@ def _glassy_below(first: Samples, has_v: bool) -> float:
     softest = -first.interaction.lowest_eigenvalue(zero_sum) * float(first.dos.max())
     if softest * first.band.peak <= first.statistics.alpha:
         return 0.0
-    return softest * first.band.capacity * first.statistics.steepest
+    return softest * first.band.capacity * first.statistics.max_slope
 
 
 def check_memory(

@@ -6,7 +6,7 @@ parameters are stored in provenance records, so they must not change.
 
 import math
 
-from fes_core.inputs.kinds.bands import AcceptorBandKind, SingleLevelBand
+from fes_core.inputs.kinds.bands import AcceptorBandKind, SingleLevelBandKind
 from fes_core.inputs.kinds.fields import ConstantField, GaussianField
 from fes_core.inputs.kinds.geometries import LatticeGeometry
 from fes_core.inputs.kinds.interactions import CoulombInteraction, NoInteractionKind
@@ -22,31 +22,31 @@ def figure_parameters(spec: ModelSpec) -> Json:
     """Return the facts about a model from which figures choose their labels and scales."""
     geometry, interaction = spec.geometry, spec.interaction
     shape = geometry.shape if isinstance(geometry, LatticeGeometry) else ()
-    dimension, volume, cells, _, endless = geometry.space
+    dimension, volume, cells, _, is_homogeneous = geometry.space
     is_charged = isinstance(interaction, CoulombInteraction | PoissonInteraction)
-    has_sites = isinstance(spec.band, SingleLevelBand) or not (shape or endless)
-    shown: Json = {
+    has_sites = isinstance(spec.band, SingleLevelBandKind) or not (shape or is_homogeneous)
+    parameters: Json = {
         "lattice": bool(shape),
         "cell": {"dimension": dimension, "volume": volume, "count": cells},
         "sites": has_sites and not spec.bands,
-        "random": spec.meant.random or geometry.varies,
+        "random": spec.meant.random or geometry.is_resampled,
         "statistics": "fermi" if spec.alpha else "bose",  # the formulation that is drawn
         "electrons": is_charged and spec.statistics == "fermi",
         "fixed_mu": spec.filling.chemical_potential is not None,
         "sea": _counts_filled_states(spec),
     }
     if spec.bands:
-        shown["bands"] = {
+        parameters["bands"] = {
             x.label: {"holes": bool(x.holes), "dopant": isinstance(x, AcceptorBandKind)}
             for x in spec.bands
         }
     kappa = interaction.kappa or 0 if isinstance(interaction, CoulombInteraction) else 0
-    is_glass = kappa > 0 and isinstance(spec.band, SingleLevelBand)
+    is_glass = kappa > 0 and isinstance(spec.band, SingleLevelBandKind)
     if is_glass and volume and dimension > 1 and 1 not in shape:
         # Efros and Shklovskii: (d/π) |e|^{d−1}/κ^d levels in a unit of volume and of energy.
         factor = dimension / math.pi * volume / kappa**dimension
-        shown["coulomb_gap"] = {"factor": factor, "power": dimension - 1}
-    return shown
+        parameters["coulomb_gap"] = {"factor": factor, "power": dimension - 1}
+    return parameters
 
 
 def _counts_filled_states(spec: ModelSpec) -> bool:
@@ -66,15 +66,16 @@ def region_parameters(system: ResolvedSystem) -> Json:
     return {"regions": regions} if regions else {}
 
 
-def in_common(shown: list[Json]) -> Json:
+def common_parameters(parameters: list[Json]) -> Json:
     """Return the figure parameters on which several studies agree.
 
     The others are dropped, so that one study's volume cannot scale another study's numbers.
     """
-    common = {key: x for key, x in shown[0].items() if all(one.get(key) == x for one in shown)}
+    first, *others = parameters
+    common = {key: x for key, x in first.items() if all(one.get(key) == x for one in others)}
     for key in ("bands", "cell", "areas"):
-        if all(key in one for one in shown):
-            common[key] = in_common([one[key] for one in shown])
+        if all(key in one for one in parameters):
+            common[key] = common_parameters([one[key] for one in parameters])
     return common
 
 
@@ -87,12 +88,12 @@ def transport_parameters(system: ResolvedSystem) -> Json:
     """
     spec, fields, hopping, units = system.spec, system.fields, system.hopping, system.units
     lattice = spec.geometry
-    shown: Json = {"dimension": lattice.space.dimension}
+    parameters: Json = {"dimension": lattice.space.dimension}
     if (
         hopping
         and isinstance(lattice, LatticeGeometry)
         and sum(size > 1 for size in lattice.shape) == 3
-        and (spec.interaction, spec.band) == (NoInteractionKind(), SingleLevelBand())
+        and (spec.interaction, spec.band) == (NoInteractionKind(), SingleLevelBandKind())
         and fields.dos == ConstantField(value=1)
         and isinstance(potential := fields.potential, GaussianField)
         and potential.sigma
@@ -104,5 +105,5 @@ def transport_parameters(system: ResolvedSystem) -> Json:
         side = lattice.spacing * units.get("metre", 1)
         width = potential.sigma
         mobility = charge * side**2 * hopping.attempt_rate / (width * units.get("joule", 1))
-        shown["pasveer"] = {"width": width, "mobility": mobility, "full": charge / side**3}
-    return shown
+        parameters["pasveer"] = {"width": width, "mobility": mobility, "full": charge / side**3}
+    return parameters

@@ -20,7 +20,7 @@ from fes_core.inputs.schema.section import Named, NonNegative, Positive, Section
 from fes_core.inputs.schema.units import AMOUNT, ENERGY, LENGTH, Dimension
 from fes_core.model import samples
 from fes_core.model.bands.band import Band
-from fes_core.model.bands.several import ELECTRONS, HOLES, Part, SeveralBands
+from fes_core.model.bands.several import ELECTRONS, HOLES, CarrierBand, SeveralBands
 from fes_core.model.bands.statistics import Statistics, exclusion
 from fes_core.model.interactions.interaction import Interaction
 from fes_core.model.interactions.poisson import Poisson
@@ -112,7 +112,9 @@ class Model:
         dos, potential = self.prefactor * column("dos"), column("potential")
         background = column("background") if "background" in cells else None
         if self.bands:
-            parts = [Part(*x, column(f"dos_{x[0]}"), column(f"edge_{x[0]}")) for x in self.bands]
+            parts = [
+                CarrierBand(*x, column(f"dos_{x[0]}"), column(f"edge_{x[0]}")) for x in self.bands
+            ]
             band = SeveralBands(tuple(parts))
             dos = dos * np.any([x.dos for x in parts], axis=0)
         if isinstance(interaction, Poisson) and interaction.offset is not None:

@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 
 from fes_core.arrays import DENSE_CELLS
-from fes_core.errors import InputError, located
+from fes_core.errors import InputError, prefix_errors
 from fes_core.inputs.assumptions import derive_assumptions
 from fes_core.inputs.cell_fields import Fields
 from fes_core.inputs.checks.devices import (
@@ -61,9 +61,9 @@ class ResolvedSystem:
         return self.setting.geometry.count
 
     @property
-    def seconds_for_own_v(self) -> float:
+    def interaction_build_seconds(self) -> float:
         """The estimated time to build V for a realization that has its own sites, or else 0."""
-        return 3e-3 + 2e-7 * self.cells**2 if self.spec.geometry.varies else 0.0
+        return 3e-3 + 2e-7 * self.cells**2 if self.spec.geometry.is_resampled else 0.0
 
 
 def resolve_system(
@@ -91,7 +91,7 @@ def resolve_system(
     correlated = [(name, term) for name, term in fields.random_terms() if term.correlation_length]
     field_cost = FieldCost()
     for name, term in correlated:
-        with located(name):
+        with prefix_errors(name):
             field_cost = field_cost.with_field(setting.geometry, term.correlation_length)
 
     # A trial build finds mistakes in the files. It leaves out V if V is slow to build.
@@ -106,7 +106,7 @@ def resolve_system(
     particles, readings, depth = None, [], 0.0
     # Without its correlations the trial is not realization 0, so it must not cause a refusal.
     exact = all(name == "potential" for name, _ in correlated)
-    with located("filling") if exact else suppress(InputError):
+    with prefix_errors("filling") if exact else suppress(InputError):
         particles = first.particles()
         line, filling_notes = describe_filling(first, units, setting.space)
         notes += filling_notes + (band_notes(config, spec, first) if units else [])
@@ -151,7 +151,7 @@ def _resolve_model(config: SystemConfig, setting: Setting) -> tuple[ModelSpec, F
         setting = setting._replace(mass=band.mass.cell_values("mass", setting)[0])
     bands, of_bands = resolved_bands(config, bands, setting)
     of_dos = config.dimension_of("dos", config.written)
-    sites = config.geometry if config.geometry.varies else None
+    sites = config.geometry if config.geometry.is_resampled else None
     fields = replace(fields, of_bands=of_bands, sites=sites)
     fields = fields.resolved(setting, config.ensemble.seed, of_dos)
     band = band.resolved(setting)

@@ -104,7 +104,7 @@ class Points:
         extent = 2 * float(np.linalg.norm(self.across, axis=1).max())
         if not extent:
             return 0.0
-        spacing = (spanned(self.periods) / self.count) ** (1 / len(self.periods))
+        spacing = (box_volume(self.periods) / self.count) ** (1 / len(self.periods))
         return extent if extent > _FLAT * spacing else 0.0
 
     @property
@@ -172,7 +172,7 @@ class Points:
         offsets = np.tensordot(self.periods.T, offsets - np.round(offsets), 1)
         if self.across.any():
             offsets += self.across.T[:, cells, None] - self.across.T[:, None]
-        for shift in whole_vectors(max_index) @ self.periods:
+        for shift in integer_vectors(max_index) @ self.periods:
             yield ((offsets + shift[:, None, None]) ** 2).sum(axis=0)
 
 
@@ -181,10 +181,10 @@ Geometry = Lattice | Points
 
 def volume(geometry: Geometry) -> float | None:
     """Return the volume of the whole sample: a length in one dimension, and an area in two."""
-    return None if geometry.box is None else spanned(geometry.box)
+    return None if geometry.box is None else box_volume(geometry.box)
 
 
-def spanned(box: Array) -> float:
+def box_volume(box: Array) -> float:
     """Return the length, area or volume that the vectors of a box span."""
     return abs(float(np.linalg.det(in_own_axes(box))))
 
@@ -199,7 +199,7 @@ def dual(box: Array) -> Array:
     return np.linalg.inv(box) if len(box) == box.shape[1] else np.linalg.pinv(box)
 
 
-def whole_vectors(max_index: Array) -> Array:
+def integer_vectors(max_index: Array) -> Array:
     """Return all vectors of integers with |n_i| ≤ max_index_i, as rows."""
     return np.array(list(itertools.product(*(range(-n, n + 1) for n in max_index))))
 

@@ -15,6 +15,6 @@ class Diagnostic(NamedTuple):
     text: str
 
 
-def strongest(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
+def largest_of_each_kind(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
     """Return the largest diagnostic of each kind."""
     return list({each.kind: each for each in sorted(diagnostics)}.values())

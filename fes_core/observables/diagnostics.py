@@ -14,7 +14,7 @@ from fes_core.arrays import Array, dot, total
 from fes_core.model.bands.statistics import BOSE, FERMI, Statistics
 from fes_core.model.geometry import Geometry, Lattice, dual
 from fes_core.model.interactions.interaction import Interaction
-from fes_core.observables.diagnostic import Diagnostic, strongest
+from fes_core.observables.diagnostic import Diagnostic, largest_of_each_kind
 from fes_core.solve.equilibrium import Equilibrium
 
 WIDE_CELL = 0.8  # the spacing over the screening length
@@ -40,12 +40,14 @@ class Diagnostics:
     gradient: bool = False  # the potential has a linear term
     stack: bool = False  # the system is a planar stack of layers with open ends
     contact: bool = False  # atoms, whose exchange is as large as their direct repulsion
-    doubts: list[Diagnostic] = field(default_factory=list)
+    findings: list[Diagnostic] = field(default_factory=list)
     _couplings: float | None = None  # caches `_squared_couplings`
 
     def add(self, kind: str, size: float, text: str) -> None:
         """Record a diagnostic, keeping only the largest of its kind."""
-        self.doubts[:] = strongest([*self.doubts, Diagnostic(kind, float(size), text)])
+        self.findings[:] = largest_of_each_kind(
+            [*self.findings, Diagnostic(kind, float(size), text)]
+        )
 
     def check(self, state: Equilibrium) -> None:
         """Run every check that applies to this equilibrium state."""

@@ -6,7 +6,7 @@ from fes_core.arrays import Array, Columns, total
 from fes_core.solve.equilibrium import Equilibrium
 
 
-def in_bins(state: Equilibrium, edges: Array) -> Columns:
+def binned_level_density(state: Equilibrium, edges: Array) -> Columns:
     """Return the level density of an average cell, in bins of energy measured from μ.
 
     With G = ∫ g, the bin from e₁ to e₂ has the density

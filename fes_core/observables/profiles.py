@@ -8,7 +8,7 @@ from fes_core.model.bands.statistics import BOSE
 from fes_core.solve.equilibrium import Equilibrium
 
 
-def in_cells(state: Equilibrium) -> Columns:
+def cell_profiles(state: Equilibrium) -> Columns:
     """Return the columns of the table `profiles`, which broadcast to (cells, samples).
 
     `particles` is N_ξ. `excess` is the net charge: N minus the background B and any filled states
@@ -26,10 +26,10 @@ def in_cells(state: Equilibrium) -> Columns:
     if isinstance(band, SeveralBands):
         shift = state.samples.potential + state.own_field - state.chemical_potential
         edges = {f"edge_{part.name}": part.edge + shift for part in band.parts}
-    return values | by_kind(state) | edges
+    return values | carrier_columns(state) | edges
 
 
-def by_kind(state: Equilibrium) -> Columns:
+def carrier_columns(state: Equilibrium) -> Columns:
     """Return each cell's condensate for bosons, or its carriers in each of several bands."""
     gas, field = state.gas, state.point.response.field
     if not isinstance(gas.band, SeveralBands):

@@ -43,7 +43,7 @@ def spectra(
         for temperature, energies in sorted(grids.items()):
             state = equilibrium(samples.take(np.array([index])), temperature)
             diagnostics.check(state)
-            state = state.with_whole_sea()
+            state = state.with_filled_states()
             grid = np.unique(energies) if energies else default_energies(state)
             part, note = _spectrum(state, grid.astype(float), cells)
             parts.append(part)
@@ -53,7 +53,7 @@ def spectra(
 
 def default_grid(sample: Samples, temperature: float) -> list[float]:
     """Solve one sample at this temperature, and return its default energies."""
-    return list(default_energies(equilibrium(sample, temperature).with_whole_sea()))
+    return list(default_energies(equilibrium(sample, temperature).with_filled_states()))
 
 
 def default_energies(state: Equilibrium) -> Array:

@@ -5,11 +5,11 @@ import numpy as np
 from fes_core.arrays import Array, Columns, dot, total
 from fes_core.model.bands.band import Band, Thermal
 from fes_core.model.samples import Samples
-from fes_core.observables.profiles import by_kind
+from fes_core.observables.profiles import carrier_columns
 from fes_core.solve.equilibrium import Equilibrium
 
 
-def reservations(table: Columns) -> list[str]:
+def uniqueness_notes(table: Columns) -> list[str]:
     """Return a note if any row of a table is not known to be the only minimum of F."""
     note = "rows with unique = False are minima of F, but there may be others, as low or lower"
     return [] if table["unique"].all() else [note]
@@ -54,7 +54,7 @@ def state_functions(state: Equilibrium) -> Columns:
         "free_energy": energy - gas.temperature * entropy,
         "residual": point.residual,
         "unique": state.unique,
-    } | {name: total(values) for name, values in by_kind(state).items()}
+    } | {name: total(values) for name, values in carrier_columns(state).items()}
 
 
 def _heat_capacity(state: Equilibrium, thermal: Thermal) -> Array:

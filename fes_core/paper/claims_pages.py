@@ -10,7 +10,7 @@ _COLUMNS = ("figure", "claim", "verdict", "measured", "criterion")
 _STYLE = (
     "body{font:14px sans-serif;margin:2em;background:#fff}table{border-collapse:collapse}"
     "th,td{padding:.3em .7em;border-bottom:1px solid #ccc;text-align:left;vertical-align:top}"
-    ".doubt{background:#fdf0d5}"
+    ".flagged{background:#fdf0d5}"
 )
 
 
@@ -40,6 +40,6 @@ def html(claims: Columns) -> str:
     for row in _rows(claims):
         cells = "".join(f"<td>{escape(cell)}</td>" for cell in row)
         lines.append(
-            f"<tr>{cells}</tr>" if "reproduced" in row else f'<tr class="doubt">{cells}</tr>'
+            f"<tr>{cells}</tr>" if "reproduced" in row else f'<tr class="flagged">{cells}</tr>'
         )
     return "\n".join([*lines, "</table>", ""])

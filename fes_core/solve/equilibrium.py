@@ -101,7 +101,7 @@ class Equilibrium:
         with np.errstate(all="ignore"):
             return self.gas.condensate(self.point.u)
 
-    def with_whole_sea(self) -> "Equilibrium":
+    def with_filled_states(self) -> "Equilibrium":
         """Return the same state, with every particle counted from the band's bottom."""
         if self.gas.band is self.samples.band:
             return self

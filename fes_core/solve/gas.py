@@ -140,7 +140,7 @@ class ExcludingGas(Gas):
         return self.band.thermal(u, self.temperature, self.statistics)
 
     def resolution(self, response: Response) -> float:
-        return self.temperature * self.statistics.narrowest
+        return self.temperature * self.statistics.shorter_tail
 
     def largest_susceptibility(self, particles: Array) -> Array:
         """Return the least of several bounds on χ.
@@ -152,8 +152,8 @@ class ExcludingGas(Gas):
         if isinstance(self.band, FlatBand):
             f = -np.expm1(-particles / (dos * temperature))
             return dos * f / (1 + (statistics.alpha - 1) * f)
-        peak = np.where(dos > 0, dos * self.band.steepest(temperature, statistics), 0.0)
-        dilute = statistics.bunching * particles / temperature
+        peak = np.where(dos > 0, dos * self.band.max_slope(temperature, statistics), 0.0)
+        dilute = statistics.max_log_slope * particles / temperature
         return peak if self.band.signed else np.minimum(peak, dilute)
 
 

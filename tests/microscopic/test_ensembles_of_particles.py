@@ -87,7 +87,7 @@ def test_their_tables_are_scanned_and_drawn_together():
     means, ax = scan.mean_monte_carlo([0.5, 1, 2], sweeps=500), Figure().subplots()
     fes.plot(means, "energy", ax=ax)
     drawn = [y for line in ax.lines for y in line.get_ydata()]
-    assert drawn == list(means["energy_mean"]) and "particles themselves" in ax.get_title()
+    assert drawn == list(means["energy_mean"]) and "microscopic model" in ax.get_title()
 
     lowest, ax = scan.ground_state(3), Figure().subplots()
     tables = {f"W = {x:g}": rows.iloc[:, 1:] for x, rows in lowest.groupby("potential.width")}

@@ -22,7 +22,7 @@ from running import (
 )
 
 import fes_core as fes
-from fes_core.pipeline.driving.folder import write_orders
+from fes_core.pipeline.driving.folder import write_job_specs
 from fes_core.pipeline.planning.plan import load_plan
 from fes_core.pipeline.planning.steps import steps_of
 from fes_core.pipeline.storage.atomic import atomic
@@ -97,10 +97,16 @@ def test_a_file_is_flushed_before_it_is_renamed(tmp_path, monkeypatch):
 
 def test_a_full_disk_names_the_file_though_the_log_is_full_too(tmp_path):
     plan = load_plan(write_config(tmp_path, a=ring()), {"results": str(tmp_path)})
-    write_orders(plan, steps := steps_of(plan), set())
+    write_job_specs(plan, steps := steps_of(plan), set())
     with (tmp_path / "log").open("w") as log:
         done = subprocess.run(
-            [sys.executable, "-B", "-m", "fes_core.pipeline", tmp_path / steps["a/geometry"].order],
+            [
+                sys.executable,
+                "-B",
+                "-m",
+                "fes_core.pipeline",
+                tmp_path / steps["a/geometry"].spec_path,
+            ],
             stdout=log,
             stderr=subprocess.PIPE,
             text=True,

@@ -13,7 +13,7 @@ from tolerances import approx
 
 import fes_core as fes
 from fes_core.cli import main
-from fes_core.pipeline.provenance.record import marked, read_record
+from fes_core.pipeline.provenance.record import encode_record, read_record
 from fes_core.pipeline.storage.table_files import read_columns, write_table
 
 RELEASED = ROOT / "tests" / "formats" / "1"
@@ -39,7 +39,7 @@ def rebuild(file, into, capsys, *options):
 
 def with_record(tmp_path, record):
     path = tmp_path / "sent.md"
-    path.write_text(marked(record))
+    path.write_text(encode_record(record))
     return path
 
 

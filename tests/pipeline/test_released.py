@@ -18,7 +18,7 @@ from tolerances import approx, assert_frame_equal
 
 import fes_core as fes
 from fes_core.cli import main
-from fes_core.dynamics.integration import follow
+from fes_core.dynamics.integration import integrate
 from fes_core.pipeline.provenance.distances import values_distance, without_noise
 
 RELEASES = [ROOT / "tests" / "formats" / name for name in ("0.1.0", "30043a6", "26bfcf7")]
@@ -89,8 +89,8 @@ def test_a_relaxation_with_other_steps_matches_to_its_accuracy(
     tolerance, status, tmp_path, capsys, monkeypatch
 ):
     monkeypatch.setattr(
-        "fes_core.dynamics.relaxation.follow",
-        lambda kinetics, times, _: follow(kinetics, times, tolerance),
+        "fes_core.dynamics.relaxation.integrate",
+        lambda kinetics, times, _: integrate(kinetics, times, tolerance),
     )
     sent = shutil.copy(SECOND / "results/glass/relaxation_profiles.parquet", tmp_path)
     assert main(["rebuild", sent, "--into", str(tmp_path / "new")]) == status

@@ -16,7 +16,7 @@ import fes_core as fes
 from fes_core.analyses.registry import all_analyses
 from fes_core.inputs.resolve import resolve_system
 from fes_core.pipeline.planning.plan import load_plan
-from fes_core.pipeline.planning.summary import needs_summary
+from fes_core.pipeline.planning.summary import resource_summary
 from fes_core.pipeline.provenance.fingerprint import job_source, reachable
 from fes_core.pipeline.provenance.record import own_entry, read_record
 
@@ -142,7 +142,7 @@ def test_check_gives_a_scans_readings_once_and_merges_its_notes(tmp_path, monkey
 
     monkeypatch.setattr("fes_core.pipeline.planning.plan.resolve_system", remarking)
     plan = load_plan(write_config(tmp_path, a=ring(scan={"dos.width": [1, 2, 3]})))
-    assert needs_summary(plan).splitlines()[3:-1] == [
+    assert resource_summary(plan).splitlines()[3:-1] == [
         "a/points/dos.width=1: 6 rows",
         "note: a/points/dos.width=1 (and 2 more points): the width is 1.0",
         "note: a/points/dos.width=3: it is wide",

@@ -15,7 +15,7 @@ GAPPED = {"kind": "table", "energy": [0, 1, 1.01, 4, 4.01, 6], "weight": [1, 1, 
 
 
 def samples_of(system):
-    (samples,) = system._work(3).samples()
+    (samples,) = system._context(3).samples()
     return samples.with_cache(None)
 
 
@@ -125,7 +125,7 @@ def test_a_sample_that_may_have_several_minima_ignores_the_guess():
 
 
 def test_a_guess_leaves_no_trace_in_the_cache():
-    (cached,) = ring()._work(3).samples()
+    (cached,) = ring()._context(3).samples()
     guessed = equilibrium(cached, 0.3, equilibrium(samples_of(ring(0.2)), 0.3))
     cold = equilibrium(samples_of(ring()), 0.3)
     assert not np.array_equal(guessed.point.u, cold.point.u)

@@ -60,7 +60,7 @@ def test_no_bit_depends_on_earlier_calls(onsite):
 
 
 def test_changed_samples_recall_nothing():
-    (samples,) = ring(2)._work(2).samples()
+    (samples,) = ring(2)._context(2).samples()
     assert samples.take(np.array([1])).cache and not replace(samples, dos=2 * samples.dos).cache
 
 

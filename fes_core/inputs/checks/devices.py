@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from fes_core.errors import InputError, located
+from fes_core.errors import InputError, prefix_errors
 from fes_core.inputs.cell_fields import BandFields, Fields
 from fes_core.inputs.kinds.bands import AcceptorBandKind, BandKind
 from fes_core.inputs.kinds.interactions import InteractionKind
@@ -15,7 +15,7 @@ from fes_core.inputs.schema.system import SystemConfig
 def checked_regions(config: SystemConfig, setting: Setting) -> tuple[Region, ...]:
     """Return the system's regions, and refuse any that contains no cell."""
     for region in config.regions or ():
-        if not setting.space.placed:
+        if not setting.space.has_positions:
             raise InputError("regions: these cells have no positions; use a lattice or points")
         if not region.mask(setting.geometry).any():
             ends = zip("xyz", setting.geometry.positions.T, strict=False)
@@ -44,7 +44,7 @@ def resolved_bands(
         )
     shapes, fields = [], []
     for band in bands:
-        with located(f"bands.{band.label}"):
+        with prefix_errors(f"bands.{band.label}"):
             if band.neutral is not None:
                 raise InputError("neutral: give the valence band as one of its own, with 'holes'")
             band = band.resolved(setting)

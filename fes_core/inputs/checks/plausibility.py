@@ -5,10 +5,7 @@ import numpy as np
 from fes_core.errors import InputError
 from fes_core.inputs.cell_fields import Fields
 from fes_core.inputs.kinds.bands import ParabolicBandKind
-from fes_core.inputs.kinds.interactions import (
-    CoulombInteraction,
-    NoInteractionKind,
-)
+from fes_core.inputs.kinds.interactions import CoulombInteraction, NoInteractionKind
 from fes_core.inputs.kinds.table_band import TableBandKind
 from fes_core.inputs.model_spec import ModelSpec
 from fes_core.inputs.schema.section import Json, Section

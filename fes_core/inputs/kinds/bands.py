@@ -120,7 +120,7 @@ class PowerBandKind(BandKind):
         return _power_band(self.exponent) if self.exponent else flat.FlatBand()
 
 
-class SingleLevelBand(BandKind):
+class SingleLevelBandKind(BandKind):
     """A single level at ε = 0, with `dos` states in each cell."""
 
     kind = "single_level"

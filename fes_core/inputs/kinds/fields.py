@@ -15,9 +15,9 @@ from fes_core.inputs.schema.section import (
     Kind,
     Limits,
     NonNegative,
+    OneOrMore,
     PerAxis,
     Positive,
-    Several,
     key,
 )
 from fes_core.inputs.schema.units import ENERGY, FREQUENCY, LENGTH, Dimension
@@ -49,9 +49,9 @@ class FieldKind(Kind):
 
     def resolved(self, name: str, setting: Setting, of: Dimension | None) -> Self:
         """Return the resolved field, and refuse it if the geometry cannot support it."""
-        if setting.space.endless:
+        if setting.space.is_homogeneous:
             raise InputError(f"{name}: a homogeneous system takes only the kind 'constant'")
-        if self.needs_positions and not setting.space.placed:
+        if self.needs_positions and not setting.space.has_positions:
             raise InputError(f"{name}: this needs positions; use a lattice or points")
         return self
 
@@ -99,7 +99,7 @@ class ValuesField(LeafAmountField):
     """An explicit value for each cell."""
 
     kind = "values"
-    values: Several[float] = key("A value for each cell: a list, or a nested array.", of=OUTER)
+    values: OneOrMore[float] = key("A value for each cell: a list, or a nested array.", of=OUTER)
 
     @classmethod
     def normalize(cls, written: Json, study: Json) -> Json:

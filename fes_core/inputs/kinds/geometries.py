@@ -15,14 +15,14 @@ from fes_core.inputs.schema.section import (
     Kind,
     Limits,
     NonNegative,
+    OneOrMore,
     PerAxis,
     Positive,
     Section,
-    Several,
     key,
 )
 from fes_core.inputs.schema.units import LENGTH, Space
-from fes_core.model.geometry import Geometry, Lattice, Points, spanned
+from fes_core.model.geometry import Geometry, Lattice, Points, box_volume
 from fes_core.model.random_sites import random_sites
 from fes_core.readers.reading import Data
 from fes_core.readers.user_files import UserFiles
@@ -38,7 +38,7 @@ class GeometryKind(Kind):
     """The base class of geometries."""
 
     @property
-    def varies(self) -> bool:
+    def is_resampled(self) -> bool:
         """Whether each realization has its own positions."""
         return False
 
@@ -53,11 +53,11 @@ class GeometryKind(Kind):
     def build(self, files: UserFiles) -> Geometry:
         return Points(np.empty((self.space.cells, 0)))
 
-    def drawn(self, files: UserFiles, realization: int, seed: int) -> Geometry:
+    def build_realization(self, files: UserFiles, realization: int, seed: int) -> Geometry:
         """Build the geometry of one realization of the ensemble that has this seed."""
         return self.build(files)
 
-    def restored(self, table: Columns) -> Geometry:
+    def from_table(self, table: Columns) -> Geometry:
         """Rebuild the geometry from its `geometry_table`, without reading a data file."""
         return self.build(UserFiles())
 
@@ -86,15 +86,15 @@ class CellsGeometry(GeometryKind):
 
     @property
     def space(self) -> Space:
-        return Space(0, None, self.count, placed=False)
+        return Space(0, None, self.count, has_positions=False)
 
 
 class AtomsConfig(Section):
     """An `ase.Atoms` object as plain data, with lengths in ångström."""
 
-    symbols: Several[str] = key("The chemical symbol of each atom.")
-    positions: Several[Several[float]] = key("The three coordinates of each atom, in ångström.")
-    cell: Several[Several[float]] = key("The three lattice vectors, in ångström.")
+    symbols: OneOrMore[str] = key("The chemical symbol of each atom.")
+    positions: OneOrMore[OneOrMore[float]] = key("The three coordinates of each atom, in ångström.")
+    cell: OneOrMore[OneOrMore[float]] = key("The three lattice vectors, in ångström.")
     pbc: PerAxis[bool] = key("Whether the structure is periodic along each lattice vector.")
 
     def to_ase(self) -> Any:
@@ -114,11 +114,13 @@ class PointsGeometry(GeometryKind, Tabular):
     kind = "points"
     required_columns, optional_columns = AXES[:1], AXES[1:]
     file_keys = ("species", "frame")
-    x: Several[float] | None = key("The points' x coordinates, in place of `file`.", None, LENGTH)
-    y: Several[float] | None = key("The points' y coordinates, in 2D and 3D.", None, LENGTH)
-    z: Several[float] | None = key("The points' z coordinates, in 3D.", None, LENGTH)
+    x: OneOrMore[float] | None = key("The points' x coordinates, in place of `file`.", None, LENGTH)
+    y: OneOrMore[float] | None = key("The points' y coordinates, in 2D and 3D.", None, LENGTH)
+    z: OneOrMore[float] | None = key("The points' z coordinates, in 3D.", None, LENGTH)
     atoms: AtomsConfig | None = key("From Python: an ase.Atoms object, in place of `file`.", None)
-    species: Several[str] | None = key("The chemical elements to keep from a structure file.", None)
+    species: OneOrMore[str] | None = key(
+        "The chemical elements to keep from a structure file.", None
+    )
     frame: int | None = key("The frame of the file to read, from 0; by default the last.", None)
     boundary: Boundary = key("`periodic` repeats `box`, or else the file's unit cell.", "open")
     box: PerAxis[Positive] | None = key("The periods along x, and y and z if given.", None, LENGTH)
@@ -181,9 +183,9 @@ class PointsGeometry(GeometryKind, Tabular):
         """Build the points. A flat sheet or a chain drops its constant coordinates."""
         columns = self.data("geometry", files).columns
         kept = AXES[: len(self.vectors[0]) if self.vectors else len(columns)]
-        return self.restored({axis: columns[axis] for axis in kept})
+        return self.from_table({axis: columns[axis] for axis in kept})
 
-    def restored(self, table: Columns) -> Geometry:
+    def from_table(self, table: Columns) -> Geometry:
         box = np.array(self.vectors) if self.vectors else None
         return Points(_positions(table), box, self.boundary == "periodic")
 
@@ -200,7 +202,7 @@ class RandomGeometry(GeometryKind):
     resample: bool = key("Draw new positions for each realization of the disorder.", False)
 
     @property
-    def varies(self) -> bool:
+    def is_resampled(self) -> bool:
         return self.resample
 
     @property
@@ -208,16 +210,16 @@ class RandomGeometry(GeometryKind):
         return _in_box(np.diag(self.box), self.count)
 
     def build(self, files: UserFiles) -> Geometry:
-        return self.drawn(files, 0, 0)
+        return self.build_realization(files, 0, 0)
 
-    def drawn(self, files: UserFiles, realization: int, seed: int) -> Geometry:
+    def build_realization(self, files: UserFiles, realization: int, seed: int) -> Geometry:
         """Draw the sites. Realization 0 has those that all share without `resample`."""
         sides = np.array(self.box)
         periodic = self.boundary == "periodic"
         stream = (realization, seed) if realization and self.resample else ()
         return random_sites(self.count, sides, self.min_distance, periodic, self.seed, stream)
 
-    def restored(self, table: Columns) -> Geometry:
+    def from_table(self, table: Columns) -> Geometry:
         return Points(_positions(table), np.diag(self.box), self.boundary == "periodic")
 
 
@@ -229,7 +231,7 @@ class HomogeneousGeometry(GeometryKind):
 
     @property
     def space(self) -> Space:
-        return Space(self.dimension, 1.0, 1, placed=False, endless=True)
+        return Space(self.dimension, 1.0, 1, has_positions=False, is_homogeneous=True)
 
 
 def geometry_table(geometry: Geometry, realization: int | None = None) -> Columns:
@@ -246,4 +248,4 @@ def _positions(table: Columns) -> Array:
 
 def _in_box(box: Array, count: int) -> Space:
     """Return the `Space` of `count` points in a box whose vectors are the rows of `box`."""
-    return Space(len(box), spanned(box) / count if len(box) else None, count)
+    return Space(len(box), box_volume(box) / count if len(box) else None, count)

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 
 from fes_core.errors import InputError
-from fes_core.inputs.kinds.bands import BandKind, SingleLevelBand
+from fes_core.inputs.kinds.bands import BandKind, SingleLevelBandKind
 from fes_core.inputs.kinds.tabular import Setting, Tabular
 from fes_core.inputs.schema.section import (
     OUTER,
@@ -15,8 +15,8 @@ from fes_core.inputs.schema.section import (
     Kind,
     Limits,
     NonNegative,
+    OneOrMore,
     Positive,
-    Several,
     key,
 )
 from fes_core.inputs.schema.units import ENERGY, LENGTH, Dimension
@@ -43,7 +43,7 @@ class InteractionKind(Kind):
 
     def resolved(self, setting: Setting, band: BandKind) -> Self:
         """Fill in derived defaults, and refuse a geometry that this kind cannot treat."""
-        if setting.space.endless:
+        if setting.space.is_homogeneous:
             raise InputError(_NOT_HOMOGENEOUS)
         return self
 
@@ -72,7 +72,7 @@ class PairPotential(InteractionKind):
         raise NotImplementedError
 
     def resolved(self, setting: Setting, band: BandKind) -> Self:
-        if not (setting.space.placed or setting.space.endless):
+        if not (setting.space.has_positions or setting.space.is_homogeneous):
             raise InputError("interaction: 'cells' have no positions; use a matrix, or a lattice")
         return super().resolved(setting, band)
 
@@ -83,10 +83,10 @@ class PairPotential(InteractionKind):
         return choose_storage(setting.geometry, self.kernel(setting.files), self.truncation)
 
     def notes(self, setting: Setting, background: bool) -> list[str]:
-        from fes_core.model.interactions.minimum_image import part_cut_off
+        from fes_core.model.interactions.minimum_image import truncated_fraction
 
         geometry = setting.geometry
-        part = part_cut_off(geometry, self.kernel(setting.files)) if geometry.periodic else 0.0
+        part = truncated_fraction(geometry, self.kernel(setting.files)) if geometry.periodic else 0
         if part < _MAX_CUT_OFF:
             return []
         return [
@@ -118,7 +118,7 @@ class ScreenedInteraction(PairPotential):
         return Dimension("an energy times a length^gamma", 1, gamma) if gamma else ENERGY
 
     def resolved(self, setting: Setting, band: BandKind) -> Self:
-        if setting.space.endless and self.onsite is None:
+        if setting.space.is_homogeneous and self.onsite is None:
             return self
         super().resolved(setting, band)
         if self.gamma > 0 and not self.cutoff and self.onsite is None:
@@ -129,7 +129,7 @@ class ScreenedInteraction(PairPotential):
         return Screened(self.kappa, self.gamma, self.screening_length, self.cutoff, self.onsite)
 
     def build(self, setting: Setting) -> Interaction:
-        if not setting.space.endless:
+        if not setting.space.is_homogeneous:
             return super().build(setting)
         integral = interaction_integral(self.kernel(setting.files), setting.space.dimension)
         return Dense(np.array([[integral]]))
@@ -162,7 +162,7 @@ class CoulombInteraction(PairPotential):
             kappa = units.coulomb_constant(self.permittivity)
         elif kappa is None:
             kappa = 1.0
-        if onsite is None and isinstance(band, SingleLevelBand):
+        if onsite is None and isinstance(band, SingleLevelBandKind):
             onsite = 0.0
         if onsite is None and isinstance(geometry, Lattice) and len(geometry.shape) > 1:
             onsite = CONTINUUM_ONSITE[len(geometry.shape)] * kappa / geometry.spacing
@@ -205,8 +205,8 @@ class TableInteraction(PairPotential, Tabular):
 
     kind = "table"
     required_columns = ("r", "v")
-    r: Several[float] | None = key("The table's distances, in place of `file`.", None, LENGTH)
-    v: Several[float] | None = key("The interaction energy V at each distance.", None, ENERGY)
+    r: OneOrMore[float] | None = key("The table's distances, in place of `file`.", None, LENGTH)
+    v: OneOrMore[float] | None = key("The interaction energy V at each distance.", None, ENERGY)
 
     def resolved(self, setting: Setting, band: BandKind) -> Self:
         return super().resolved(setting, band).with_unit_factors("interaction", setting)
@@ -222,7 +222,7 @@ class MatrixInteraction(InteractionKind, Tabular):
 
     kind = "matrix"
     required_columns = ("values",)
-    values: Several[Several[float]] | Matrix | None = key(
+    values: OneOrMore[OneOrMore[float]] | Matrix | None = key(
         "The rows of the symmetric matrix V, in place of `file`.", None, ENERGY
     )
 
@@ -273,7 +273,7 @@ class ContactInteraction(InteractionKind):
 
     def resolved(self, setting: Setting, band: BandKind) -> Self:
         dimension, volume, *_ = setting.space
-        if not (volume and (isinstance(setting.geometry, Lattice) or setting.space.endless)):
+        if not (volume and (isinstance(setting.geometry, Lattice) or setting.space.is_homogeneous)):
             raise InputError("interaction: 'contact' needs cells that fill space; use a lattice")
         if (strength := self.strength) is None:
             if dimension != 3:

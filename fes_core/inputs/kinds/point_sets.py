@@ -6,7 +6,7 @@ import numpy as np
 
 from fes_core.arrays import Array
 from fes_core.errors import InputError
-from fes_core.model.geometry import spanned
+from fes_core.model.geometry import box_volume
 from fes_core.readers.reading import counted
 from fes_core.readers.structures.positions import ANGSTROMS, Structure
 from fes_core.readers.structures.sites import close_pairs
@@ -55,7 +55,7 @@ def periods_of(
         )
     box = factor * (data.cell[list(data.periodic)] if any(data.periodic) else data.cell)
     box = np.where(abs(box) > 1e-14 * abs(box).max(), box, 0.0)
-    if spanned(box) <= 1e-9 * np.linalg.norm(box, axis=1).prod():
+    if box_volume(box) <= 1e-9 * np.linalg.norm(box, axis=1).prod():
         raise InputError(f"{data.source}: the vectors of its cell are not independent; add 'box'")
     return box
 

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from fes_core.errors import InputError, located
+from fes_core.errors import InputError, prefix_errors
 from fes_core.inputs.kinds.bands import BandKind
 from fes_core.inputs.kinds.fields import AmountField, RandomField
 from fes_core.inputs.kinds.interactions import InteractionKind
@@ -51,10 +51,10 @@ class PoissonInteraction(InteractionKind):
                 "interaction.permittivity: all realizations share V, so it cannot be random; "
                 "give one sample of it as 'values'"
             )
-        with located("electrodes"):
+        with prefix_errors("electrodes"):
             electrodes = [electrode.resolved(setting) for electrode in self.electrodes]
         electrodes.sort(key=lambda electrode: electrode.label)
-        with located("interaction"):
+        with prefix_errors("interaction"):
             permittivity = self.permittivity.resolved("permittivity", setting, None)
         kappa = setting.units.coulomb_constant(1.0) if setting.units else 1.0
         return replace(self, permittivity=permittivity, electrodes=tuple(electrodes), kappa=kappa)

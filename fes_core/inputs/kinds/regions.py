@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from fes_core.arrays import Array
-from fes_core.errors import InputError, located
+from fes_core.errors import InputError, prefix_errors
 from fes_core.inputs.kinds.fields import (
     AmountField,
     ConstantField,
@@ -44,7 +44,7 @@ class RegionsField(AmountField):
             for field in self.leaves():
                 if not isinstance(field, LeafAmountField):
                     raise InputError(f"{name}: the kind {field.kind!r} is only for energies")
-        with located(f"{name}.values"):
+        with prefix_errors(f"{name}.values"):
             regions = tuple(setting.region(field.label) for field in self.values)
         values = tuple(field.resolved(name, setting, of) for field in self.values)
         default = self.default.resolved(name, setting, of)

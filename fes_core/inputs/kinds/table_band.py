@@ -9,7 +9,7 @@ import numpy as np
 from fes_core.errors import InputError
 from fes_core.inputs.kinds.bands import BandCost, BandKind
 from fes_core.inputs.kinds.tabular import Setting, Tabular
-from fes_core.inputs.schema.section import Count, Several, key
+from fes_core.inputs.schema.section import Count, OneOrMore, key
 from fes_core.inputs.schema.units import ENERGY, Dimension, is_unit
 from fes_core.model.bands import table
 from fes_core.model.bands.band import Band
@@ -26,8 +26,8 @@ class TableBandKind(BandKind, Tabular):
     kind = "table"
     required_columns = ("energy", "weight")
     file_keys = ("column", "from_integral")
-    energy: Several[float] | None = key("The table's energies, in place of `file`.", None, ENERGY)
-    weight: Several[float] | None = key(
+    energy: OneOrMore[float] | None = key("The table's energies, in place of `file`.", None, ENERGY)
+    weight: OneOrMore[float] | None = key(
         "The density of states g at each energy.",
         None,
         Dimension("states over an energy", energy=-1, extensive=True),

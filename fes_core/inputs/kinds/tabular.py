@@ -9,9 +9,9 @@ from typing import Annotated, ClassVar, Literal, NamedTuple, Self
 import numpy as np
 
 from fes_core.arrays import Array, in_box
-from fes_core.errors import InputError, located
+from fes_core.errors import InputError, prefix_errors
 from fes_core.inputs.kinds.file_units import choose_units, given_units
-from fes_core.inputs.schema.section import Kind, Labelled, Limits, Several, key
+from fes_core.inputs.schema.section import Kind, Labelled, Limits, OneOrMore, key
 from fes_core.inputs.schema.units import LENGTH, Dimension, Space, UnitSystem
 from fes_core.model.geometry import Geometry, Points
 from fes_core.readers.reading import Data
@@ -83,7 +83,7 @@ class Tabular(Kind):
     decimal: Literal[".", ","] | None = key(
         "The decimal mark of the file. It is needed only if the file is ambiguous.", None
     )
-    unit: Several[str] | None = key(
+    unit: OneOrMore[str] | None = key(
         "The unit of the numbers in the file, or a list if the columns differ in dimension.", None
     )
     factors: Mapping[str, float] | None = None  # from each column's own unit to the study's
@@ -122,7 +122,7 @@ class Tabular(Kind):
         """Return the section with its file registered, and so identified by its content."""
         if not self.file:
             return self
-        with located(f"{name}.file"):
+        with prefix_errors(f"{name}.file"):
             path = setting.folder / Path(self.file.name).expanduser()
             return replace(self, file=setting.files.register(path))
 
@@ -140,13 +140,13 @@ class Tabular(Kind):
         data = section.read(name, setting.files)
         known = {column: self.dimension_of(column, {}) for column in self.schema()} | {name: of}
         dimensions = {column: found for column in data.columns if (found := known.get(column))}
-        with located(f"{name}.unit"):
+        with prefix_errors(f"{name}.unit"):
             given = given_units(self.unit or (), dimensions, units)
         stated = section.stated_units(data, setting.files)
         chosen, notes = choose_units(replace(data, units=stated), given, dimensions, units)
         factors = {}
         for column, unit in chosen.items():
-            with located(where := f"{data.source}, column {column}"):
+            with prefix_errors(where := f"{data.source}, column {column}"):
                 factor = units.factor(unit, dimensions[column], where)
             factors[column] = units.density_to_amount(factor, setting.space)
         setting.files.notes.extend(notes)

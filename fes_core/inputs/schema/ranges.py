@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from fes_core.inputs.schema.section import OUTER, Limits, Positive, Section, Several, key
+from fes_core.inputs.schema.section import OUTER, Limits, OneOrMore, Positive, Section, key
 
 
 class Range(Section):
@@ -37,8 +37,8 @@ class PositiveRange(Range):
     stop: Positive = key("The last value of the range.", of=OUTER)
 
 
-Numbers = Several[float | Range]
-PositiveNumbers = Several[Positive | PositiveRange]
+Numbers = OneOrMore[float | Range]
+PositiveNumbers = OneOrMore[Positive | PositiveRange]
 
 
 def expand(entries: Iterable[float | Range]) -> list[float]:

@@ -55,7 +55,7 @@ Positive = Annotated[float, Limits(gt=0)]
 NonNegative = Annotated[float, Limits(ge=0)]
 Count = Annotated[int, Limits(ge=1)]
 Index = Annotated[int, Limits(ge=0)]
-Several = Annotated[tuple[T, ...], Limits(min_length=1)]  # a single value stands for a list of one
+OneOrMore = Annotated[tuple[T, ...], Limits(min_length=1)]  # one value stands for a list of one
 NAMED = Limits(min_length=1, named=True)
 Named = Annotated[tuple[T, ...], NAMED]
 PerAxis = Annotated[tuple[T, ...], Limits(min_length=1, max_length=3)]

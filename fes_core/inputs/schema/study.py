@@ -7,18 +7,18 @@ from typing import Annotated, Any
 
 from fes_core.errors import InputError
 from fes_core.inputs.schema.ranges import PositiveNumbers, Range
-from fes_core.inputs.schema.section import BY_PATH, Limits, Positive, Section, Several, key
+from fes_core.inputs.schema.section import BY_PATH, Limits, OneOrMore, Positive, Section, key
 from fes_core.inputs.schema.system import SystemConfig
 from fes_core.inputs.schema.units import TEMPERATURE
 
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,63}")
-ScanValues = Several[Annotated[float, Limits(gt=-math.inf, allow_inf_nan=True)] | Range]
+ScanValues = OneOrMore[Annotated[float, Limits(gt=-math.inf, allow_inf_nan=True)] | Range]
 
 
 class StudyConfig(SystemConfig):
     """A system, and the results to compute for it.
 
-    The key of each analysis is added in a subclass, which the pipeline creates.
+    The key of each analysis is added in a subclass, which `analyses.registry` creates.
     """
 
     temperatures: PositiveNumbers = key(
@@ -41,7 +41,7 @@ class Config(Section):
 
     results: str = key("The output folder, relative to the working directory.", "results")
     studies: dict[str, Any] = key("The studies to run, by name. Each gets a folder of that name.")
-    compare: dict[str, Several[str]] | None = key(
+    compare: dict[str, OneOrMore[str]] | None = key(
         "Figures that compare studies, as in {figure_name: [study_a, study_b]}.", None
     )
     paper: bool = key("Draw the figures of the paper, and check its claims.", False)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
-from fes_core.errors import InputError, located
+from fes_core.errors import InputError, prefix_errors
 from fes_core.readers.text import parse_number
 
 # A number followed by a unit.
@@ -77,8 +77,8 @@ class Space(NamedTuple):
     dimension: int
     cell_volume: float | None
     cells: int
-    placed: bool = True  # the cells have positions
-    endless: bool = False  # one cell stands for an infinite uniform system
+    has_positions: bool = True  # the cells have positions
+    is_homogeneous: bool = False  # one cell stands for an infinite uniform system
 
 
 class Density(float):
@@ -269,7 +269,7 @@ class UnitSystem:
         """Multiply a `Density` by its cell's or sample's volume. Other values pass unchanged."""
         if not isinstance(value, Density):
             return value
-        with located(value.where):
+        with prefix_errors(value.where):
             if space.cell_volume is None:
                 raise InputError(
                     "these cells have no volume; give a number for each cell, or a box"
@@ -320,7 +320,7 @@ def _checked_units(energy: str, length: str) -> UnitSystem:
     """Validate the two entries of the key `units`, and return their unit system."""
     usual = UnitSystem(*_DEFAULTS.values())
     for key, unit, dimension in (("energy", energy, ENERGY), ("length", length, LENGTH)):
-        with located(f"units.{key}"):
+        with prefix_errors(f"units.{key}"):
             _unit(_ATOMIC.sub("bohr", unit))
             if not usual.fits(unit, dimension) or usual.convert(0.0, unit, dimension):
                 raise InputError(f"{unit!r} is no unit of {key}; try {_DEFAULTS[key]}")

@@ -32,7 +32,7 @@ class Matrix:
         )
 
 
-def with_whole_matrix(keys: dict[str, Any]) -> dict[str, Any]:
+def wrap_interaction_matrix(keys: dict[str, Any]) -> dict[str, Any]:
     """Return a system's keys with a NumPy array in `interaction.values` wrapped as a `Matrix`.
 
     An array with units, a mask or any invalid item is left for the usual validation.

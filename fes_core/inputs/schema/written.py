@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fes_core.errors import InputError, located
+from fes_core.errors import InputError, prefix_errors
 from fes_core.inputs.schema.section import (
     BY_PATH,
     OUTER,
@@ -36,11 +36,9 @@ def in_units(
     """
     family = section_in(annotation)
     if is_named(annotation) and isinstance(value, dict):
-        return {
-            name: in_units(family, x, study, of, f"{where}.{name}") for name, x in value.items()
-        }
+        return {key: in_units(family, x, study, of, f"{where}.{key}") for key, x in value.items()}
     if family and not is_named(annotation):
-        with located(where):
+        with prefix_errors(where):
             value = family.expand_shorthand(value)
     if not isinstance(value, list | dict):
         return _quantity(value, of, study, where) if of else value
@@ -49,7 +47,7 @@ def in_units(
     if not (isinstance(value, dict) and family):
         return value
     section = family.class_for(value)
-    with located(where):
+    with prefix_errors(where):
         converted = dict(section.normalize(value, study))
     for name, key in section.schema().items():
         inner = f"{where}.{name}".lstrip(".")
@@ -72,7 +70,7 @@ def _quantity(value: Any, dimension: Dimension, study: Json, where: str) -> Any:
     if not (needs_units and (units := UnitSystem.of(study))):
         return value
     if quantity := split_quantity(value):
-        with located(where):
+        with prefix_errors(where):
             return units.convert(*quantity, dimension, where)
     if dimension is TEMPERATURE and (bare := parse_number(str(value))):
         raise InputError(

@@ -20,10 +20,10 @@ def ground_state(
 
     The table has a row for each cell, and every row repeats the totals.
     """
-    asked = sample.particles()
-    particles = 0 if asked is None else whole(asked[0])
+    wanted = sample.particles()
+    particles = 0 if wanted is None else whole(wanted[0])
     sites = make_sites(sample, 1, particles, np.ones(len(sample.dos)))
-    mu = sample.filling.value if asked is None else None
+    mu = sample.filling.value if wanted is None else None
     rng = np.random.default_rng(seed_of(sample, seed))
     filled, energy, tried, found = _search(sites, mu, searches, sweeps, rng)
     numbers = np.bincount(sites.cell[filled], minlength=len(sample.dos))
@@ -45,7 +45,7 @@ def ground_state(
             f"fewer than {AGREEING} searches agree on a ground state, so it may not be the lowest; "
             "see the column found, and raise 'sweeps' or 'searches'"
         ]
-    if asked is not None and abs(particles - asked[0]) > 1e-9 * asked[0]:
+    if wanted is not None and abs(particles - wanted[0]) > 1e-9 * wanted[0]:
         notes += ["a ground state has whole particles, so N is rounded; see the column particles"]
     return {name: np.full(len(numbers), value) for name, value in totals.items()} | cells, notes
 

@@ -51,7 +51,7 @@ def compare(
     rounded = replace(sample, dos=sites.room[:, None] / scale, filling=filling, background=fixed)
     state = equilibrium(rounded, temperature)
     diagnostics.check_current()
-    reach, flow = hops.reached(state, 0, diagnostics)
+    reach, flow = hops.solve(state, 0, diagnostics)
     slope, mixed = Slope(0.0, 0.0, True), True
     if flow.log_power > -math.inf:
         stream = seed_of(sample, seed, scale, temperature, 1)

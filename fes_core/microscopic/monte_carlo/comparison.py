@@ -9,7 +9,7 @@ from fes_core.errors import InputError
 from fes_core.microscopic.monte_carlo.sampling import Chains, run_chains
 from fes_core.microscopic.sites import Sites, make_sites, seed_of, whole
 from fes_core.model.samples import Filling, Samples
-from fes_core.observables.level_density import in_bins
+from fes_core.observables.level_density import binned_level_density
 from fes_core.observables.thermodynamics import state_functions
 from fes_core.solve.equilibrium import Equilibrium, equilibrium
 
@@ -74,7 +74,7 @@ def compare(
         bins = {
             "bin_energy": (edges[1:] + edges[:-1]) / 2,
             "bin_density": _level_density(sites, chains, temperature, edges),
-            "bin_density_fes": in_bins(state, edges)["density"][:, 0],
+            "bin_density_fes": binned_level_density(state, edges)["density"][:, 0],
         }
         before, after = np.full(len(sample.dos), -1), np.full(len(edges) - 1, -1)
         rows = {name: np.append(column, after) for name, column in rows.items()}
@@ -84,8 +84,10 @@ def compare(
 
 def mean_particles(sample: Samples, temperature: float) -> float:
     """Return the sample's particle number; at a fixed μ, that is the N which FES gives."""
-    asked = sample.particles()
-    return float((equilibrium(sample, temperature).point.particles if asked is None else asked)[0])
+    wanted = sample.particles()
+    return float(
+        (equilibrium(sample, temperature).point.particles if wanted is None else wanted)[0]
+    )
 
 
 def in_equilibrium(

@@ -59,9 +59,9 @@ class Band(ABC):
         """Return the band of the chosen samples. Most bands are the same in every sample."""
         return self
 
-    def steepest(self, temperature: float, statistics: Statistics) -> Array | float:
+    def max_slope(self, temperature: float, statistics: Statistics) -> Array | float:
         """Return an upper bound on χ at any field, for α > 0."""
-        narrow = self.capacity * statistics.steepest / temperature
+        narrow = self.capacity * statistics.max_slope / temperature
         return min(self.peak * statistics.capacity, narrow)
 
     def counted_from(self, reference: float) -> "Band":

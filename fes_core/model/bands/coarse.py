@@ -34,7 +34,7 @@ class CoarseRule:
     ) -> None:
         self._band, self._rows = band, rows
         self.conditions = (temperature, statistics)
-        width = _WIDTH * (statistics.narrowest or 1.0)
+        width = _WIDTH * (statistics.shorter_tail or 1.0)
         self._width = width * temperature
         # The numbers of panels that contribute below and above h; together they form the window.
         self._below, above = (math.ceil(x * band.reach / width) + 2 for x in (statistics.alpha, 1))

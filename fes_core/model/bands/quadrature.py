@@ -40,7 +40,7 @@ def _fractional_edges(statistics: Statistics) -> Array:
     if statistics in (FERMI, BOSE):
         return np.empty((0, 1))
     steps = np.arange(math.ceil(abs(math.log(statistics.alpha, 2.5))) + 1)
-    outward = math.copysign(3 * statistics.narrowest, 1 - statistics.alpha) * 2.5**steps
+    outward = math.copysign(3 * statistics.shorter_tail, 1 - statistics.alpha) * 2.5**steps
     return np.r_[0, statistics.centre + outward][:, None]
 
 
@@ -132,7 +132,7 @@ class QuadratureBand(Band):
 
     def nodes_per_field(self, temperature: float, statistics: Statistics) -> int:
         """Estimate how many nodes the quadrature takes for one field."""
-        corners = self.corners(np.zeros(1), temperature * statistics.widest)
+        corners = self.corners(np.zeros(1), temperature * statistics.longer_tail)
         panels = len(corners) + 12 + len(_fractional_edges(statistics))
         return panels * self.order(temperature, statistics)
 
@@ -174,10 +174,10 @@ class QuadratureBand(Band):
         below, above = (energy - origin for energy in nearest_states)
         spans = temperature * np.array([0, 3, 8, 16, *np.arange(30, self.reach + 15, 16)])[:, None]
         lowest = np.maximum(below - hole_tail * spans[-1], -origin)
-        corners = self.corners(lowest + origin, temperature * statistics.widest)
+        corners = self.corners(lowest + origin, temperature * statistics.longer_tail)
         parts = [above + spans, corners - origin]
         if statistics != BOSE:
-            shortest = temperature * statistics.narrowest
+            shortest = temperature * statistics.shorter_tail
             first_panel, filled_to = shortest - origin, np.where(field > shortest, field, 0.0)
             parts.append(below - hole_tail * spans)
             parts.append((field - origin) + temperature * _fractional_edges(statistics))

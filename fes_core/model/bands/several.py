@@ -16,7 +16,7 @@ from fes_core.model.bands.statistics import Statistics
 ELECTRONS, HOLES = 1, -1
 
 
-class Part(NamedTuple):
+class CarrierBand(NamedTuple):
     """One band of electrons or holes, with its own density of states and edge in each cell.
 
     Holes are treated as fermions in the field −h. `dos` and `edge` have the shape (cells, samples).
@@ -48,7 +48,7 @@ class SeveralBands(BoundedBand):
     It needs α > 0, and holes and dopants need α = 1.
     """
 
-    parts: tuple[Part, ...]
+    parts: tuple[CarrierBand, ...]
     signed = True
 
     def take(self, samples: Array) -> "SeveralBands":
@@ -63,9 +63,9 @@ class SeveralBands(BoundedBand):
         states = (np.where(p.dos > 0, p.band.capacity, 0) * p.dos for p in parts)
         return sum(states, np.zeros((1, 1)))
 
-    def steepest(self, temperature: float, statistics: Statistics) -> Array:
+    def max_slope(self, temperature: float, statistics: Statistics) -> Array:
         slopes = (
-            np.where(p.dos > 0, p.band.steepest(temperature, statistics), 0) * p.dos
+            np.where(p.dos > 0, p.band.max_slope(temperature, statistics), 0) * p.dos
             for p in self.parts
         )
         return sum(slopes, np.zeros((1, 1)))

@@ -40,24 +40,24 @@ class Statistics:
         return sum(x * math.log(abs(x)) for x in (self.alpha, 1 - self.alpha) if x)
 
     @property
-    def narrowest(self) -> float:
+    def shorter_tail(self) -> float:
         """Return the shorter of the two tails' decay lengths in z."""
         return min(self.alpha, 1.0)
 
     @property
-    def widest(self) -> float:
+    def longer_tail(self) -> float:
         """Return the longer of the two tails' decay lengths in z."""
         return max(self.alpha, 1.0)
 
     @property
-    def steepest(self) -> float:
+    def max_slope(self) -> float:
         """Return the maximum of −∂f/∂z."""
         alpha = self.alpha
         f = 1 / (alpha * (2 - (1 - alpha) / (1 + math.sqrt(1 - alpha + alpha**2))))
         return f * (1 - alpha * f) * (1 + (1 - alpha) * f)
 
     @property
-    def bunching(self) -> float:
+    def max_log_slope(self) -> float:
         """Return the maximum of −∂ ln f/∂z."""
         return 1.0 if self.alpha >= 0.5 else 1 / (4 * self.alpha * (1 - self.alpha))
 

@@ -141,7 +141,7 @@ class TableBand(InterpolatedBand, BoundedBand):
             excited, slope = (sum_nodes(at.states * term) for term in (at.excess, at.slope))
             return [filled_below(at.filled_to), excited, slope / temperature]
 
-        tail = temperature * statistics.widest
+        tail = temperature * statistics.longer_tail
         few_rows = self._kinks.rows_within(self.reach * tail) <= _FEW_ROWS
         cold = self.width > _MAX_WIDTH / 8 * temperature
         # With rows closer than the tail of f, the terms of the closed form would cancel.
@@ -194,7 +194,7 @@ class TableBand(InterpolatedBand, BoundedBand):
         """Return the number of nodes in a panel; rows much closer than T need fewer."""
         if statistics == BOSE:
             return ORDER
-        longest = self._steps[self._has_states].max() / (temperature * statistics.narrowest)
+        longest = self._steps[self._has_states].max() / (temperature * statistics.shorter_tail)
         return 4 if longest < 0.1 else 7 if longest < 1 else ORDER
 
 

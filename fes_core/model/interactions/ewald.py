@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from fes_core.arrays import Array
-from fes_core.model.geometry import Lattice, Points, dual, spanned, whole_vectors
+from fes_core.model.geometry import Lattice, Points, box_volume, dual, integer_vectors
 from fes_core.model.interactions.kernel import Coulomb
 
 # By dimension, the on-site term in units of κ/a with which a lattice's V̂(q) matches that of the
@@ -67,7 +67,7 @@ def periodic_matrix(points: Points, kernel: Coulomb) -> Array:
     The result is P V P, where V sums κ/r over the images and the projector P removes the mean. The
     points of a sheet or a wire must lie exactly in its plane or on its line.
     """
-    reach = 0.9 * spanned(points.periods) ** (1 / len(points.periods))
+    reach = 0.9 * box_volume(points.periods) ** (1 / len(points.periods))
     many = points.count > _MANY_POINTS
     single_from, cutoff = (_SINGLE_PRECISION_FROM, _LOWER_CUTOFF) if many else (_CUTOFF, _CUTOFF)
     alpha = cutoff / reach
@@ -91,10 +91,12 @@ def _reciprocal_sum(points: Points, alpha: float, single_from: float, highest: f
     The terms from the wave number `single_from` upward are summed in single precision.
     """
     periods = points.periods
-    indices = whole_vectors((highest * np.linalg.norm(periods, axis=1) / (2 * math.pi)).astype(int))
+    indices = integer_vectors(
+        (highest * np.linalg.norm(periods, axis=1) / (2 * math.pi)).astype(int)
+    )
     waves = 2 * math.pi * indices[: len(indices) // 2] @ dual(periods).T  # one of each ±q
     q = np.linalg.norm(waves, axis=1)
-    weights = 2 * _long_range(q, alpha, len(periods)) / spanned(periods)
+    weights = 2 * _long_range(q, alpha, len(periods)) / box_volume(periods)
     strong = q < single_from
     weak = ~strong & (q < highest)
     values = _cosines(points, waves[strong], weights[strong])

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from fes_core.model.geometry import Geometry, Lattice, in_own_axes, whole_vectors
+from fes_core.model.geometry import Geometry, Lattice, in_own_axes, integer_vectors
 from fes_core.model.interactions.kernel import Kernel
 
 _DIRECTIONS = 400
 
 
-def part_cut_off(geometry: Geometry, kernel: Kernel) -> float:
+def truncated_fraction(geometry: Geometry, kernel: Kernel) -> float:
     """Estimate the fraction of Σ_η |V_ξη| in the infinite system that is beyond the nearest images.
 
     The sum is replaced by a radial integral, which is cut off at the wall of the Wigner–Seitz cell
@@ -32,7 +32,7 @@ def part_cut_off(geometry: Geometry, kernel: Kernel) -> float:
         return 0.0
     directions = np.random.default_rng(0).standard_normal((_DIRECTIONS, dimension))
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)
-    images = whole_vectors(np.ones(dimension, dtype=int)) @ periods
+    images = integer_vectors(np.ones(dimension, dtype=int)) @ periods
     images = images[images.any(axis=1)]
     walls = 0.5 / (directions @ images.T / (images**2).sum(axis=1)).max(axis=1)
     return 1 - float(np.interp(walls, r, within).mean() / within[-1])

@@ -64,7 +64,6 @@ class Poisson(Interaction):
         # The coupling of each cell to each electrode.
         self._contacts = sparse.csc_array((coupling[~inner], places), (self.cells, len(metals)))
         self.electrode_areas = np.bincount(places[1], areas[~inner], len(metals))
-        self.surfaces = np.bincount(places[1], minlength=len(metals))  # the number of faces
         typical = coupling.mean() if len(coupling) else 1.0
         diagonal = np.bincount(cell, coupling, self.cells) + typical * ~self.free
         every = np.arange(self.cells)

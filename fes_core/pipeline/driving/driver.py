@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
-from fes_core.errors import FesError, InputError, located
+from fes_core.errors import FesError, InputError, prefix_errors
 from fes_core.inputs.schema.written import plain
-from fes_core.installation import CONFIG_KEY, LIFELINE, PAPER_CONFIG
+from fes_core.installation import CONFIG_KEY, PAPER_CONFIG, PARENT_PIPE
 from fes_core.pipeline.driving import folder
 from fes_core.pipeline.driving.heartbeat import relay_heartbeats, stop_with
 from fes_core.pipeline.driving.lookup import Lookup
@@ -48,7 +48,7 @@ def _plan_for(workflow: Any, config: dict[str, Any]) -> Plan:
     if not workflow.modifier.is_main_snakefile() or (workflow.configfiles and not files):
         if workflow.modifier.path_modifier.modifies_prefixes:
             raise InputError("a module's prefix does not reach the jobs; use the key 'results'")
-        with located("the config of the module"):
+        with prefix_errors("the config of the module"):
             return make_plan(plain(config), Path.cwd())
     if len(files) > 1:
         raise InputError("give one config file; a target goes before --configfile, or after --")
@@ -81,7 +81,7 @@ class Driver(Lookup):
         self._started = time.perf_counter()
         self._has_begun = self._is_running = False
         self._summary = ""
-        if pipe := os.environ.pop(LIFELINE, None):
+        if pipe := os.environ.pop(PARENT_PIPE, None):
             _in_background(stop_with, int(pipe), workflow, lambda: folder.clean_up(self.plan))
         with _exit_on_error():
             self.plan: Plan = _plan_for(workflow, config)
@@ -148,7 +148,7 @@ class Driver(Lookup):
         """Write the job specs and the plan for the jobs to read, and start the heartbeat."""
         workflow = self._workflow
         folder.clean_up(self.plan)
-        folder.write_orders(self.plan, self.steps, self._to_run)
+        folder.write_job_specs(self.plan, self.steps, self._to_run)
         os.environ[self._variable] = str(self.results / ".jobs" / "plan.json")
         folder.write_json(Path(os.environ[self._variable]), self.to_json())
         workflow.register_envvars(self._variable)

@@ -86,14 +86,14 @@ def clean_up(plan: Plan) -> None:
             partial.unlink(missing_ok=True)
 
 
-def write_orders(plan: Plan, steps: dict[str, Step], to_run: set[str]) -> None:
+def write_job_specs(plan: Plan, steps: dict[str, Step], to_run: set[str]) -> None:
     """Write a job spec for each step, and remove the specs of earlier plans.
 
     A job spec is a JSON file with the step's jobs, the paths of the user's data files, the
     estimated seconds, and the sentinel if the step has one. A shared step lists only those of its
     jobs that are in `to_run`. If that leaves none, its sentinel is created here.
     """
-    current = {plan.results / step.order for step in steps.values()}
+    current = {plan.results / step.spec_path for step in steps.values()}
     for old in set(plan.results.glob(".jobs/*.json")) - current:
         old.unlink()
     for step in steps.values():
@@ -106,7 +106,7 @@ def write_orders(plan: Plan, steps: dict[str, Step], to_run: set[str]) -> None:
             "seconds": step.seconds,
             "sentinel": sentinel,
         }
-        write_json(plan.results / step.order, spec)
+        write_json(plan.results / step.spec_path, spec)
         if not jobs and not (path := plan.results / step.outputs[0]).exists():
             path.parent.mkdir(exist_ok=True)
             path.touch()

@@ -81,7 +81,7 @@ class Lookup:
 
     def spec_path(self, wildcards: Any) -> str:
         """Return the path of a step's job spec."""
-        return str(self.results / self.step(wildcards).order)
+        return str(self.results / self.step(wildcards).spec_path)
 
     def memory_mb(self, wildcards: Any, attempt: int) -> int:
         """Return the memory to request: the estimate plus Snakemake's, doubled on each retry."""

@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from fes_core.errors import FesError
-from fes_core.observables.diagnostic import Diagnostic, strongest
+from fes_core.observables.diagnostic import Diagnostic, largest_of_each_kind
 from fes_core.pipeline.driving.folder import output_status
 from fes_core.pipeline.jobs.heartbeat import duration
 from fes_core.pipeline.planning.plan import Plan
 from fes_core.pipeline.planning.steps import Step
 from fes_core.pipeline.planning.summary import merged_notes
-from fes_core.pipeline.provenance.record import doubts_in, read_record
+from fes_core.pipeline.provenance.record import diagnostics_in, read_record
 
 _MOST_LINES = 20
 
@@ -27,11 +27,11 @@ def report_outcome(plan: Plan, steps: dict[str, Step], workflow: Any, seconds: f
         state, entry = output_status(job, plan.results)
         notes += [(job.study, note) for note in entry.get("notes", ())]
         if job.study in plan.studies:  # jobs that span studies only repeat their diagnostics
-            diagnostics[job.study] += doubts_in(entry)
+            diagnostics[job.study] += diagnostics_in(entry)
         if state != "current":
             unfinished[key] = state
     for study, found in diagnostics.items():
-        notes += [(study, diagnostic.text) for diagnostic in strongest(found)]
+        notes += [(study, diagnostic.text) for diagnostic in largest_of_each_kind(found)]
     leftovers = _leftovers(plan)
     for note in _truncated([*merged_notes(notes), *leftovers.values()], plan):
         print(f"note: {note}", flush=True)

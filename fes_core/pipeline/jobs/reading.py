@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fes_core.analyses.table import sorted_unique
-from fes_core.arrays import Columns, power_of_two, stack_rows
+from fes_core.arrays import Columns, power_of_two, stack_rows, take_rows
 from fes_core.inputs.kinds.geometries import GeometryKind
 from fes_core.inputs.kinds.tabular import Setting
 from fes_core.pipeline.jobs.job import Input
@@ -18,7 +18,7 @@ def setting_of(task: Task) -> Setting:
     """Return the geometry and the data files, on which a job builds fields and interactions."""
     (source,) = task.inputs("geometry")
     geometry = GeometryKind.from_json(task.parameters_of(source)["geometry"])
-    return Setting(task.files, geometry.restored(task.read(source)), geometry.space)
+    return Setting(task.files, geometry.from_table(task.read(source)), geometry.space)
 
 
 def windows(task: Task, role: str, rows_per_realization: int) -> Iterator[list[Columns]]:
@@ -40,8 +40,7 @@ def windows(task: Task, role: str, rows_per_realization: int) -> Iterator[list[C
 
 def _between(table: Columns, start: int, stop: int) -> Columns:
     """Return the rows of the realizations from `start` up to `stop`."""
-    low, high = np.searchsorted(table["realization"], [start, stop])
-    return {name: column[low:high] for name, column in table.items()}
+    return take_rows(table, slice(*np.searchsorted(table["realization"], [start, stop])))
 
 
 def rows_in_order(task: Task, by: Sequence[str]) -> Iterator[Columns]:

@@ -6,13 +6,13 @@ from typing import Any
 
 from fes_core.arrays import Columns
 from fes_core.errors import InputError
-from fes_core.observables.diagnostic import Diagnostic, strongest
+from fes_core.observables.diagnostic import Diagnostic, largest_of_each_kind
 from fes_core.observables.kelvin import with_kelvin
 from fes_core.pipeline.jobs.job import Input, Job
 from fes_core.pipeline.provenance.record import (
     FORMAT_VERSION,
     Record,
-    doubts_in,
+    diagnostics_in,
     own_entry,
     pack,
     read_record,
@@ -43,7 +43,7 @@ class Task:
                 )
             self._jobs |= record["jobs"]
             self._embedded |= record["files"]
-            self.findings = strongest(self.findings + doubts_in(own_entry(record)))
+            self.findings = largest_of_each_kind(self.findings + diagnostics_in(own_entry(record)))
 
     def inputs(self, role: str) -> list[Input]:
         """Return the inputs that the rule gives this name."""

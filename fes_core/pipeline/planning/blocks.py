@@ -17,7 +17,7 @@ from fes_core.pipeline.jobs.job import Input, Job
 _BLOCK_NAME = re.compile(r"(.+)-([0-9]+)-([0-9]+)\.parquet")
 
 
-class Cutter:
+class BlockSplitter:
     """This class splits realizations into blocks, given the folder of a study's finished blocks."""
 
     def __init__(self, folder: Path) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from fes_core.errors import InputError
-from fes_core.inputs.figure_parameters import in_common
+from fes_core.inputs.figure_parameters import common_parameters
 from fes_core.inputs.schema.scan import key_labels
 from fes_core.inputs.schema.section import as_json
 from fes_core.pipeline.planning.jobs import JobList
@@ -28,7 +28,7 @@ def add_comparison(
         raise InputError(f"compare.{name}: these studies have different 'units'; make them equal")
     shared = [table for table in _TABLES if all(table in study.tables for study in studies)]
     tables = {f"{s.name}/{table}": s.tables[table] for s in studies for table in shared}
-    parameters = in_common([study.figure_parameters for study in studies])
+    parameters = common_parameters([study.figure_parameters for study in studies])
     parameters |= {"studies": [study.name for study in studies], "points": []}
     for study in studies:
         values = {key: as_json(x) for key, x in study.point.items()}

@@ -1,7 +1,7 @@
 """The jobs that draw the paper's figures and check its claims."""
 
 from fes_core.analyses.formulations import Formulations
-from fes_core.errors import InputError, located
+from fes_core.errors import InputError, prefix_errors
 from fes_core.paper.inputs import PAPER_INPUTS
 from fes_core.pipeline.planning.jobs import JobList
 from fes_core.pipeline.planning.study import StudyPlan
@@ -14,7 +14,7 @@ def add_paper(plan: JobList, studies: dict[str, StudyPlan]) -> None:
         for role in roles:
             name, table = role.split("/")
             if name in studies and table == Formulations.name:
-                with located(f"study {name}"):  # on the paper's own grid
+                with prefix_errors(f"study {name}"):  # on the paper's own grid
                     studies[name].add_analysis(Formulations(temperature=1.0, intervals=50))
             if name not in studies or table not in studies[name].tables:
                 raise InputError(

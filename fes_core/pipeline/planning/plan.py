@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from fes_core.errors import InputError, located
+from fes_core.errors import InputError, prefix_errors
 from fes_core.inputs.checks.filling import emptiness_notes
 from fes_core.inputs.resolve import resolve_system
 from fes_core.inputs.schema.ranges import expand
@@ -27,6 +27,7 @@ _LONGEST_NAME = 200
 class Plan(JobList):
     """All the jobs of a config, with its studies and the data files that they read."""
 
+    folder: Path = Path()  # data files are relative to it
     files: UserFiles = field(default_factory=UserFiles)
     studies: dict[str, StudyPlan] = field(default_factory=dict)  # a scan has one for each point
 
@@ -38,25 +39,25 @@ class Plan(JobList):
 def load_plan(path: Path, overrides: dict[str, Any] | None = None) -> Plan:
     """Plan the config in a file, with any keys overridden."""
     raw = merged(read_yaml(path), overrides or {})
-    with located(path):
+    with prefix_errors(path):
         return make_plan(raw, path.parent)
 
 
 def make_plan(raw: Any, folder: Path) -> Plan:
     """Plan a config whose data files are in `folder`. `results` is relative to the working one."""
     config = checked_config(raw)
-    plan = Plan(config, Path(os.path.normpath(Path(config.results).expanduser())))
+    plan = Plan(config, Path(os.path.normpath(Path(config.results).expanduser())), folder=folder)
     if blocker := next((p for p in (plan.results, *plan.results.parents) if p.is_file()), None):
         raise InputError(f"results: {blocker} is a file; name a folder")
     for name, study in config.studies.items():
-        with located(f"study {name}"):
+        with prefix_errors(f"study {name}"):
             if not study.scan:
-                _plan_study(plan, folder, name, study, {})
+                _add_study(plan, name, study, {})
             for point, varied in scan_points(study) if study.scan else ():
                 if len(label := point_name(point)) > _LONGEST_NAME:
                     raise InputError("scan: too many keys for a folder's name; scan fewer at once")
-                with located(f"at {label}"):
-                    _plan_study(plan, folder, f"{name}/points/{label}", varied, point)
+                with prefix_errors(f"at {label}"):
+                    _add_study(plan, f"{name}/points/{label}", varied, point)
     for name in config.studies:
         add_scan_tables(plan, name, plan.points(name))
         add_overlays(plan, name, plan.points(name))
@@ -67,10 +68,8 @@ def make_plan(raw: Any, folder: Path) -> Plan:
     return plan
 
 
-def _plan_study(
-    plan: Plan, folder: Path, name: str, config: StudyConfig, point: dict[str, float]
-) -> None:
-    system = resolve_system(config, folder, plan.files, plan.config.memory_limit_gb)
+def _add_study(plan: Plan, name: str, config: StudyConfig, point: dict[str, float]) -> None:
+    system = resolve_system(config, plan.folder, plan.files, plan.config.memory_limit_gb)
     system = replace(system, model=None)  # a scan would hold a V for each point
     system.notes.extend(emptiness_notes(system.depth, expand(config.temperatures)))
     plan.studies[name] = StudyPlan(plan, name, config, system, point)

@@ -4,7 +4,7 @@ import numpy as np
 
 from fes_core.analyses.registry import declared_tables
 from fes_core.analyses.table import Table
-from fes_core.inputs.figure_parameters import in_common
+from fes_core.inputs.figure_parameters import common_parameters
 from fes_core.inputs.schema.ranges import expand
 from fes_core.inputs.schema.scan import key_labels
 from fes_core.inputs.schema.section import as_json
@@ -26,15 +26,13 @@ def add_scan_tables(plan: JobList, name: str, points: list[StudyPlan]) -> None:
     for table in points[0].declared:
         if not table.scan:
             continue
-        recorded = in_common([point.recorded[table.name] for point in points])
+        recorded = common_parameters([point.recorded[table.name] for point in points])
         inputs = {"points": [point.tables[table.name] for point in points]}
         output = f"{name}/{table.scan.name}.parquet"
         job = plan.add("scan", name, keys | values | {"shown": recorded}, inputs, [output], 0.3)
         if plan.config.standard_figures:
-            common = in_common([point.figure_parameters for point in points])
-            plan.add_figure(
-                table.scan.figure, name, {table.scan.name: job}, common | keys | recorded
-            )
+            common = common_parameters([point.figure_parameters for point in points]) | keys
+            plan.add_figure(table.scan.figure, name, {table.scan.name: job}, common | recorded)
 
 
 def add_overlays(plan: JobList, name: str, points: list[StudyPlan]) -> None:
@@ -62,7 +60,7 @@ def _add_overlay(
     study = every[0].name.split("/")[0]
     chosen = np.linspace(0, len(every) - 1, _MOST_POINTS[module]).round().astype(int)
     points = [every[index] for index in np.unique(chosen)]
-    parameters = in_common([point.figure_parameters for point in points])
+    parameters = common_parameters([point.figure_parameters for point in points])
     rows = len(points) * (rows_each or points[0].cells)
     fits = plan.figure_memory(rows) <= 1e9 * plan.config.memory_limit_gb
     if not (fits and "dimension" in parameters["cell"]):

@@ -25,7 +25,7 @@ class Step:
     jobs: list[str]  # named by their first outputs
     inputs: dict[str, list[str]]  # by role
     outputs: list[str]
-    order: str  # the path of the job spec, which is too long to pass on a command line
+    spec_path: str  # of the job spec, which is too long to pass on a command line
     seconds: float  # estimated
     memory: float  # estimated, in bytes
 

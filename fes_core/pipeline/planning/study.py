@@ -15,7 +15,7 @@ from fes_core.inputs.resolve import ResolvedSystem
 from fes_core.inputs.schema.section import Json
 from fes_core.inputs.schema.study import StudyConfig
 from fes_core.pipeline.jobs.job import Job
-from fes_core.pipeline.planning.blocks import Cutter, check_rows, overlapping
+from fes_core.pipeline.planning.blocks import BlockSplitter, check_rows, overlapping
 from fes_core.pipeline.planning.jobs import Inputs, JobList
 
 
@@ -40,7 +40,8 @@ class StudyPlan:
         self.declared: list[Table] = []  # the tables of the analyses
         # By table, the figure parameters that its record keeps for `plot`.
         self.recorded: dict[str, Json] = {CELLS.name: self._regions}
-        self._cutter, self._spec = Cutter(plan.results / name / "blocks"), system.spec.to_json()
+        self._splitter = BlockSplitter(plan.results / name / "blocks")
+        self._spec = system.spec.to_json()
         self._disorder: list[Job] = []
         self._add_geometry()
         self._add_cells()
@@ -73,7 +74,7 @@ class StudyPlan:
     def _add_geometry(self) -> None:
         kind = self.system.spec.geometry
         parameters, name = {"geometry": kind.to_json()}, "geometry"
-        if kind.varies:
+        if kind.is_resampled:
             every = {"realizations": [0, self.realizations], "seed": self.system.ensemble.seed}
             self._add("geometry", name, parameters | every, {}, self.cells, self.realizations / 100)
             # Other jobs read only the first, so that a larger ensemble leaves them up to date.
@@ -82,7 +83,7 @@ class StudyPlan:
 
     def _add_cells(self) -> None:
         fields, geometry = self.system.fields.to_json(), self.tables["geometry"]
-        self._cell_family = self._cutter.family("disorder", fields, geometry.digest)
+        self._family = self._splitter.family("disorder", fields, geometry.digest)
         blocks = self._disorder_blocks(range(self.realizations))
         self.tables["first_cells"] = blocks[0]
         self._add_stream("collect", CELLS, {"by": []}, blocks, self.realizations, self.cells)
@@ -98,10 +99,8 @@ class StudyPlan:
             fields, cost = self.system.fields.to_json(), self.system.field_cost
             size = self._block_size(self.cells, cost.seconds or 1e-12)
             inputs = {"geometry": self.tables["geometry"]}
-            for block in self._cutter.cut(
-                "disorder", self._cell_family, wanted.stop, size, planned
-            ):
-                name = f"blocks/disorder-{self._cell_family}-{block.start}-{block.stop}"
+            for block in self._splitter.cut("disorder", self._family, wanted.stop, size, planned):
+                name = f"blocks/disorder-{self._family}-{block.start}-{block.stop}"
                 parameters = fields | {"realizations": [block.start, block.stop]}
                 needs = len(block) * self.cells, len(block) * cost.seconds, cost.memory
                 self._disorder.append(self._add("disorder", name, parameters, inputs, *needs))
@@ -110,14 +109,14 @@ class StudyPlan:
     def _add_blocks(self, part: Analysis) -> list[Job]:
         """Add jobs for blocks of realizations, cut around the blocks that are already finished."""
         stage, temperatures = part.stage or part.name, part.sorted_temperatures
-        family = self._cutter.family(stage, self._spec | part.parameters(), self._cell_family)
+        family = self._splitter.family(stage, self._spec | part.parameters(), self._family)
         cost, time = part.cost(self.system), self.system.solve_cost.sweep(tuple(temperatures))
         seconds = len(temperatures) * cost.seconds or time.sample
-        time = time._replace(sample=seconds + self.system.seconds_for_own_v)
+        time = time._replace(sample=seconds + self.system.interaction_build_seconds)
         rows, count = cost.rows * len(temperatures), part.realization_count(self.realizations)
         check_rows(count * rows)
         jobs = []
-        for block in self._cutter.cut(stage, family, count, self._block_size(rows, time.sample)):
+        for block in self._splitter.cut(stage, family, count, self._block_size(rows, time.sample)):
             name = f"blocks/{stage}-{family}-{block.start}-{block.stop}"
             needs = len(block) * rows, time.of(len(block), self.cells), cost.memory
             jobs.append(self._add(stage, name, *self._analysis_job(part, block), *needs))
@@ -131,7 +130,7 @@ class StudyPlan:
         count, temperatures = analysis.realization_count(1), analysis.sorted_temperatures
         cost, states = analysis.cost(self.system), count * len(temperatures)
         seconds = states * cost.seconds or self.system.solve_cost.seconds(temperatures, count)
-        seconds += count * self.system.seconds_for_own_v
+        seconds += count * self.system.interaction_build_seconds
         if isinstance(analysis, TemperatureSweep):  # their order and spelling must not matter
             analysis = replace(analysis, temperatures=tuple(temperatures))
         job = self._analysis_job(analysis, range(count))
@@ -151,13 +150,12 @@ class StudyPlan:
         check_rows(count * rows)
         if table.from_runs:
             runs = [job for job in blocks if job.parameters["realizations"][0] < count]
-            parameters = {"analysis": analysis.name, "table": table.name, "count": count}
+            parameters: Json = {"analysis": analysis.name, "table": table.name, "count": count}
             held = self.cells * (len(runs) + (count if "cell" in table.index else 0))
             self._add("validity", table.name, parameters, {"runs": runs}, held)
         elif averaging := analysis.averaging(table, self.system):
-            self._add_stream(
-                "average", table, {"averaging": asdict(averaging)}, blocks, count, rows
-            )
+            parameters = {"averaging": asdict(averaging)}
+            self._add_stream("average", table, parameters, blocks, count, rows)
         else:
             chosen = {"by": list(table.row_order), "columns": list(table.columns)}
             self._add_stream("collect", table, chosen, blocks, count, rows)
@@ -175,12 +173,10 @@ class StudyPlan:
 
     def _add_figures(self) -> None:
         for table in self.declared:
-            if table.figure and table.figure.file and not (table.scan and self.point):
-                read = {name: self.tables[name] for name in (table.name, *table.figure.also_reads)}
+            if (figure := table.figure) and figure.file and not (table.scan and self.point):
+                read = {name: self.tables[name] for name in (table.name, *figure.also_reads)}
                 parameters = self.figure_parameters | self.recorded[table.name]
-                self.plan.add_figure(
-                    table.figure.module, self.name, read, parameters, table.figure.file
-                )
+                self.plan.add_figure(figure.module, self.name, read, parameters, figure.file)
 
     def _add(
         self,

@@ -11,11 +11,9 @@ from fes_core.pipeline.planning.steps import steps_of
 _NUMBER = re.compile(r"-?\d[\d.,]*(e[-+]?\d+)?")
 
 
-def needs_summary(plan: Plan) -> str:
+def resource_summary(plan: Plan) -> str:
     """Return the text of `fes check`: a table of each study's size and cost, then its notes."""
-    rows: list[tuple[str, ...]] = [
-        ("study", "cells", "states", "jobs", "memory a job", "processor time")
-    ]
+    rows = [["study", "cells", "states", "jobs", "memory a job", "processor time"]]
     readings, all_steps = [], steps_of(plan).values()
     for name in (*plan.config.studies, None):
         studies = [s for key, s in plan.studies.items() if name in (None, key.split("/")[0])]
@@ -23,16 +21,14 @@ def needs_summary(plan: Plan) -> str:
         states = sum(s.realizations * len(expand(s.config.temperatures)) for s in studies)
         counts = (f"{n:,}" for n in (max(study.cells for study in studies), states, len(steps)))
         memory, seconds = max(step.memory for step in steps), sum(step.seconds for step in steps)
-        rows.append((name or "(all)", *counts, f"{memory / 1e9:.1f} GB", duration(seconds)))
+        rows.append([name or "(all)", *counts, f"{memory / 1e9:.1f} GB", duration(seconds)])
         readings += [f"{studies[0].name}: {line}" for line in studies[0].system.readings if name]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     table = [
         "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows
     ]
-    study_notes = [
-        (name, note) for name, study in plan.studies.items() for note in study.system.notes
-    ]
-    notes = [f"note: {note}" for note in merged_notes(study_notes)]
+    found = [(name, note) for name, study in plan.studies.items() for note in study.system.notes]
+    notes = [f"note: {note}" for note in merged_notes(found)]
     caveat = "Memory and time are estimates for a run from cold; that of memory is generous."
     return "\n".join([*table, *readings, *notes, caveat])
 

@@ -122,11 +122,8 @@ def _gather_inputs(
     files = UserFiles()
     for path in given:
         files.register(path)
-    names = {
-        file.sha256: Path(file.name).name
-        for job in jobs
-        for file in file_references(job.parameters)
-    }
+    used = (file for job in jobs for file in file_references(job.parameters))
+    names = {file.sha256: Path(file.name).name for file in used}
     for digest, name in names.items():
         if digest not in record["files"]:
             for candidate in filter(Path.is_file, (beside / name, Path(name))):

@@ -43,7 +43,7 @@ def unpack(text: str | bytes) -> bytes:
     return zlib.decompress(base64.b64decode(text))
 
 
-def marked(record: Record) -> str:
+def encode_record(record: Record) -> str:
     """Encode a record as one ASCII word, which survives in the metadata of any file format."""
     return f"fes-provenance:{pack(canonical_json(record).encode())};"
 
@@ -87,7 +87,7 @@ def own_entry(record: Record) -> dict[str, Any]:
     return dict(record["jobs"][record["job"]])
 
 
-def doubts_in(entry: dict[str, Any]) -> list[Diagnostic]:
+def diagnostics_in(entry: dict[str, Any]) -> list[Diagnostic]:
     """Return the diagnostics in a job's entry, which stores them under the key "doubts"."""
     return [Diagnostic(*fields) for fields in entry.get("doubts", ())]
 

@@ -4,7 +4,7 @@ import json
 from collections import Counter
 from typing import Any
 
-from fes_core.pipeline.provenance.record import Record, doubts_in, jobs_in_order
+from fes_core.pipeline.provenance.record import Record, diagnostics_in, jobs_in_order
 
 _LONGEST_VALUE = 300
 
@@ -17,9 +17,7 @@ def chain_summary(record: Record) -> str:
     """
     entries = list(jobs_in_order(record))
     stages = Counter(entry["stage"] for _, entry in entries)
-    seeds = sorted(
-        {entry["parameters"]["seed"] for _, entry in entries if "seed" in entry["parameters"]}
-    )
+    seeds = sorted({entry["parameters"].get("seed") for _, entry in entries} - {None})
     lines = [
         f"{entries[-1][1]['outputs'][0]}, format version {record['format_version']}",
         f"chain: {' -> '.join(f'{stage} ({count})' for stage, count in stages.items())}",
@@ -35,18 +33,15 @@ def chain_summary(record: Record) -> str:
             del lines[-3]  # the blank line
             continue
         described.add(family)
-        lines += [
-            f"  {key}: {_format_parameter(value, record)}"
-            for key, value in entry["parameters"].items()
-        ]
+        for key, value in entry["parameters"].items():
+            lines.append(f"  {key}: {_format_parameter(value, record)}")
         for _, path, digest in entry["inputs"]:
-            lines.append(
-                f"  input: {path}, sha256 {record['jobs'][digest]['content']['sha256'][:16]}"
-            )
+            sha256 = record["jobs"][digest]["content"]["sha256"]
+            lines.append(f"  input: {path}, sha256 {sha256[:16]}")
         versions = ", ".join(f"{name} {version}" for name, version in entry["versions"].items())
         lines += [f"  code: {entry['code']}", f"  versions: {versions}"]
         lines += [f"  note: {note}" for note in entry["notes"]]
-    lines += [f"note: {diagnostic.text}" for diagnostic in doubts_in(entries[-1][1])]
+    lines += [f"note: {diagnostic.text}" for diagnostic in diagnostics_in(entries[-1][1])]
     return "\n".join(map(printable, lines))
 
 

@@ -7,12 +7,13 @@ from typing import Any
 
 from fes_core.arrays import Columns, select
 from fes_core.errors import InputError
-from fes_core.inputs.figure_parameters import figure_parameters, in_common
+from fes_core.inputs.figure_parameters import common_parameters, figure_parameters
 from fes_core.inputs.kinds.geometries import GeometryKind, LatticeGeometry, geometry_table
 from fes_core.inputs.model_spec import ModelSpec
-from fes_core.pipeline.provenance.record import doubts_in, jobs_in_order, own_entry, read_record
+from fes_core.pipeline.provenance.record import jobs_in_order, own_entry, read_record
 from fes_core.pipeline.storage.table_files import read_columns
 
+_COMPANIONS = {"geometry": "geometry", "disorder": "first_cells"}  # the table of each stage
 # The parameters of a job that its table's figure needs. Newer records have most under "shown".
 _FOR_FIGURES = ("units", "keys", "key_labels", "regions", "areas", "pasveer")
 
@@ -28,38 +29,28 @@ def stored_context(
     own, jobs = own_entry(record), dict(jobs_in_order(record))
     solved = [job["parameters"] for job in jobs.values() if "interaction" in job["parameters"]]
     # The jobs of a study share their model, but the points of a scan may not.
-    specs = solved if own["stage"] == "scan" else solved[:1]
-    parameters = (
-        in_common([figure_parameters(ModelSpec.from_json(x)) for x in specs]) if specs else {}
-    )
-    parameters |= {key: x for key, x in own["parameters"].items() if key in _FOR_FIGURES} | own[
-        "parameters"
-    ].get("shown", {})
-    parameters["doubts"] = doubts_in(own)
+    specs = map(ModelSpec.from_json, solved if own["stage"] == "scan" else solved[:1])
+    parameters = common_parameters(list(map(figure_parameters, specs))) if solved else {}
+    parameters |= {key: x for key, x in own["parameters"].items() if key in _FOR_FIGURES}
+    parameters |= own["parameters"].get("shown", {}) | {"doubts": own.get("doubts", [])}
+    sources = {digest: job for digest, job in jobs.items() if job["stage"] in _COMPANIONS}
     if "cell" in columns:  # tables of other cells must not pass for these once concatenated
-        parameters["source"] = [
-            x for x, job in jobs.items() if job["stage"] in ("geometry", "disorder")
-        ]
-    sections = (
-        job["parameters"]["geometry"] for job in jobs.values() if job["stage"] == "geometry"
-    )
-    geometry = GeometryKind.from_json(next(sections, {}))
-    parameters["lattice"] = isinstance(geometry, LatticeGeometry)
+        parameters["source"] = list(sources)
+    sections = (job["parameters"].get("geometry") for job in sources.values())
+    geometry = GeometryKind.from_json(next(filter(None, sections), {}))
+    is_lattice = parameters["lattice"] = isinstance(geometry, LatticeGeometry)
 
     def companions(realization: int) -> dict[str, Columns]:
         """Read the tables beside this one, if they are the very ones that it was made from."""
-        found = {"geometry": geometry_table(geometry.restored({}))} if parameters["lattice"] else {}
-        for digest, job in jobs.items():
-            role = {"geometry": "geometry", "disorder": "first_cells"}.get(job["stage"])
-            if role and realization in range(
-                *job["parameters"].get("realizations", [realization + 1])
-            ):
+        found = {"geometry": geometry_table(geometry.from_table({}))} if is_lattice else {}
+        for digest, job in sources.items():
+            if realization in range(*job["parameters"].get("realizations", [realization + 1])):
                 made = PurePosixPath(job["outputs"][0])
                 beside = path.parent / ("blocks" if made.match("blocks/*") else "") / made.name
                 with suppress(InputError):
                     if read_record(beside)["job"] == digest:
-                        found[role] = read_columns(beside)
-        if geometry.varies and (sites := found.pop("geometry", None)):
+                        found[_COMPANIONS[job["stage"]]] = read_columns(beside)
+        if geometry.is_resampled and (sites := found.pop("geometry", None)):
             sites = found.get("first_cells", sites if "realization" in sites else None)
             found |= {"geometry": select(sites, realization=realization)} if sites else {}
         return found

@@ -20,7 +20,7 @@ from fes_core.pipeline.provenance.record import (
     VERSION_KEY,
     Record,
     damaged,
-    marked,
+    encode_record,
     own_entry,
     read_record,
 )
@@ -45,13 +45,10 @@ class TableDigest:
     def add(self, columns: Columns, summed: bool = False) -> None:
         """Add the next rows to the hash, and to the checksums if `summed`."""
         for name, column in columns.items():
-            data = (
-                "".join(f"{text}\0" for text in column).encode()
-                if column.dtype.kind == "U"
-                else column
-            )
+            is_text = column.dtype.kind == "U"
+            data = "".join(f"{text}\0" for text in column).encode() if is_text else column
             self._hashes.setdefault(name, hashlib.sha256()).update(data)
-            if summed and column.dtype.kind != "U" and name != "residual":
+            if summed and not is_text and name != "residual":
                 is_finite = np.isfinite(column)
                 finite = column if is_finite.all() else np.where(is_finite, column, 0.0)
                 sums = self.sums.setdefault(name, [0.0, 0.0, 0.0])
@@ -95,7 +92,7 @@ def write_table(
                 content.add(columns, summed=True)
             assert writer is not None, "a stage must yield at least one part"
             record = make_record(content.to_json())
-            metadata = {VERSION_KEY: str(FORMAT_VERSION), PARQUET_KEY: marked(record)}
+            metadata = {VERSION_KEY: str(FORMAT_VERSION), PARQUET_KEY: encode_record(record)}
             writer.add_key_value_metadata(metadata)
         finally:
             if writer:

@@ -19,13 +19,7 @@ from fes_core.readers.tables.cells import (
     split_cells,
 )
 from fes_core.readers.tables.header import find_header, has_row_names
-from fes_core.readers.tables.labels import (
-    Label,
-    indices_of,
-    is_units,
-    split_units,
-    units_in_titles,
-)
+from fes_core.readers.tables.labels import Label, indices_of, is_units, split_units, units_in_titles
 from fes_core.readers.tables.sections import COMMENT, split_sections
 
 

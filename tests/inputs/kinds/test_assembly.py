@@ -8,7 +8,7 @@ from tolerances import approx
 
 import fes_core as fes
 from fes_core.model.disorder import draw_variates
-from fes_core.model.geometry import Lattice, Points, whole_vectors
+from fes_core.model.geometry import Lattice, Points, integer_vectors
 from fes_core.model.interactions.coupling import couple, pair_matrix
 from fes_core.model.interactions.interaction import Sparse
 from fes_core.model.interactions.kernel import Screened
@@ -93,7 +93,7 @@ def test_the_minimum_image_of_any_box(seed):
     images = (
         positions[:, None, None]
         - positions[:, None]
-        + whole_vectors([40, 40] if len(box) == 2 else [9] * 3) @ box
+        + integer_vectors([40, 40] if len(box) == 2 else [9] * 3) @ box
     )
     found = Points(positions, box, True).distances_from(np.arange(5))
     assert_allclose(found, np.linalg.norm(images, axis=-1).min(axis=-1), atol=1e-12)

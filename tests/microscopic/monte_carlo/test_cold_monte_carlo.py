@@ -27,7 +27,7 @@ def exact(system, realization, temperature):
 def test_error_bars_on_a_ladder_cover_the_exact_values_as_often_as_they_should():
     system, ladder = glass(), np.geomspace(0.08, 0.4, 4)
     energy, variance, *_ = exact(system, 0, ladder[0])
-    sites = make_sites(*system._work().samples(), 1, 8, np.ones(16))
+    sites = make_sites(*system._context().samples(), 1, 8, np.ones(16))
     runs = [
         Chains(sites, sites.energy, ladder, 1500, np.random.SeedSequence(k)) for k in range(150)
     ]

@@ -38,7 +38,7 @@ def enumerate_exactly(temperature, scale, particles, levels):
 
 def test_error_bars_cover_the_exact_values_as_often_as_they_should():
     exact = enumerate_exactly(0.6, 2, 3, [(np.arange(60 * dos) + 0.5) / (2 * dos) for dos in DOS])
-    (sample,) = cells(MATRIX, DOS, potential=values(POTENTIAL))._work(1).samples()
+    (sample,) = cells(MATRIX, DOS, potential=values(POTENTIAL))._context(1).samples()
     runs = [compare(sample, 0.6, 2, 5000, seed) for seed in range(200)]
     for name, expected in zip(("energy", "heat_capacity", "cell_particles"), exact, strict=True):
         z = np.array([(run[name][0] - expected) / run[f"{name}_error"][0] for run in runs])

@@ -16,7 +16,7 @@ def run(task: Task) -> Iterator[Columns]:
     """Build the model from the job's parameters, and analyse the cells that it reads."""
     spec, setting = ModelSpec.from_json(task.parameters), setting_of(task)
     # If each realization has its own sites, the context builds an interaction for each.
-    shared = replace(spec, interaction=NoInteractionKind()) if spec.geometry.varies else spec
+    shared = replace(spec, interaction=NoInteractionKind()) if spec.geometry.is_resampled else spec
     model = shared.build(setting)
     cells = map(stack_rows, windows(task, "cells", setting.geometry.count))
     context = AnalysisContext(spec, setting, model, cells, task.notes, task.findings)

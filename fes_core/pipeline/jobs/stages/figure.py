@@ -8,7 +8,7 @@ from pathlib import Path
 import matplotlib
 
 from fes_core.pipeline.jobs.task import Task
-from fes_core.pipeline.provenance.record import marked
+from fes_core.pipeline.provenance.record import encode_record
 from fes_core.pipeline.storage.atomic import atomic
 
 
@@ -19,10 +19,9 @@ def run(task: Task) -> None:
 
     tables = {source.role: task.read(source) for source in task.job.inputs}
     with themed():
-        figure = draw_figure(
-            task.job.modules[1], tables, task.job.parameters | {"doubts": task.findings}
-        )
-        keywords = {"Keywords": marked(task.record({}))}
+        parameters = task.parameters | {"doubts": task.findings}
+        figure = draw_figure(task.job.modules[1], tables, parameters)
+        keywords = {"Keywords": encode_record(task.record({}))}
         for output in task.job.outputs:
             kind = Path(output).suffix[1:]
             metadata = keywords | ({"CreationDate": None} if kind == "pdf" else {})

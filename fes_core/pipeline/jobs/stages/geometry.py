@@ -14,5 +14,5 @@ def run(task: Task) -> Iterator[Columns]:
         yield geometry_table(kind.build(task.files))
         return
     for realization in range(*task.parameters["realizations"]):
-        geometry = kind.drawn(task.files, realization, task.parameters["seed"])
+        geometry = kind.build_realization(task.files, realization, task.parameters["seed"])
         yield geometry_table(geometry, realization)
