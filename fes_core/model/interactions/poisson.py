@@ -48,27 +48,27 @@ class Poisson(Interaction):
         for index, metal in enumerate(metals):
             electrode[metal.cells] = index
         self.free = electrode < 0  # the cells that are not metal
-        mesh = lattice.mesh
-        # From here on each face appears twice, once for the equation of each of its cells.
-        cell, other = mesh.face_cells, mesh.face_cells[::-1]
-        if (touch := (electrode[cell] > electrode[other]) & ~self.free[other]).any():
-            names = (repr(metals[electrode[side[touch][0]]].name) for side in (other, cell))
+        _, pairs, areas, distances = lattice.mesh
+        sides = electrode[pairs]
+        low, high = np.minimum(*sides), np.maximum(*sides)  # the electrodes at each face, or −1
+        if (touch := (low >= 0) & (high > low)).any():
+            names = (repr(metals[side[touch][0]].name) for side in (low, high))
             raise InputError(f"electrodes: {' and '.join(names)} touch; leave a cell between them")
         inverse = np.divide(1, permittivity, out=np.zeros(self.cells), where=self.free)
-        in_series = (mesh.face_distances * inverse[cell]).sum(axis=0)
-        side, face = np.nonzero(self.free[cell])
-        cell, other, areas = cell[side, face], other[side, face], mesh.face_areas[face]
-        coupling = areas / (4 * np.pi * kappa) / in_series[face]
-        inner = self.free[other]
-        places = cell[~inner], electrode[other[~inner]]
+        in_series = 4 * np.pi * kappa * np.add(*(distances * inverse[pairs]))
+        coupling = np.divide(areas, in_series, out=np.zeros(len(areas)), where=low < 0)
+        inner, surface = high < 0, np.flatnonzero(high > low)
+        places = np.where(sides[0, surface] < 0, *pairs[:, surface]), high[surface]
         # The coupling of each cell to each electrode.
-        self._contacts = sparse.csc_array((coupling[~inner], places), (self.cells, len(metals)))
-        self.electrode_areas = np.bincount(places[1], areas[~inner], len(metals))
-        typical = coupling.mean() if len(coupling) else 1.0
-        diagonal = np.bincount(cell, coupling, self.cells) + typical * ~self.free
-        every = np.arange(self.cells)
-        places = np.r_[every, cell[inner]], np.r_[every, other[inner]]
-        self.laplacian = sparse.csr_array((np.r_[diagonal, -coupling[inner]], places))
+        self._contacts = sparse.csc_array((coupling[surface], places), (self.cells, len(metals)))
+        self.electrode_areas = np.bincount(places[1], areas[surface], len(metals))
+        typical = coupling[low < 0].mean() if (low < 0).any() else 1.0
+        diagonal = np.bincount(pairs.ravel(), np.tile(coupling, 2), self.cells)
+        diagonal = np.where(self.free, diagonal, typical)  # a metal cell has a trivial equation
+        every, one, other = np.arange(self.cells), pairs[0][inner], pairs[1][inner]
+        values = np.concatenate([-coupling[inner], diagonal, -coupling[inner]])
+        places = np.concatenate([other, every, one]), np.concatenate([one, every, other])
+        self.laplacian = sparse.csr_array((values, places))
         # With no electrode K is singular, so one cell is tied to the ground. In a neutral sample
         # no flux passes through that tie.
         self._tie = np.where(every == 0, 0.0 if metals else typical, 0.0)
