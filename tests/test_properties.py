@@ -61,4 +61,5 @@ def test_every_stage_takes_the_system_or_refuses_it_before_the_run(tmp_path, see
         fes.read_table(tmp_path / "results/a/mean_profiles.parquet"),
     )
     assert totals.equals(expected)
-    assert cells["particles_mean"].sum() == approx(totals["particles_mean"][0], rel=1e-9)
+    numbers = cells["particles_mean"]  # electrons and holes may cancel in their sum
+    assert numbers.sum() == approx(totals["particles_mean"][0], 1e-9, 1e-12 * abs(numbers).sum())

@@ -67,8 +67,8 @@ class Poisson(Interaction):
         diagonal = np.where(self.free, diagonal, typical)  # a metal cell has a trivial equation
         every, one, other = np.arange(self.cells), pairs[0][inner], pairs[1][inner]
         values = np.concatenate([-coupling[inner], diagonal, -coupling[inner]])
-        places = np.concatenate([other, every, one]), np.concatenate([one, every, other])
-        self.laplacian = sparse.csr_array((values, places))
+        indices = np.concatenate([other, every, one]), np.concatenate([one, every, other])
+        self.laplacian = sparse.csr_array((values, indices))
         # With no electrode K is singular, so one cell is tied to the ground. In a neutral sample
         # no flux passes through that tie.
         self._tie = np.where(every == 0, 0.0 if metals else typical, 0.0)
