@@ -2,8 +2,9 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
+PYTEST := $(BIN)/pytest -n auto --maxprocesses 8 --dist loadfile
 
-.PHONY: paper setup test lint test-slurm report benchmarks lock
+.PHONY: paper setup test lint test-full test-slurm report benchmarks lock
 
 paper: $(READY)
 	$(BIN)/fes run --cores $(CORES)
@@ -30,7 +31,10 @@ lint: $(READY)
 	$(BIN)/snakemake --lint
 
 test: lint
-	$(BIN)/pytest -n auto --maxprocesses 8 --dist loadfile
+	$(PYTEST) -m "not slow and not slurm"
+
+test-full: $(READY)
+	$(PYTEST) -m slow
 
 test-slurm: $(READY)
 	bash tests/with_slurm.sh $(BIN)/pytest -n 4 -m slurm tests/pipeline/test_slurm.py

@@ -28,6 +28,7 @@ def blocks(language):
 
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_examples_run_at_small_size(path, tmp_path):
     load_plan(path)
     config = yaml.safe_load(path.read_text())

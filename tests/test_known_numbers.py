@@ -144,6 +144,7 @@ def test_the_disordered_cube_has_the_gap_of_efros_and_shklovskii():
         ),
     ],
 )
+@pytest.mark.slow
 def test_segregation_sets_in_as_the_onsite_term_falls(study, depletion):
     spectra = example("segregation", study).spectra(1, np.linspace(0, 16, 17), realizations=20)
     density = spectra["density"].to_numpy().reshape(20, 20, -1)

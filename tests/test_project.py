@@ -132,6 +132,7 @@ def test_conda_and_the_lock_file_follow_pyproject():
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
+@pytest.mark.slow
 def test_installed_outside_the_checkout(source, tmp_path):
     checkout, site, work = (
         copy_checkout(tmp_path / "checkout"),

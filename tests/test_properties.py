@@ -14,6 +14,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::fes_core.FesWarning")
 
 
 @pytest.mark.parametrize("first", range(0, 120, 20))
+@pytest.mark.slow
 def test_derivatives_units_order_and_refusals(first):
     outcomes = [outcome(seed) for seed in range(first, first + 20)]
     assert sum(name.startswith("solved") for name in outcomes) >= 12

@@ -1,6 +1,6 @@
 # The Efros model in two dimensions: one level on each site, at a random energy, with half of them
 # filled and half a charge fixed on each. Cooling opens the Coulomb gap in the level density.
-# `ground_state` and `monte_carlo` treat the particles themselves, and the other keys are FES, which
+# `ground_state` and `monte_carlo` treat the microscopic model, and the other keys are FES, which
 # is here mean field. docs/particles.md has the findings.
 results: results/coulomb_glass
 studies:

@@ -1,6 +1,6 @@
 # Gated graphene on silica. The gate's charge is the background, and is taken to lie in the sheet.
-# The band is the Dirac cone 2|ε|/π(ħv)², with v = 1e6 m/s; the sea below its tip is neutral.
-# That sea ends at −1 eV here, which sets N and so the totals per particle, but no profile.
+# The band is the Dirac cone 2|ε|/π(ħv)², with v = 1e6 m/s; the states below its tip are neutral.
+# The table ends at −1 eV here, which sets N and so the totals per particle, but no profile.
 results: results/graphene
 studies:
   # A split gate makes a p-n junction, in stripes 400 nm wide.

@@ -54,6 +54,7 @@ def test_the_schema_finds_a_mistake(folder, schema, mistake):
     assert not jsonschema.Draft202012Validator(schema).is_valid(config)
 
 
+@pytest.mark.slow
 def test_the_tutorial_runs_in_a_notebook_and_shows_its_plots(folder, monkeypatch):
     monkeypatch.setenv("PATH", str(BIN), prepend=":")
     notebook = nbformat.read(folder / "tutorial.ipynb", 4)

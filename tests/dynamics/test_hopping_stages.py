@@ -19,6 +19,7 @@ QUIET = {"standard_figures": False}
 
 
 @pytest.mark.notes("longer hops count")
+@pytest.mark.slow
 def test_the_workflow_gives_what_python_does(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "before.csv").write_text("potential (meV)\n" + "0\n50\n-20\n" * 2)
@@ -62,6 +63,7 @@ def test_the_workflow_gives_what_python_does(tmp_path, monkeypatch):
     )
 
 
+@pytest.mark.slow
 def test_reruns_do_only_what_is_new(tmp_path):
     keys = lattice_keys([4], band=SINGLE_LEVEL, background=constant(0.5), potential=rough(1))
     keys |= REQUESTS | {"temperatures": [1], "ensemble": {"realizations": 2}}

@@ -44,6 +44,7 @@ def run(system, *request):
         ),
     ],
 )
+@pytest.mark.slow
 def test_a_quench_keeps_n_lowers_f_and_ends_on_the_equilibrium(keys):
     system = hopper([5], interaction=SOFT, potential=rough(1), **keys)
     start = {"temperature": 1, "potential": {"kind": "step", "left": 2, "right": -2}}
@@ -64,6 +65,7 @@ def test_a_quench_keeps_n_lowers_f_and_ends_on_the_equilibrium(keys):
 @pytest.mark.filterwarnings("ignore:the relaxation starts", "ignore:at the last time")
 @pytest.mark.parametrize("temperature", [0.1, 0.03])
 @pytest.mark.notes("longer hops count", "mean field fails")
+@pytest.mark.slow
 def test_a_glass_follows_the_master_equation_to_a_millionth(temperature):
     keys = glass_keys(5, ensemble={"seed": 1})
     system = fes.System(**keys)
@@ -197,6 +199,7 @@ def test_an_undoped_semiconductor_in_seconds():
 
 
 @pytest.mark.notes("longer hops count")
+@pytest.mark.slow
 def test_a_slow_leak_across_a_gap_takes_few_steps(monkeypatch):
     """All else is at rest here, so LSODA keeps to its explicit method."""
     monkeypatch.setattr(integration, "_MOST_STEPS", 2000)

@@ -42,6 +42,7 @@ def test_realization_0_keeps_its_sites_and_the_others_have_their_own():
 
 @pytest.mark.parametrize("block_seconds", [1e-6, 1e6])
 @pytest.mark.notes("mean field fails", "longer hops count", "unique = False", "is not equilibrated")
+@pytest.mark.slow
 def test_the_workflow_gives_the_tables_of_python_whatever_its_blocks(block_seconds, tmp_path):
     top = {"block_seconds": block_seconds, "standard_figures": block_seconds > 1}
     folder = run_directly(write_config(tmp_path, top=top, glass=STUDY)) / "glass"
@@ -65,6 +66,7 @@ def test_the_workflow_gives_the_tables_of_python_whatever_its_blocks(block_secon
     assert stored["x"].tolist() == system.geometry(2)["x"].tolist()
 
 
+@pytest.mark.slow
 def test_a_larger_ensemble_keeps_every_run(tmp_path):
     def runs(realizations):
         study = STUDY | {"ensemble": {"realizations": realizations, "seed": 1}}

@@ -181,6 +181,7 @@ def test_a_relaxation_chooses_its_range_too(geometry):
     np.testing.assert_allclose(rates(), rates(range=20), 0.01, 1e-12)
 
 
+@pytest.mark.slow
 def test_a_note_reaches_the_run_the_record_the_figure_and_python(tmp_path, capsys):
     def words(figure):
         return " ".join(" ".join(text.get_text() for text in figure.findobj(Text)).split())

@@ -106,6 +106,7 @@ def test_complete_segregation_would_be_seen(tables):
     assert found["Depletion reaches complete segregation"] == "reproduced"
 
 
+@pytest.mark.slow
 def test_a_figure_of_several_studies_rebuilds(results, tmp_path, capsys):
     assert main(["rebuild", str(results / "figures" / "figure2.png"), "--into", str(tmp_path)]) == 0
     assert "match, bit for bit" in capsys.readouterr().out

@@ -36,6 +36,7 @@ def files(folder):
     }
 
 
+@pytest.mark.slow
 def test_results_dated_ahead_follow_the_config(project):
     for path in project.results.rglob("*"):
         os.utime(path, (time.time() + 600,) * 2)
@@ -76,6 +77,7 @@ def test_a_new_scan_value_solves_only_its_own_point(project):
     assert_frame_equal(found, fes.System(**keys).ensemble([1, 3]), rtol=1e-9)
 
 
+@pytest.mark.slow
 def test_no_option_presents_a_stale_file_as_current(project):
     project.studies["a"]["ensemble"]["realizations"] = 12
     report = project.update("--report", "r.html", succeeds=False)
@@ -88,6 +90,7 @@ def test_no_option_presents_a_stale_file_as_current(project):
     )
 
 
+@pytest.mark.slow
 def test_a_forced_rule_reaches_the_points_that_share_a_job(project):
     before = files(project.results / "s")
     assert "Done in" in project.update("--forcerun", "average")
@@ -96,6 +99,7 @@ def test_a_forced_rule_reaches_the_points_that_share_a_job(project):
     assert set(fes.read_table(project.results / "a/ensemble.parquet")["realizations"]) == {12}
 
 
+@pytest.mark.slow
 def test_points_share_jobs_by_their_work(tmp_path):
     def stages(**top):
         scan = {"geometry.shape.0": [4, 500], "dos.width": [{"start": 0, "stop": 4, "count": 50}]}

@@ -37,6 +37,7 @@ def has_ended(pid):
         return True
 
 
+@pytest.mark.slow
 def test_jobs_end_with_the_run_and_the_next_goes_on(tmp_path):
     checkout = holding_checkout(tmp_path / "checkout")
     config = write_config(tmp_path, top=PLAIN, a=ring())
@@ -58,6 +59,7 @@ def test_jobs_end_with_the_run_and_the_next_goes_on(tmp_path):
     assert len(fes.read_table(tmp_path / "results/a/thermodynamics.parquet")) == 5
 
 
+@pytest.mark.slow
 def test_a_failure_stops_no_other_study_or_point(tmp_path):
     full = ring(band={"kind": "table", "energy": [0, 1], "weight": [1, 1]})
     # Realization 0 holds these particles, and a later one does not.
@@ -79,6 +81,7 @@ def test_a_failure_stops_no_other_study_or_point(tmp_path):
 
 
 @pytest.mark.parametrize("options", [[], ["--keep-going"]], ids=["our log", "Snakemake's log"])
+@pytest.mark.slow
 def test_done_is_the_last_line(tmp_path, options):
     write_config(tmp_path, top=PLAIN, a=ring())
     command = [BIN / "fes", "run", "my.yaml", *options]
@@ -116,6 +119,7 @@ def test_a_full_disk_names_the_file_though_the_log_is_full_too(tmp_path):
     assert f"{tmp_path}/a/geometry.parquet: cannot be written" in done.stderr
 
 
+@pytest.mark.slow
 def test_it_runs_from_a_notebook_with_nothing_writable_but_its_folder(tmp_path):
     """Files stand where the caches would go, since root could write to any folder."""
     checkout, home = copy_checkout(tmp_path / "checkout"), tmp_path / "home"

@@ -56,28 +56,33 @@ def test_a_deleted_figure_is_only_redrawn_with_the_same_bytes(project):
     assert len(figures) == 2 and [path.read_bytes() for path in figures] == before
 
 
+@pytest.mark.slow
 def test_figure_code_solves_nothing_even_without_snakemakes_notes(project):
     shutil.rmtree(project.folder / ".snakemake")
     project.edit("figures/theme.py")
     assert project.update() == {"figure": 1}
 
 
+@pytest.mark.slow
 def test_solver_code_solves_again_but_keeps_the_disorder(project):
     project.edit("solve/linear/hessian.py")
     assert project.update() == {"solve": 2, "collect": 2, "average": 2, "figure": 1}
 
 
+@pytest.mark.slow
 def test_a_parameter_redoes_its_own_study(project):
     project.studies["b"]["interaction"]["onsite"] = 3
     assert project.update() == SOLVED_AGAIN
 
 
+@pytest.mark.slow
 def test_an_input_files_content_counts(project):
     (project.folder / "dos.csv").write_text("dos\n" + "2\n" * 6)
     assert project.update() == SOLVED_AGAIN | {"disorder": 1}
     assert fes.read_table(project.folder / "results/b/ensemble.parquet")["particles_mean"][0] == 12
 
 
+@pytest.mark.slow
 def test_new_temperatures_and_realizations_reuse_finished_blocks(project):
     study, blocks = project.studies["b"], project.folder / "results/b/blocks"
     before = {path: path.stat().st_mtime_ns for path in blocks.iterdir()}
@@ -92,6 +97,7 @@ def test_new_temperatures_and_realizations_reuse_finished_blocks(project):
     assert {path: path.stat().st_mtime_ns for path in before} == before
 
 
+@pytest.mark.slow
 def test_a_new_monte_carlo_scale_keeps_the_other_runs(tmp_path):
     def update(scales):
         write_config(

@@ -81,6 +81,7 @@ def test_a_file_alone_rebuilds_to_the_same_bytes(results, tmp_path, capsys, name
     assert "exists already" in rebuild(sent, tmp_path / "new", capsys)[1]
 
 
+@pytest.mark.slow
 def test_a_rebuild_rounds_as_the_workflow_does(tmp_path):
     x, y = np.random.default_rng(0).uniform(0, 20, (2, 400)).tolist()
     dos = {"kind": "uniform", "mean": 2, "width": 4, "correlation_length": 3}
@@ -119,6 +120,7 @@ def test_a_given_table_is_compared_value_by_value(results, tmp_path, capsys):
     assert status == 1 and "cells.parquet: it differs" in text
 
 
+@pytest.mark.slow
 def test_a_large_input_is_asked_for_by_name_and_hash(tmp_path, capsys):
     data = tmp_path / "big.csv"
     data.write_text("# padding\n" * 30_000 + "dos\n" + "2\n" * 6)

@@ -78,6 +78,7 @@ SENT += [
 
 
 @pytest.mark.parametrize("release, name", SENT, **BY_NAME)
+@pytest.mark.slow
 def test_an_old_file_alone_rebuilds_and_matches(release, name, tmp_path, capsys):
     sent = shutil.copy(release / "results" / name, tmp_path)
     assert main(["rebuild", sent, "--into", str(tmp_path / "new")]) == 0
@@ -113,6 +114,7 @@ def test_a_wrong_charge_in_coulombs_is_not_as_before():
 
 
 @pytest.mark.parametrize("release", [SECOND, THIRD], **BY_NAME)
+@pytest.mark.slow
 def test_the_old_config_gives_the_old_tables(release, tmp_path):
     folder = shutil.copytree(release, tmp_path / "old")
     (config := folder / "my.yaml").write_text(config.read_text() + "standard_figures: false")
@@ -122,6 +124,7 @@ def test_the_old_config_gives_the_old_tables(release, tmp_path):
         assert_as_before(fes.read_table(folder / name), fes.read_table(release / name), name.stem)
 
 
+@pytest.mark.slow
 def test_a_run_over_the_old_folder_ends_with_the_right_tables(tmp_path):
     folder = shutil.copytree(FIRST, tmp_path / "old")
     config = folder / "my.yaml"

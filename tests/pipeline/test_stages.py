@@ -43,6 +43,7 @@ def test_a_job_reaches_no_planning(module):
     assert not [name for name in reachable(module) if name in PLANNING or ".planning." in name]
 
 
+@pytest.mark.slow
 def test_every_job_runs_on_the_code_that_its_fingerprint_sees(tmp_path):
     checkout = copy_checkout(tmp_path / "checkout")
     for path in (checkout / "fes_core").rglob("*.py"):
@@ -72,6 +73,7 @@ def test_planning_imports_nothing_heavy():
     assert not loaded & {"pandas", "scipy", "matplotlib", "numba"}
 
 
+@pytest.mark.slow
 def test_the_analysis_in_the_docs_works_as_written(tmp_path):
     checkout, page = copy_checkout(tmp_path / "c"), (ROOT / "docs" / "development.md").read_text()
     analysis, figure = re.findall(r"```py\n(.*?)```", page, re.DOTALL)
@@ -96,6 +98,7 @@ print(table["filling_mean"].sum(), len(fes.plot(table).axes[0].lines))"""
     assert float(total) == approx(found["filling_mean"].sum()) and curves == "2"
 
 
+@pytest.mark.slow
 def test_the_kind_in_the_docs_works_as_written(tmp_path):
     checkout, page = copy_checkout(tmp_path / "c"), (ROOT / "docs" / "development.md").read_text()
     with (checkout / "fes_core/inputs/kinds/interactions.py").open("a") as file:

@@ -112,6 +112,7 @@ def test_averages_stream_over_many_windows(tmp_path, monkeypatch):
     )
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_while_another_config_runs_undisturbed(tmp_path):
     study, quiet = (
         ring(ensemble={"realizations": 48}),
@@ -161,6 +162,7 @@ def test_a_damaged_block_is_named_and_never_averaged(tmp_path):
 
 
 @pytest.mark.parametrize("option", [["--config", "results=other"], ["--config=results=other"]])
+@pytest.mark.slow
 def test_fes_run_keeps_its_config_beside_the_users_settings(tmp_path, option):
     write_config(tmp_path, mine=ring())
     assert "other/mine/ensemble.parquet" in run(
@@ -176,6 +178,7 @@ def test_a_bad_config_starts_no_job(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["it's $(touch x) & `more`; é"])
+@pytest.mark.slow
 def test_odd_paths_stay_text_and_utf16_runs(tmp_path, name):
     folder = tmp_path / name
     folder.mkdir()

@@ -68,6 +68,7 @@ def test_a_mos_capacitor_meets_its_equations_by_another_quadrature(temperature):
         assert electrons - holes == approx(number - 3, abs=1e-8)
 
 
+@pytest.mark.slow
 def test_a_cold_insulator_has_its_level_midway_at_every_temperature():
     keys = {
         "filling": {"fermi_energy": 0},

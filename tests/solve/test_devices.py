@@ -295,6 +295,7 @@ def test_one_band_among_bands_is_that_band_and_masses_vary_in_space():
     assert_allclose(*(x.compressibility("300 K")[columns] for x in (several, one)), 1e-9)
 
 
+@pytest.mark.slow
 def test_monte_carlo_beside_a_gate_tends_to_fes():
     run = (
         fes.System(

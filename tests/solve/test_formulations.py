@@ -13,6 +13,7 @@ import fes_core as fes
 
 
 @pytest.mark.parametrize("name", ["two cells, type 2", "rough ring", "two cells, bosons"])
+@pytest.mark.slow
 def test_three_formulations_agree_and_converge_to_the_grid_free_result(name):
     case = CASES[name]
     system, temperature = reference_system(case), case["temperature"]

@@ -91,6 +91,7 @@ def efros(side, realizations=1, **keys):
 
 
 @pytest.mark.parametrize("side, temperature", [(6, 1e-4), (10, 0.02), (10, 1e-9)])
+@pytest.mark.slow
 def test_a_clean_glass_freezes_into_madelungs_checkerboard(side, temperature):
     found = state(efros(side, potential=constant(0)), temperature)
     assert found["energy"] / side**2 == approx(-1.615542627 / 8, rel=1e-8)
@@ -121,6 +122,7 @@ def test_cooling_goes_lower_than_a_quench():
 
 @FLUCTUATES
 @pytest.mark.parametrize("side", [10, 24])
+@pytest.mark.slow
 def test_a_glass_has_the_same_bits_in_any_batch_and_sweep(side):
     together = efros(side, 3).thermodynamics([0.02, 0.05, 0.3])
     assert together.iloc[0].equals(state(efros(side), 0.02))

@@ -53,6 +53,7 @@ def check(matrix, dos, potential, temperature, statistics, energies):
 
 
 @pytest.mark.parametrize("seed", range(60))
+@pytest.mark.slow
 def test_random_systems(seed):
     rng = np.random.default_rng(seed)
     count, temperature = rng.integers(1, 4), 10 ** rng.uniform(-2, 2)

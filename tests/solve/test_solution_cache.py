@@ -52,6 +52,7 @@ def test_a_glassy_state_is_recalled_from_any_sweep(solved):
 
 
 @pytest.mark.parametrize("onsite", [1, 2])
+@pytest.mark.slow
 def test_no_bit_depends_on_earlier_calls(onsite):
     used = ring(onsite)
     for temperatures in ([1, 1.2, 1.5], [1], [1, 1.5], [1.2, 1.5, 30]):

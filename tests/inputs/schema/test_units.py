@@ -151,6 +151,7 @@ def test_a_scanned_density_follows_a_scanned_spacing(tmp_path):
     assert set(table["kelvin"]) == {300}
 
 
+@pytest.mark.slow
 def test_a_system_without_units_never_loads_pint(tmp_path):
     code = (
         "import sys, fes_core; fes_core.System(geometry={'kind': 'cells', 'count': 1}, "

@@ -87,6 +87,7 @@ def test_error_bars_are_honest_and_seeds_repeat():
 
 
 @pytest.mark.notes("longer hops count")
+@pytest.mark.slow
 def test_it_tends_to_mean_field():
     system = fes.System(
         geometry={"kind": "lattice", "shape": [4, 4]},
@@ -112,6 +113,7 @@ def test_a_cold_ring_where_nearly_every_offer_is_refused():
     assert abs(row["conductivity"] - exact) < 3.5 * row["conductivity_error"] < 0.3 * exact
 
 
+@pytest.mark.slow
 def test_the_glass_is_reached_in_the_cold():
     """Plain offers, with no replicas and no fitted ψ, took 10⁶ sweeps for 0.00159 ± 0.00011."""
     system = glass(

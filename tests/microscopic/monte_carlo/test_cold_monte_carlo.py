@@ -24,6 +24,7 @@ def exact(system, realization, temperature):
     return weights @ energies, weights @ (energies - weights @ energies) ** 2, weights, levels
 
 
+@pytest.mark.slow
 def test_error_bars_on_a_ladder_cover_the_exact_values_as_often_as_they_should():
     system, ladder = glass(), np.geomspace(0.08, 0.4, 4)
     energy, variance, *_ = exact(system, 0, ladder[0])
@@ -45,6 +46,7 @@ def test_wells_that_no_chain_leaves_are_visited_by_replicas():
     assert (abs(found["particles"] - 1) < 4 * found["particles_error"]).all()
 
 
+@pytest.mark.slow
 def test_the_efros_glass_equilibrates_in_the_cold():
     system = glass({"kind": "lattice", "shape": [16, 16]})
     row = system.monte_carlo(0.03, sweeps=10_000).iloc[0]
@@ -54,6 +56,7 @@ def test_the_efros_glass_equilibrates_in_the_cold():
 
 
 @pytest.mark.notes("mean field fails")
+@pytest.mark.slow
 def test_means_over_realizations_that_have_their_own_sites():
     system = glass(SCATTERED, 3)
     mean = system.mean_monte_carlo(0.2).iloc[0]

@@ -25,6 +25,7 @@ def integrals(band, y, temperature, statistics):
 
 
 @pytest.mark.parametrize("exponent", [-0.9, -0.5, 0, 0.5, 1, 6.5])
+@pytest.mark.slow
 def test_power_bands_match_polylogarithms(exponent):
     band, t = PowerBand(exponent) if exponent else FlatBand(), 0.3
     for statistics, y in FIELDS:

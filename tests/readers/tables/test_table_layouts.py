@@ -182,6 +182,7 @@ def by_pandas(table, rng):
 
 
 @pytest.mark.parametrize("write, cases", [(by_hand, 1500), (by_pandas, 200)])
+@pytest.mark.slow
 def test_known_tables_are_read_right_or_refused(tmp_path, write, cases):
     rng, refused = random.Random(1), 0
     for _ in range(cases):
