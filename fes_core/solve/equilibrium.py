@@ -108,7 +108,8 @@ class Equilibrium:
         gas = replace(self.gas, band=self.samples.band)
         origin, potential = _origin_and_potential(self.samples, gas.band)
         counted = self.problem.constraints
-        constraints = replace(counted, target=counted.target + self.gas.uncounted)
+        target = counted.particles(self.gas, otherwise=self.chemical_potential - origin)
+        constraints = replace(counted, target=target)
         problem = replace(self.problem, levels=gas, potential=potential, constraints=constraints)
         with np.errstate(all="ignore"):
             point = problem.evaluate(self.point.u)

@@ -113,3 +113,18 @@ def test_a_particle_number_that_rounding_decides_is_refused():
         state(cells(None, [1], band=smeared, filling={"particles": 0.5}), 0.005)
     found = state(cells(None, [1], band=smeared, filling=MIDDLE), 0.005)
     assert found["chemical_potential"] == approx(1.5, abs=5e-11)
+
+
+def test_a_spectrum_at_fixed_mu_is_that_at_the_same_particle_number():
+    """The filled states that the solver leaves uncounted belong to N, and not to μ."""
+    band = {"kind": "table", "energy": [0, 1, 1.01, 2, 2.01, 4], "weight": [1, 1, 0, 0, 1, 1]}
+
+    def system(**filling):
+        matrix = [[0.5, 0.1], [0.1, 0.7]]
+        return cells(matrix, [1, 0], band=band | {"neutral": 1.5}, filling=filling)
+
+    grand = system(chemical_potential=2.4)
+    found = grand.spectra(0.05)
+    expected = system(particles=state(grand, 0.05)["particles"]).spectra(0.05)
+    for column in ("energy", "population_fermi"):
+        assert found[column].to_numpy() == approx(expected[column].to_numpy(), 1e-9)
