@@ -9,38 +9,13 @@ import os
 import shutil
 import sys
 from pathlib import Path
-from urllib.parse import quote
 
 from fes_core import __version__
-from fes_core.cli.progress import supervise
+from fes_core.cli.run import add_options, run_config
 from fes_core.errors import FesError, InputError
-from fes_core.installation import CONFIG_KEY, PAPER_CONFIG, SNAKEFILE, WORKFLOW
-
-_EXECUTOR_OPTIONS = ("--profile", "--executor", "-e")
+from fes_core.installation import PAPER_CONFIG, WORKFLOW
 
 _SCHEMA = Path("fes.schema.json")
-
-
-def _run(arguments: argparse.Namespace) -> int:
-    """Run a config through Snakemake, and return the exit status."""
-    if arguments.passed_on and not arguments.config.is_file():
-        raise InputError(f"{arguments.config} is no config file; put the config before any option")
-    command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", SNAKEFILE]
-    # Snakemake would read a --configfile itself, and it reads only UTF-8. It also keeps only its
-    # last --config, so ours joins the user's.
-    setting = f"{CONFIG_KEY}={quote(str(arguments.config.absolute()))}"
-    command += ["--config", setting]
-    for index, word in reversed(list(enumerate(arguments.passed_on))):
-        option, _, value = word.partition("=")
-        if option in ("--config", "-C"):
-            arguments.passed_on[index : index + 1] = filter(None, (option, setting, value))
-    # With a profile or an executor the jobs may run on other machines, so assume no core count.
-    has_executor = any(word.startswith(_EXECUTOR_OPTIONS) for word in arguments.passed_on)
-    if arguments.cores or not has_executor:
-        command += ["--cores", arguments.cores or "all"]
-    if quiet := not arguments.passed_on:
-        print(f"Bringing the results of {arguments.config} up to date.", flush=True)
-    return supervise([*command, "--nolock", *arguments.passed_on], quiet)
 
 
 def _check(arguments: argparse.Namespace) -> int:
@@ -116,12 +91,12 @@ def _parser() -> argparse.ArgumentParser:
             "rebuild": "make a table or figure again from that file alone, and compare",
         }.items()
     )
-    for command, action in ((run, _run), (check, _check)):
+    for command, action in ((run, run_config), (check, _check)):
         command.add_argument(
             "config", type=Path, nargs="?", default=PAPER_CONFIG, help="default: the paper"
         )
         command.set_defaults(action=action)
-    run.add_argument("-c", "--cores", help="default: all, or what --profile says")
+    add_options(run)
     init.add_argument("folder", type=Path)
     init.set_defaults(action=_init)
     for command, action in ((provenance, _provenance), (rebuild, _rebuild)):
@@ -148,7 +123,7 @@ def main(argv: list[str] | None = None) -> int:
     parser = _parser()
     arguments, passed_on = parser.parse_known_args(argv)
     arguments.passed_on = passed_on
-    if arguments.passed_on and arguments.action is not _run:
+    if arguments.passed_on and arguments.action is not run_config:
         parser.error(f"unrecognized arguments: {' '.join(arguments.passed_on)}")
     try:
         return int(arguments.action(arguments))
