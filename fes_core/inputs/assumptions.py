@@ -6,7 +6,8 @@ from fes_core.inputs.kinds.fields import HarmonicField, LinearField
 from fes_core.inputs.kinds.interactions import ContactInteraction, CoulombInteraction
 from fes_core.inputs.kinds.poisson import PoissonInteraction
 from fes_core.inputs.kinds.tabular import Setting
-from fes_core.inputs.model_spec import ModelAssumptions, ModelSpec
+from fes_core.inputs.model_assumptions import ModelAssumptions
+from fes_core.inputs.model_spec import ModelSpec
 from fes_core.inputs.schema.system import SystemConfig
 from fes_core.model.geometry import Lattice
 

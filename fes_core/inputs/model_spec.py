@@ -16,6 +16,7 @@ from fes_core.inputs.kinds.geometries import GeometryKind
 from fes_core.inputs.kinds.interactions import InteractionKind
 from fes_core.inputs.kinds.poisson import Electrode, PoissonInteraction
 from fes_core.inputs.kinds.tabular import Setting
+from fes_core.inputs.model_assumptions import ModelAssumptions
 from fes_core.inputs.schema.section import Named, NonNegative, Positive, Section, key
 from fes_core.inputs.schema.units import AMOUNT, ENERGY, LENGTH, Dimension
 from fes_core.model import samples
@@ -75,20 +76,6 @@ class Hopping(Section):
         "The longest hop. The default is long enough for 1% in the conductivity.", None, LENGTH
     )
     attempt_rate: Positive = key("The hop rate's prefactor ν₀; with `units`, in 1/s.", 1.0, _RATE)
-
-
-class ModelAssumptions(Section):
-    """The physical situation that a model represents, which decides its `Diagnostics`.
-
-    `inputs/assumptions.py` derives these from the system's keys.
-    """
-
-    continuum: float = 0.0  # the Coulomb κ, if a lattice of charges represents a continuum
-    trap: bool = False  # a harmonic trap, and not the box, should confine the particles
-    random: bool = True  # the realizations differ from each other
-    gradient: bool = False  # a field has a linear term
-    stack: bool = False  # a planar stack of layers with open ends
-    contact: bool | None = None  # atoms with a contact interaction, whose exchange is neglected
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,17 @@
+"""The physical situation that a model represents."""
+
+from fes_core.inputs.schema.section import Section
+
+
+class ModelAssumptions(Section):
+    """The physical situation that a model represents, which decides its `Diagnostics`.
+
+    `inputs/assumptions.py` derives these from the system's keys.
+    """
+
+    continuum: float = 0.0  # the Coulomb κ, if a lattice of charges represents a continuum
+    trap: bool = False  # a harmonic trap, and not the box, should confine the particles
+    random: bool = True  # the realizations differ from each other
+    gradient: bool = False  # a field has a linear term
+    stack: bool = False  # a planar stack of layers with open ends
+    contact: bool | None = None  # atoms with a contact interaction, whose exchange is neglected
