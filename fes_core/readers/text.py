@@ -14,7 +14,13 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eEdD][+-]?[0-9]+)?")
+_DECIMAL = r"[0-9]+\.?[0-9]*|\.[0-9]+"
+_NUMBER = re.compile(rf"[+-]?({_DECIMAL})([eEdD][+-]?[0-9]+)?")
+_TIMES_TEN = re.compile(
+    rf"(?P<sign>[+-]?)((?P<digits>{_DECIMAL})\s*[×xX·⋅*]\s*)?10"
+    r"(?P<power>(\^|\*\*)([+-]?[0-9]+|\([+-]?[0-9]+\)|\{[+-]?[0-9]+\})|[⁺⁻]?[⁰¹²³⁴-⁹]+)"
+)
+FROM_SUPERSCRIPT = str.maketrans("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹⋅", "+-0123456789.")
 
 
 def decode(data: bytes, name: str) -> str:
@@ -37,10 +43,16 @@ def decode(data: bytes, name: str) -> str:
 def parse_number(text: str) -> float | None:
     """Return the decimal number that `text` spells, or None if it is not a number.
 
-    A Fortran exponent (1.5D-3) and a typographic minus sign are accepted.
+    A Fortran exponent (1.5D-3), a power of ten (2×10^17, 10¹⁷) and a typographic minus sign are
+    accepted.
     """
     text = text.strip().replace("\u2212", "-")
-    return float(text.lower().replace("d", "e")) if _NUMBER.fullmatch(text) else None
+    if _NUMBER.fullmatch(text):
+        return float(text.lower().replace("d", "e"))
+    if found := _TIMES_TEN.fullmatch(text):
+        power = found["power"].translate(FROM_SUPERSCRIPT).strip("^*(){}")
+        return float(f"{found['sign']}{found['digits'] or 1}e{power}")
+    return None
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

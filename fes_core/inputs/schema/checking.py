@@ -24,6 +24,8 @@ from fes_core.readers.text import parse_number, suggest
 from fes_core.readers.user_files import File
 
 T = TypeVar("T")
+# A name becomes part of column names, of scanned keys, and of the folders of a scan's points.
+_NAME = re.compile(r"(?=.*[^\W\d_])[^\W_][\w+−⁺⁻.-]{0,31}")
 _FORMS: dict[Any, str] = {tuple: "[]", Literal: "abc", str: "abc", int: "123", float: "123"}
 
 
@@ -163,9 +165,12 @@ def _as_section(model: _SectionModel) -> Section:
 
 def _labelled(sections: dict[str, Any]) -> tuple[Any, ...]:
     """Convert a mapping from names to sections into a tuple of labelled sections."""
-    for name in sections:  # a name becomes part of column names and of scanned keys
-        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,31}", name):
-            raise ValueError(f"{name!r} is no name; use a letter, then letters, digits and '_'")
+    for name in sections:
+        if not _NAME.fullmatch(name):
+            raise ValueError(
+                f"{name!r} is no name; use up to 32 letters, digits, '_', '+', '-' and '.', with "
+                "a letter among them and a letter or digit first"
+            )
     return tuple(replace(section, label=name) for name, section in sections.items())
 
 

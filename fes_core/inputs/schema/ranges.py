@@ -17,8 +17,10 @@ class Range(Section):
     spacing: Literal["linear", "log"] = key("Equal steps (`linear`) or ratios (`log`).", "linear")
 
     def check(self) -> None:
-        if self.spacing == "log" and min(self.start, self.stop) <= 0:
-            raise ValueError("start and stop must be greater than 0 for log spacing")
+        if self.spacing == "log" and np.sign(self.start) * np.sign(self.stop) <= 0:
+            raise ValueError(
+                "start and stop must both be greater than 0, or both less, for log spacing"
+            )
 
     def values(self) -> list[float]:
         """Return the range's values.

@@ -12,7 +12,7 @@ from fes_core.inputs.schema.section import Section, as_json
 from fes_core.inputs.schema.study import StudyConfig
 from fes_core.inputs.schema.system import SystemConfig
 from fes_core.inputs.schema.units import Density, UnitSystem
-from fes_core.inputs.schema.written import as_list, dimension_at
+from fes_core.inputs.schema.written import as_list, dimension_at, split_key
 from fes_core.readers.text import suggest
 
 MAX_POINTS = 1000
@@ -48,7 +48,7 @@ def scan_points(study: Study) -> Iterator[tuple[dict[str, float], Study]]:
         changed = written
         for key, value in point.items():
             quantity = f"{value!r} {units[key]}" if units[key] else value
-            changed = _set_at(changed, key.split("."), quantity)
+            changed = _set_at(changed, split_key(changed, key), quantity)
         yield point, study.of(changed, "scan")
 
 

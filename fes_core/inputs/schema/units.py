@@ -12,18 +12,43 @@ from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from fes_core.errors import InputError, prefix_errors
-from fes_core.readers.text import parse_number
+from fes_core.readers.text import FROM_SUPERSCRIPT, parse_number
 
+_TEN_TO_A_POWER = r"10(?:(?:\^|\*\*)[({]?[-+−]?[0-9]+[)}]?|[⁺⁻]?[⁰¹²³⁴-⁹]+)"
 # A number followed by a unit.
-_QUANTITY = re.compile(r"\s*([-+−]?[0-9.]+(?:[eEdD][-+]?[0-9]+)?)\s*(\S.*?)\s*", re.DOTALL)
+_QUANTITY = re.compile(
+    rf"\s*([-+−]?(?>(?:[0-9.]+\s*[×xX·⋅*]\s*)?{_TEN_TO_A_POWER}|[0-9.]+(?:[eEdD][-+−]?[0-9]+)?))"
+    r"\s*(\S.*?)\s*",
+    re.DOTALL,
+)
+# A unit with a power of ten before it, as in a column's heading. Other numbers are not taken for
+# factors, since "300 K" in a title is no unit.
+_SCALED = re.compile(
+    rf"\s*[×xX*]?\s*((?>(?:1\s*[×xX·⋅*]\s*)?{_TEN_TO_A_POWER}|1(?:\.0*)?[eEdD][-+−]?[0-9]+))"
+    r"\s*[×·⋅*]?\s*(\S.*)"
+)
 # Pint evaluates what it is given, so a unit holds only names, small powers, products and brackets.
 _POWER = r"\s*\^\s*(\(-?\d(\.\d+)?\)|-?\d(\.\d+)?)(?!\d|\s*\^)"
 _UNIT = re.compile(rf"(1\s*(?=/))?(?>_\d|[^\W\d]|[°·/() *]|{_POWER}){{1,80}}")
 _SUPERSCRIPT = re.compile("[⁻⁰¹²³⁴-⁹][⁰¹²³⁴-⁹⋅]*")
-_TO_ASCII = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹⋅", "-0123456789.")
+_LARGEST_POWER = 30  # of a unit; Pint would take for ever to convert much larger ones
+# These may be written all in capitals or all in small letters. meV, mK and MHz may not, since case
+# alone tells milli from mega.
+_CASELESS = "cm mm um µm nm pm eV keV ueV nK uK Hz kHz GHz THz ns ps fs kJ kcal mol kelvin"
+_PROPER_CASE = {case(unit): unit for unit in _CASELESS.split() for case in (str.upper, str.lower)}
+_WORD = re.compile(r"[^\W\d]+")
+_COUNTED = ("state", "particle", "electron", "cell", "atom", "spin")
 _SPELLINGS = {  # regular expression → what Pint understands
     r"\*\*": "^",
-    "−": "-",
+    "[−–]": "-",
+    "[×⋅]": "*",
+    r"\^\{(-?[\d.]+)\}": r"^\1",
+    r"\bM(?=\^|-?\d)": "m",
+    r"\b(m_?[0₀]|mₑ|^me$)(?!\w)": "m_e",
+    r"\bk_?[Bb]\b": "boltzmann_constant",  # not the kilobyte
+    r"\bh(?=[ *·]+\w?Hz)": "planck_constant",  # not the hour
+    r"\b(?i:at\b\.?|(atom|ion|hole|carrier|donor|acceptor|dopant)s?\b)": "atom",
+    r"\b(?i:(state|particle|electron)s?)\b": "state",
     "^/": "1/",
     r"/\s*cm\^?-1\b": "/reciprocal_centimeter",
     r"(?<![^\W\d])(m?)(?i:ha|hartrees?)(?![^\W\d])": r"\1hartree",
@@ -42,7 +67,6 @@ _AS_ENERGY = {
     "reciprocal_centimeter": "planck_constant * speed_of_light",
     "mole": "avogadro_constant",
 }
-_COUNTED = ("state", "particle", "electron", "cell", "atom", "spin")
 _DEFAULTS = {"energy": "eV", "length": "nm"}
 
 
@@ -109,35 +133,43 @@ def _registry() -> Any:
 @cache
 def _unit(text: str) -> Any:
     """Parse a unit with Pint, after translating the spellings that physicists use."""
-    written = _SUPERSCRIPT.sub(lambda x: "^" + x[0].translate(_TO_ASCII), text.strip())
+    written = _SUPERSCRIPT.sub(lambda x: "^" + x[0].translate(FROM_SUPERSCRIPT), text.strip())
+    written = _WORD.sub(lambda x: _PROPER_CASE.get(x[0], x[0]), written)
     for spelling, meaning in _SPELLINGS.items():
         written = re.sub(spelling, meaning, written)
-    if _nests_powers(written):
-        raise InputError(f"{text!r} is not a unit, since it has a power of a power; multiply out")
-    try:
-        if _UNIT.fullmatch(written):
-            return _registry().parse_units(written)
-    except Exception:  # Pint's parser raises many kinds
-        pass
-    raise InputError(f"{text!r} is not a unit; write it like meV, nm, K or cm^-3")
+    unit = None
+    with suppress(Exception):  # Pint's parser raises many kinds
+        unit = _registry().parse_units(written) if _UNIT.fullmatch(written) else None
+    if unit is None:
+        if found := re.search(r"(?i)\bm(ev|hz|v)\b", text):
+            name = _PROPER_CASE.get(found[1].lower(), "V")
+            raise InputError(f"{text!r} is not a unit; write m{name} (milli) or M{name} (mega)")
+        raise InputError(f"{text!r} is not a unit; write it like meV, nm, K or cm^-3")
+    if any(abs(power) > _LARGEST_POWER for _, power in _factors(unit)):
+        raise InputError(f"{text!r} is not a unit, since a power of a power is too large; check it")
+    return unit
 
 
-def _nests_powers(text: str) -> bool:
-    """Return whether a unit has a power of a power, which Pint could evaluate endlessly."""
-    has_power = [False]  # for each open bracket
-    for mark in re.findall(r"\)\s*\^|[()^]", text):
-        if mark == "(":
-            has_power.append(False)
-            continue
-        inside = mark != "^" and len(has_power) > 1 and has_power.pop()
-        if inside and "^" in mark:
-            return True
-        has_power[-1] |= inside or "^" in mark
-    return False
+def _factors(unit: Any) -> Iterable[tuple[str, float]]:
+    """Return the full name and the power of each factor of a Pint unit."""
+    return _registry().Quantity(1.0, unit).unit_items()  # type: ignore[no-any-return]
+
+
+def _split_factor(text: str) -> tuple[float, str]:
+    """Split a unit such as '1e18 cm^-3' into its power of ten, by default 1, and the rest."""
+    found = _SCALED.fullmatch(text)
+    factor = parse_number(found[1]) if found else None
+    return (factor, found[2]) if found and factor else (1.0, text)
+
+
+def is_fraction(unit: str) -> bool:
+    """Return whether a unit is a share of something that it does not name, as ppm is."""
+    return bool(re.search(r"\b(ppm|percent|permille)", unit))
 
 
 def is_unit(text: str) -> bool:
     """Return whether the text is a unit. `a.u.` alone is not, since its dimension is unknown."""
+    text = _split_factor(text)[1]
     with suppress(InputError):
         return not _ATOMIC.fullmatch(text) and _unit(_ATOMIC.sub("bohr", text)) is not None
     return False
@@ -148,6 +180,8 @@ def _interpretations(number: float, text: str, dimension: Dimension) -> Iterator
 
     There may be several: `au` stands for any atomic unit, and K, Hz or cm⁻¹ may mean an energy.
     """
+    factor, text = _split_factor(text)
+    number = factor * number
     if not _ATOMIC.search(text):
         units = [_unit(text)]
     elif not _ATOMIC.fullmatch(text.strip()):  # as in eV/au
@@ -171,11 +205,18 @@ def _interpretations(number: float, text: str, dimension: Dimension) -> Iterator
 
 def _as_energy(unit: Any) -> Any:
     """Turn the factors K, Hz, cm⁻¹ and 1/mol of a unit into energies, by k_B, h, hc and N_A."""
-    for name, power in (1 * unit).unit_items():
+    for name, power in _factors(unit):
         for ending, constant in _AS_ENERGY.items():
             if name.endswith(ending):
                 unit = unit * _unit(constant) ** power
     return unit
+
+
+@cache
+def _energy_unit(text: str) -> Any:
+    """Return the energy that a study's unit stands for: k_B nK for both `nK` and `k_B*nK`."""
+    unit = _unit(text)
+    return unit if unit.dimensionality == _unit("eV").dimensionality else _as_energy(unit)
 
 
 def _product(units: Iterable[Any], powers: Iterable[float]) -> Any:
@@ -239,7 +280,7 @@ class UnitSystem:
 
         The result is a `Density` if the dimension is extensive and `unit` is per volume.
         """
-        bases = (_as_energy(_unit(self.energy)), *map(_unit, (self.length, "s", "m_e", "V")))
+        bases = (_energy_unit(self.energy), *map(_unit, (self.length, "s", "m_e", "V")))
         for quantity in _interpretations(number, unit, dimension):
             for per_length in range(4 if dimension.extensive else 1):
                 value = _ratio(quantity, _product(bases, _powers(dimension, per_length)))
@@ -263,7 +304,13 @@ class UnitSystem:
         """Return the factor that converts a column from `unit`, which must have no offset."""
         if self.convert(0.0, unit, dimension):
             raise InputError(f"{unit!r} does not count from zero; give the column in K or in eV")
-        return self.convert(1.0, unit, dimension, where)
+        factor = self.convert(1.0, unit, dimension, where)
+        if dimension.extensive and is_fraction(unit) and not isinstance(factor, Density):
+            raise InputError(
+                f"{unit!r} is a pure number, and no density; give the column in a unit like "
+                f"{self.unit_text(dimension, 3)}, or as the amount in each cell"
+            )
+        return factor
 
     def density_to_amount(self, value: Any, space: Space) -> Any:
         """Multiply a `Density` by its cell's or sample's volume. Other values pass unchanged."""
@@ -298,7 +345,7 @@ class UnitSystem:
             "energy": self.unit_text(ENERGY),
             "length": self.unit_text(LENGTH),
             "kelvin": 1 / self.convert(1.0, "kelvin", ENERGY),
-            "joule": _registry().Quantity(1.0, _as_energy(_unit(self.energy))).m_as("joule"),
+            "joule": _registry().Quantity(1.0, _energy_unit(self.energy)).m_as("joule"),
             "metre": _registry().Quantity(1.0, _unit(self.length)).m_as("metre"),
         }
 
@@ -312,7 +359,9 @@ def _powers(dimension: Dimension, per_length: int) -> tuple[float, ...]:
 def _format_power(unit: Any, power: float) -> str:
     """Format a power of a unit, such as "nm^-3"."""
     symbol = f"{unit:~}"
-    return f"{symbol}^{power:.12g}" if power != 1 and symbol.isidentifier() else f"{unit**power:~}"
+    text = f"{symbol}^{power:.12g}" if power != 1 and symbol.isidentifier() else f"{unit**power:~}"
+    # Jobs store this text, and Pint's versions differ in their code point for micro.
+    return text.replace("\N{GREEK SMALL LETTER MU}", "\N{MICRO SIGN}")
 
 
 @cache
@@ -321,7 +370,7 @@ def _checked_units(energy: str, length: str) -> UnitSystem:
     usual = UnitSystem(*_DEFAULTS.values())
     for key, unit, dimension in (("energy", energy, ENERGY), ("length", length, LENGTH)):
         with prefix_errors(f"units.{key}"):
-            _unit(_ATOMIC.sub("bohr", unit))
+            _unit(_ATOMIC.sub("bohr", unit))  # this also refuses a power of ten before it
             if not usual.fits(unit, dimension) or usual.convert(0.0, unit, dimension):
                 raise InputError(f"{unit!r} is no unit of {key}; try {_DEFAULTS[key]}")
     energy, length = _ATOMIC.sub("hartree", energy), _ATOMIC.sub("bohr", length)

@@ -88,10 +88,25 @@ def _dimension(
     return outer if dimension is OUTER else dimension
 
 
+def split_key(written: Any, path: str) -> list[str]:
+    """Split a dotted key into its steps. A name in `written`, such as Al0.3Ga0.7As, stays whole."""
+    steps: list[str] = []
+    parts = path.split(".")
+    while parts:
+        inner = dict(enumerate(written)) if isinstance(written, list) else written
+        inner = {str(key): x for key, x in inner.items()} if isinstance(inner, dict) else {}
+        count = max(
+            (n for n in range(2, len(parts) + 1) if ".".join(parts[:n]) in inner), default=1
+        )
+        steps.append(".".join(parts[:count]))
+        written, parts = inner.get(steps[-1]), parts[count:]
+    return steps
+
+
 def dimension_at(annotation: Any, written: Any, path: str) -> Dimension | None:
     """Return the dimension of the key at a dotted path, or None if it has none."""
     dimension = None
-    for step in str(path).split("."):
+    for step in split_key(written, str(path)):
         if step.isdecimal():
             written = dict(enumerate(as_list(written))).get(int(step))
             continue
