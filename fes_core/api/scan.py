@@ -12,7 +12,8 @@ from fes_core.analyses.scan import joined
 from fes_core.api.prepared import Prepared, Values
 from fes_core.api.tables import columns_of, frame, origin_of
 from fes_core.digests import digest_of
-from fes_core.errors import InputError, SolveError, prefix_errors
+from fes_core.errors import InputError, SolveError, prefix_errors, warn
+from fes_core.inputs.checks.scans import scan_notes
 from fes_core.inputs.figure_parameters import common_parameters
 from fes_core.inputs.schema.scan import key_labels, point_name, scan_points
 from fes_core.inputs.schema.study import StudyConfig
@@ -39,6 +40,7 @@ class Scan:
             keys = {key: x for key, x in varied.written.items() if key in SystemConfig.schema()}
             with prefix_errors(where := f"at {point_name(point)}"):
                 self._points.append((point, system._varied(keys, f"{where}: ")))
+        warn(scan_notes([(point, varied._system) for point, varied in self._points]))
 
     def __repr__(self) -> str:
         return f"<a scan of {', '.join(self._points[0][0])}, with {len(self._points):,} points>"

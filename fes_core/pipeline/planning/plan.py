@@ -7,6 +7,7 @@ from typing import Any
 
 from fes_core.errors import InputError, prefix_errors
 from fes_core.inputs.checks.filling import emptiness_notes
+from fes_core.inputs.checks.scans import scan_notes
 from fes_core.inputs.resolve import resolve_system
 from fes_core.inputs.schema.ranges import expand
 from fes_core.inputs.schema.scan import point_name, scan_points
@@ -54,10 +55,13 @@ def make_plan(raw: Any, folder: Path) -> Plan:
             if not study.scan:
                 _add_study(plan, name, study, {})
             for point, varied in scan_points(study) if study.scan else ():
-                if len(label := point_name(point)) > _LONGEST_NAME:
+                if len((label := point_name(point)).encode()) > _LONGEST_NAME:
                     raise InputError("scan: too many keys for a folder's name; scan fewer at once")
                 with prefix_errors(f"at {label}"):
                     _add_study(plan, f"{name}/points/{label}", varied, point)
+            if study.scan:
+                points = [(x.point, x.system) for x in plan.points(name)]
+                points[0][1].notes.extend(scan_notes(points))
     for name in config.studies:
         add_scan_tables(plan, name, plan.points(name))
         add_overlays(plan, name, plan.points(name))
