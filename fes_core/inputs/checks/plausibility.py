@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from fes_core.errors import InputError
+from fes_core.errors import prefix_errors
 from fes_core.inputs.cell_fields import Fields
+from fes_core.inputs.checks.magnitudes import Scales, magnitude_notes
 from fes_core.inputs.kinds.bands import ParabolicBandKind
 from fes_core.inputs.kinds.interactions import CoulombInteraction, NoInteractionKind
 from fes_core.inputs.kinds.table_band import TableBandKind
@@ -11,10 +12,7 @@ from fes_core.inputs.model_spec import ModelSpec
 from fes_core.inputs.schema.section import Json, Section
 from fes_core.inputs.schema.system import SystemConfig
 from fes_core.inputs.schema.units import Density
-from fes_core.model.constants import ELEMENTARY_CHARGE
 from fes_core.model.samples import Samples
-
-_MIN_DISTANCE = 3e-11  # metres; in no matter are particles closer than this
 
 
 def has_density(section: Section | None) -> bool:
@@ -33,33 +31,52 @@ def refuse_bare_densities(
     A bare number is the amount in one cell. It is refused if it is at least 1e5 and would put the
     particles closer together than in any matter. `first` is the trial realization.
     """
-    dimension, volume, cells, *_ = spec.geometry.space
-    if not volume:
-        return
+    scales = Scales.of(config, spec.geometry.space)
+    resolved = {"background": fields.background, "dos": fields.dos, "band.weight": spec.band}
+    for name, amount, energy_power, written in _largest_amounts(config, spec, first):
+        factors = getattr(resolved.get(name), "factors", None) or ()
+        if not (has_density(written) or name in factors):
+            with prefix_errors(name):
+                scales.refuse_bare_density(amount, energy_power)
+    magnitude_notes(config, scales)  # for its refusals, value by value
+
+
+def _largest_amounts(
+    config: SystemConfig, spec: ModelSpec, first: Samples
+) -> list[tuple[str, float, float, Section | None]]:
+    """Return each amount's key, largest value in a cell, power of energy and section."""
     energy_power = spec.band.dos_dimension(spec.band.to_json()).energy
-    per_ev = (ELEMENTARY_CHARGE / units["joule"]) ** -energy_power
-    dos = float(first.dos.max()) / spec.band.prefactor * per_ev
     background = 0 if first.background is None else float(abs(first.background).max())
-    amounts: list[tuple[str, float, Section | None, Section | None]] = [
-        ("background", background, config.background, fields.background),
-        ("filling.particles", (spec.filling.particles or 0) / cells, config.filling, None),
-        ("dos", dos, config.dos, fields.dos),
-        ("band.weight", np.nan_to_num(first.band.capacity, posinf=0), config.band, spec.band),
+    particles = (spec.filling.particles or 0) / spec.geometry.space.cells
+    amounts: list[tuple[str, float, float, Section | None]] = [
+        ("background", background, 0, config.background),
+        ("filling.particles", particles, 0, config.filling),
+        ("dos", float(first.dos.max()) / spec.band.prefactor, energy_power, config.dos),
+        ("band.weight", np.nan_to_num(first.band.capacity, posinf=0), 0, config.band),
     ]
     for given, part in zip(config.bands or (), getattr(first.band, "parts", ()), strict=True):
         if not part.band.width:
-            amounts.append((f"bands.{given.label}.dos", part.dos.max(), given.dos, None))
-    for name, amount, written, resolved in amounts:
-        stated = has_density(written) or name in (getattr(resolved, "factors", None) or ())
-        apart = (volume / max(amount, 1.0)) ** (1 / dimension)
-        if not stated and amount >= 1e5 and apart < min(0.1, _MIN_DISTANCE / units["metre"]):
-            raise InputError(
-                f"{name}: a bare number is not a density, and {amount:.3g} in each cell is denser "
-                f"than any matter; give its unit, such as cm^-{dimension}"
-            )
+            amounts.append((f"bands.{given.label}.dos", part.dos.max(), 0, given.dos))
+    return amounts
 
 
 def band_notes(config: SystemConfig, spec: ModelSpec, first: Samples) -> list[str]:
+    """Return notes on numbers of an implausible size, and on doubtful defaults of the band."""
+    scales = Scales.of(config, spec.geometry.space)
+    notes = magnitude_notes(config, scales)
+    # The values in a file are not among the written numbers, and show only in the cells.
+    in_cells = {
+        name: "some cells are denser than any matter; check the unit of its values"
+        for name, amount, energy_power, _ in _largest_amounts(config, spec, first)
+        if not energy_power and scales.is_too_dense(amount) and amount >= 1e5
+    }
+    for name, note in in_cells.items():
+        if not any(earlier.startswith(name) for earlier in notes):
+            notes.append(f"{name}: {note}")
+    return notes + _default_notes(config, spec, first)
+
+
+def _default_notes(config: SystemConfig, spec: ModelSpec, first: Samples) -> list[str]:
     """Return notes on defaults of the band that are probably not what the user wants."""
     if spec.bands:
         return []

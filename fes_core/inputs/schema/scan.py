@@ -11,8 +11,9 @@ from fes_core.inputs.schema.ranges import Range, expand
 from fes_core.inputs.schema.section import Section, as_json
 from fes_core.inputs.schema.study import StudyConfig
 from fes_core.inputs.schema.system import SystemConfig
-from fes_core.inputs.schema.units import Density, UnitSystem
+from fes_core.inputs.schema.units import Density, UnitSystem, split_quantity
 from fes_core.inputs.schema.written import as_list, dimension_at, split_key
+from fes_core.inputs.schema.written_numbers import ScannedNumber
 from fes_core.readers.text import suggest
 
 MAX_POINTS = 1000
@@ -43,11 +44,12 @@ def scan_points(study: Study) -> Iterator[tuple[dict[str, float], Study]]:
         section = key.split(".")[0]
         written.setdefault(section, as_json(getattr(study, section)))
     units = {key: _density_unit(study, key) for key in axes}
+    texts = {key: _texts_with_units(study.written["scan"][key]) for key in axes}
     for values in itertools.product(*axes.values()):
         point = dict(zip(axes, values, strict=True))
         changed = written
         for key, value in point.items():
-            quantity = f"{value!r} {units[key]}" if units[key] else value
+            quantity = f"{value!r} {units[key]}" if units[key] else _remembering(value, texts[key])
             changed = _set_at(changed, split_key(changed, key), quantity)
         yield point, study.of(changed, "scan")
 
@@ -80,6 +82,21 @@ def _numeric_keys(value: Any, path: str) -> Iterator[str]:
             yield from _numeric_keys(item, f"{path}.{getattr(item, 'label', '') or index}")
     elif isinstance(value, int | float):
         yield path
+
+
+def _texts_with_units(entries: Any) -> list[str]:
+    """Return those of a key's written values, and ends of its ranges, that carry a unit."""
+    ends = (x.values() if isinstance(x, dict) else [x] for x in as_list(entries))
+    return [x for x in itertools.chain(*ends) if split_quantity(x)]
+
+
+def _remembering(value: float, texts: list[str]) -> float:
+    """Return a scanned value that the checks of magnitudes will not take for a bare number."""
+    if not texts:
+        return value
+    number = ScannedNumber(value)
+    number.texts = texts
+    return number
 
 
 def _set_at(holder: Any, path: list[str], value: Any) -> Any:

@@ -54,7 +54,8 @@ _SPELLINGS = {  # regular expression → what Pint understands
     r"(?<![^\W\d])(m?)(?i:ha|hartrees?)(?![^\W\d])": r"\1hartree",
     r"(?<![^\W\d])(m?)(?i:ryd?|rydbergs?)(?![^\W\d])": r"\1rydberg",
     r"\b(a0|(?i:bohrs?))(?![^\W\d])": "bohr",
-    r"\b(A|\u212b|(?i:ang|[aå]ngstr(o|ö|oe)ms?))(?![^\W\d])": "angstrom",
+    # A is the ångström, but the ampere beside a second.
+    r"\b(A(?![ *·/]+s\b)|\u212b|(?i:ang|[aå]ngstr(o|ö|oe)ms?))(?![^\W\d])": "angstrom",
     r"\b(unit cell|f\.u\b\.?|u\.c\b\.?)": "cell",
     r"(?<=[^\W\d_])(-?[1-9])\b": r"^\1",  # cm3, cm-3
 }
@@ -152,7 +153,7 @@ def _unit(text: str) -> Any:
 
 def _factors(unit: Any) -> Iterable[tuple[str, float]]:
     """Return the full name and the power of each factor of a Pint unit."""
-    return _registry().Quantity(1.0, unit).unit_items()  # type: ignore[no-any-return]
+    return _registry().Quantity(1.0, unit).unit_items()
 
 
 def _split_factor(text: str) -> tuple[float, str]:

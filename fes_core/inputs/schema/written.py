@@ -95,9 +95,7 @@ def split_key(written: Any, path: str) -> list[str]:
     while parts:
         inner = dict(enumerate(written)) if isinstance(written, list) else written
         inner = {str(key): x for key, x in inner.items()} if isinstance(inner, dict) else {}
-        count = max(
-            (n for n in range(2, len(parts) + 1) if ".".join(parts[:n]) in inner), default=1
-        )
+        count = max(n for n in range(1, len(parts) + 1) if n == 1 or ".".join(parts[:n]) in inner)
         steps.append(".".join(parts[:count]))
         written, parts = inner.get(steps[-1]), parts[count:]
     return steps

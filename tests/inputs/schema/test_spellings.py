@@ -30,6 +30,7 @@ ENERGIES = dict.fromkeys(["Ha", "Hartree", "au", "a.u."], HARTREE) | {
     "cm⁻¹": 100 * c.h * c.c / c.e,
     "kJ/mol": 1e3 / c.N_A / c.e,
     "EV": 1,
+    "V*A*s": 1 / c.e,
     "h*kHz": 1e3 * c.h / c.e,
     "planck_constant*Hz": c.h / c.e,
     "hbar/s": c.hbar / c.e,
