@@ -16,7 +16,7 @@ from fes_core.errors import InputError, prefix_errors
 from fes_core.inputs.kinds import regions  # noqa: F401  # importing a kind registers it
 from fes_core.inputs.kinds.fields import AmountField, ConstantField, FieldKind, RandomField
 from fes_core.inputs.kinds.geometries import GeometryKind, geometry_table
-from fes_core.inputs.kinds.tabular import Setting
+from fes_core.inputs.kinds.tabular import Region, Setting, cells_in
 from fes_core.inputs.schema.section import Labelled, OneOrMore, Section, key
 from fes_core.inputs.schema.units import AMOUNT, ENERGY, Dimension
 from fes_core.model import disorder
@@ -48,7 +48,7 @@ class BandFields(Labelled):
     def columns(self, values: Columns) -> Columns:
         """Return the band's columns of the cells table, from the values of its fields.
 
-        `values["present"]` marks the cells in which the study's own `dos` is positive.
+        `values["present"]` marks the cells that are not metal, and whose own `dos` is positive.
         """
         dos = self.prefactor * values["dos"]
         if self.mass:
@@ -70,6 +70,7 @@ class Fields(Section):
     background: AmountField | None = key("The fixed opposite charge B of each cell.", None, AMOUNT)
     of_bands: tuple[BandFields, ...] | None = None
     sites: GeometryKind | None = None  # set if each realization has its own sites
+    metals: tuple[Region, ...] | None = None  # the electrodes, in which a band needs no mass
     seed: int | None = None  # set if anything is random
 
     def terms(self) -> Iterator[tuple[str, FieldKind]]:
@@ -146,11 +147,12 @@ class Fields(Section):
             "realization": np.repeat(np.arange(realizations.start, realizations.stop), shape[1]),
             "cell": np.tile(np.arange(shape[1]), shape[0]),
         } | {name: reduce(np.add, parts) for name, parts in terms.items()}
+        is_metal = np.tile(cells_in(self.metals or (), setting.geometry), shape[0])
         for band in self.of_bands or ():
             stream = disorder.BANDS_STREAM, zlib.crc32(band.label.encode())
             with prefix_errors(f"bands.{band.label}"):
                 own = {
                     name: values(name, x, *stream, i) for i, (name, x) in enumerate(band.terms())
                 }
-                table |= band.columns(own | {"present": table["dos"] > 0})
+                table |= band.columns(own | {"present": (table["dos"] > 0) & ~is_metal})
         return table

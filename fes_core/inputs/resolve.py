@@ -16,13 +16,18 @@ from fes_core.inputs.cell_fields import Fields
 from fes_core.inputs.checks.devices import (
     check_neutrality,
     checked_regions,
+    electrode_regions,
     resolved_bands,
+    with_default_boundary,
+    with_default_dos,
     with_electrodes,
 )
 from fes_core.inputs.checks.filling import describe_filling, lowest_level
+from fes_core.inputs.checks.no_effect import no_effect_notes
 from fes_core.inputs.checks.plausibility import band_notes, has_density, refuse_bare_densities
 from fes_core.inputs.estimates import FieldCost, SolveCost, check_memory, solve_cost, solver_bytes
 from fes_core.inputs.kinds.bands import ParabolicBandKind
+from fes_core.inputs.kinds.geometries import GeometryKind
 from fes_core.inputs.kinds.interactions import NoInteractionKind
 from fes_core.inputs.kinds.table_band import TableBandKind
 from fes_core.inputs.kinds.tabular import Setting
@@ -76,12 +81,9 @@ def resolve_system(
     old_notes, old_readings = len(files.notes), len(files.readings)  # of earlier systems
     setting = Setting(files, units=UnitSystem.of(config.written), folder=folder)
     # The geometry comes first, since its cells' volume turns densities into numbers.
-    geometry = config.geometry.resolved(setting)
+    geometry, setting = _resolve_geometry(config, setting, memory_limit_gb)
     cells = geometry.space.cells
-    check_memory(solver_bytes(cells), memory_limit_gb, f"{cells:,} cells")
-    setting = setting._replace(geometry=geometry.build(files), space=geometry.space)
-    setting = setting._replace(regions=checked_regions(config, setting))
-    spec, fields = _resolve_model(replace(config, geometry=geometry), setting)
+    spec, fields = _resolve_model(with_default_dos(replace(config, geometry=geometry)), setting)
 
     storage = spec.interaction.cost(setting)
     memory = solver_bytes(cells, storage)
@@ -109,9 +111,11 @@ def resolve_system(
     with prefix_errors("filling") if exact else suppress(InputError):
         particles = first.particles()
         line, filling_notes = describe_filling(first, units, setting.space)
-        notes += filling_notes + (band_notes(config, spec, first) if units else [])
+        notes += filling_notes
+        notes += band_notes(config, spec, first) if units and first.dos.any() else []
         which = "in realization 0, " if exact else "in a typical realization, "
         readings = [which + line if fields.is_random else line]
+    notes += no_effect_notes(config, spec, fields, setting)
     knows_field = (has_v or first.fixed_charge(first.band) is None) and not spec.bands
     if spec.filling.chemical_potential is not None and first.dos.any() and knows_field:
         depth = lowest_level(first) - spec.filling.chemical_potential
@@ -134,6 +138,25 @@ def resolve_system(
     )
 
 
+def _resolve_geometry(
+    config: SystemConfig, setting: Setting, memory_limit_gb: float
+) -> tuple[GeometryKind, Setting]:
+    """Return the resolved geometry, and the setting with its cells and regions."""
+    geometry = config.geometry.resolved(setting)
+    cells, file = geometry.space.cells, getattr(geometry, "file", None)
+    check_memory(solver_bytes(cells), memory_limit_gb, f"{cells:,} cells")
+    setting = setting._replace(
+        geometry=geometry.build(setting.files),
+        space=geometry.space,
+        geometry_hash=file.sha256 if file else "",
+        is_resampled=geometry.is_resampled,
+    )
+    setting = setting._replace(regions=checked_regions(config, setting))
+    if (bounded := with_default_boundary(config, geometry, setting)) is not geometry:
+        setting = setting._replace(geometry=bounded.build(setting.files))
+    return bounded, setting
+
+
 def _resolve_model(config: SystemConfig, setting: Setting) -> tuple[ModelSpec, Fields]:
     """Resolve the bands, fields, interaction and filling, once the geometry is resolved."""
     band, bands, filling = config.band.as_single_band(), config.bands or (), config.filling
@@ -152,7 +175,8 @@ def _resolve_model(config: SystemConfig, setting: Setting) -> tuple[ModelSpec, F
     bands, of_bands = resolved_bands(config, bands, setting)
     of_dos = config.dimension_of("dos", config.written)
     sites = config.geometry if config.geometry.is_resampled else None
-    fields = replace(fields, of_bands=of_bands, sites=sites)
+    metals = electrode_regions(config, setting) if of_bands else ()
+    fields = replace(fields, of_bands=of_bands, metals=metals or None, sites=sites)
     fields = fields.resolved(setting, config.ensemble.seed, of_dos)
     band = band.resolved(setting)
     interaction = with_electrodes(config).resolved(setting, band)

@@ -245,6 +245,7 @@ def _origin_and_potential(samples: Samples, band: Band) -> tuple[Array, Array]:
         uniform = np.ptp(field, axis=0) <= 1e-15 * samples.interaction.norm * abs(fixed).max(axis=0)
         potential = potential - np.where(uniform, field[0], field)
     lowest = np.where(samples.dos > 0, potential, np.inf).min(axis=0)
+    lowest = np.where(np.isinf(lowest), 0.0, lowest)  # a capacitor has no states
     return lowest + band.bottom, potential - lowest
 
 
@@ -259,7 +260,8 @@ def _check(state: Equilibrium, found: Array, determined: Array) -> None:
         residual = state.point.residual[~found][0]
         state.refuse(~found, f"the solver did not converge (residual {residual:.1e})")
     if not state.gas.band.signed:
-        state.refuse(~(state.point.particles > 1e-290), "the system is empty; raise the filling")
+        is_empty = ~(state.point.particles > 1e-290) & state.gas.dos.any(axis=0)
+        state.refuse(is_empty, "the system is empty; raise the filling")
     state.refuse(~determined, _UNDETERMINED)
 
 

@@ -150,7 +150,7 @@ def random_device(seed):
     return keys, f"{10 ** rng.uniform(0, 3)} K"
 
 
-@pytest.mark.filterwarnings("ignore:.*screening lengths")
+@pytest.mark.filterwarnings("ignore:.*(screening lengths|has no effect|no states anywhere)")
 @pytest.mark.parametrize("seed", [*range(20), 122, 224])
 def test_a_random_device_converges_and_is_neutral_with_its_gates(seed):
     keys, temperature = random_device(seed)
@@ -241,6 +241,7 @@ def test_a_wide_stack_is_the_planar_one(across):
     assert_allclose(row(across), row((1,)), 1e-8)
 
 
+@pytest.mark.filterwarnings("ignore:.*touches the far side")
 @pytest.mark.parametrize("boundary", ["open", "periodic"])
 @pytest.mark.parametrize("gated", [False, True])
 def test_uneven_cells_meet_poissons_equation(boundary, gated):
@@ -253,7 +254,7 @@ def test_uneven_cells_meet_poissons_equation(boundary, gated):
         interaction={"kind": "poisson", "permittivity": values(permittivity)},
         dos=0.02,
         background={"kind": "uniform", "mean": 0.01, "width": 0.02},
-        **keys | ({"electrodes": gates} if gated else {}),
+        **keys | {"electrodes": gates} if gated else {},
     )
     profile = system.profiles(0.2)
     field, charge = (profile[name].to_numpy().reshape(shape) for name in ("hartree", "excess"))
@@ -360,6 +361,72 @@ def test_electrons_and_holes_collapse_together_once_their_attraction_outgrows_1_
     assert pair(0.9)["particles"][0] == approx(0.1 / (1 - 0.9))
     with pytest.raises(fes.SolveError, match="makes the system collapse"):
         pair(1.1)
+
+
+def test_a_gate_at_the_end_of_the_box_makes_the_default_boundary_open():
+    def capacitance(**boundary):
+        geometry = {"kind": "lattice", "shape": [812, 1, 1], "spacing": 0.5} | boundary
+        return fes.System(**mos(0, geometry=geometry)).electrodes("300 K")["capacitance"][0]
+
+    assert capacitance() == capacitance(boundary="open") == approx(2.391e-22, 1e-3)
+    with pytest.warns(fes.FesWarning) as notes:
+        assert capacitance(boundary="periodic") > 10 * capacitance()
+    assert "through the period it also touches the far side" in str(notes[0].message)
+
+
+def capacitor(a, b, **keys):
+    return {
+        "units": UNITS,
+        "geometry": {"kind": "lattice", "shape": [70, 2, 1], "spacing": 0.1},
+        "regions": {"a": a, "b": b},
+        "interaction": {"kind": "poisson", "permittivity": 3.9},
+        "electrodes": {"a": {"voltage": 1, "fermi_level": 0}, "b": {"fermi_level": 0}},
+    } | keys
+
+
+@pytest.mark.parametrize("keys", [{}, {"dos": 0}, {"dos": 0, "bands": SILICON}])
+def test_a_capacitor_needs_no_states(keys):
+    system = fes.System(**capacitor({"x": [0, 1]}, {"x": [6, 7]}, **keys))
+    rows, expected = system.electrodes(["1 K", "300 K"]), 3.9 * EPSILON * 2e-20 / 5e-9
+    assert_allclose(rows["capacitance"], expected)
+    assert_allclose(rows["charge"], [expected, -expected] * 2)
+    totals = system.compressibility("300 K").iloc[0]
+    assert not totals[["particles", "entropy", "heat_capacity", "compressibility"]].any()
+    assert_allclose(system.profiles("300 K")["hartree"][20:120:2], np.arange(-0.99, 0, 0.02))
+
+
+def test_only_an_electrode_that_ends_the_box_changes_the_default_boundary():
+    def capacitance(a, **boundary):
+        keys = capacitor(a, {"x": [4, 5]})
+        keys["geometry"] |= boundary
+        return fes.System(**keys).electrodes("300 K")["capacitance"][0]
+
+    assert capacitance({"x": [1, 2]}) == approx(3.9 * EPSILON * 2e-20 * (1 / 2e-9 + 1 / 3e-9))
+    strip = {"x": [1, 2], "y": [0, 0.1]}
+    assert capacitance(strip) == capacitance(strip, boundary="open")
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:invalid value encountered in divide")
+@pytest.mark.parametrize("keys", [{}, {"dos": 0, "bands": SILICON}])
+def test_a_capacitor_runs_with_its_figures(tmp_path, keys):
+    study = capacitor({"x": [0, 1]}, {"x": [6, 7]}, **keys) | AT | {"profiles": AT}
+    study["scan"] = {"electrodes.a.voltage": [0, 1]}
+    results = run_directly(write_config(tmp_path, a=study)) / "a"
+    found = fes.read_table(results / "scan_electrodes.parquet")
+    assert_allclose(found["capacitance_mean"], 3.9 * EPSILON * 2e-20 / 5e-9)
+    assert {"electrodes.png", "profiles.png"} <= {x.name for x in (results / "figures").iterdir()}
+
+
+def test_an_electrodes_cells_need_no_mass():
+    def capacitance(mass):
+        keys = mos(-1, 1, dos=1, background="1e16 cm^-3")
+        keys["bands"] = {"n": SILICON["electrons"] | {"mass": mass}}
+        keys["electrodes"]["gate"]["fermi_level"] = 0.32
+        keys["geometry"]["shape"][0], keys["regions"]["silicon"]["x"][1] = 900, 900
+        return fes.System(**keys).electrodes("300 K")["capacitance"][0]
+
+    assert capacitance(regions(oxide=1.08, silicon=1.08)) == capacitance(1.08)
 
 
 GATE = {"gate": {"fermi_level": 1}}

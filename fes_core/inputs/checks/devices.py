@@ -2,14 +2,20 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from fes_core.errors import InputError, prefix_errors
 from fes_core.inputs.cell_fields import BandFields, Fields
 from fes_core.inputs.kinds.bands import AcceptorBandKind, BandKind
+from fes_core.inputs.kinds.fields import ConstantField
+from fes_core.inputs.kinds.geometries import GeometryKind, LatticeGeometry
 from fes_core.inputs.kinds.interactions import InteractionKind
 from fes_core.inputs.kinds.poisson import PoissonInteraction
 from fes_core.inputs.kinds.tabular import Region, Setting
 from fes_core.inputs.model_spec import ModelSpec
 from fes_core.inputs.schema.system import SystemConfig
+
+_OF_CARRIERS = ("band", "bands", "dos", "background", "potential")
 
 
 def checked_regions(config: SystemConfig, setting: Setting) -> tuple[Region, ...]:
@@ -25,6 +31,47 @@ def checked_regions(config: SystemConfig, setting: Setting) -> tuple[Region, ...
                 "or make the cells smaller"
             )
     return config.regions or ()
+
+
+def electrode_regions(config: SystemConfig, setting: Setting) -> tuple[Region, ...]:
+    """Return the region of each electrode."""
+    with prefix_errors("electrodes"):
+        return tuple(setting.region(electrode.label) for electrode in config.electrodes or ())
+
+
+def with_default_boundary(
+    config: SystemConfig, geometry: GeometryKind, setting: Setting
+) -> GeometryKind:
+    """Return the geometry, with `open` as its default boundary if an electrode ends the box.
+
+    Through a period, such an electrode would also touch the far side of the sample. An electrode
+    that spans the box along an axis only meets itself there, so that axis does not count.
+    """
+    if not (isinstance(geometry, LatticeGeometry) and geometry.boundary == "periodic"):
+        return geometry
+    for region in electrode_regions(config, setting):
+        metal = region.mask(setting.geometry).reshape(geometry.shape)
+        for index, axis in enumerate("xyz"[: metal.ndim]):
+            if np.array_equal(metal.take(0, index), metal.take(-1, index)):
+                continue
+            found = f"the electrode {region.label!r} lies at an end of the box along {axis}"
+            if "boundary" not in config.written["geometry"]:
+                setting.files.readings.append(f"{found}, so the boundary is open")
+                return replace(geometry, boundary="open")
+            setting.files.notes.append(
+                f"{found}, so through the period it also touches the far side; unless that is "
+                "meant, make geometry.boundary 'open'"
+            )
+            break
+    return geometry
+
+
+def with_default_dos(config: SystemConfig) -> SystemConfig:
+    """Return the system, without states if it has units and only metals and dielectrics."""
+    has_carriers = any(config.written.get(x) is not None for x in _OF_CARRIERS)
+    if config.units and config.electrodes and not has_carriers:
+        return replace(config, dos=ConstantField(value=0.0))
+    return config
 
 
 def resolved_bands(

@@ -1,16 +1,18 @@
 """The kinds of field: a quantity with a value in each cell, such as `dos` or `potential`."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from typing import Annotated, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 
 from fes_core.arrays import Array
 from fes_core.errors import InputError
+from fes_core.inputs.kinds.interpolation import Profile, matching_rows
 from fes_core.inputs.kinds.tabular import Setting, Tabular
 from fes_core.inputs.schema.section import (
     OUTER,
+    Count,
     Json,
     Kind,
     Limits,
@@ -22,8 +24,12 @@ from fes_core.inputs.schema.section import (
 )
 from fes_core.inputs.schema.units import ENERGY, FREQUENCY, LENGTH, Dimension
 from fes_core.model import disorder
+from fes_core.model.geometry import Geometry
 from fes_core.readers.reading import Data
 from fes_core.readers.user_files import UserFiles
+
+if TYPE_CHECKING:
+    from fes_core.readers.tables.field_table import FieldTable
 
 _NEGATIVE = "the density of states is negative; it must be at least 0"
 # Takes a correlation length, and returns uniform variates of the shape (realizations, cells).
@@ -46,6 +52,14 @@ class FieldKind(Kind):
     def leaves(self) -> Iterator["FieldKind"]:
         """Yield the fields that this field is composed of, or else the field itself."""
         yield self
+
+    def parts(self, geometry: Geometry) -> Iterator[tuple[str, "FieldKind", Array]]:
+        """Yield each of the `leaves` with the ending of its key, and a mask of its cells."""
+        yield "", self, np.ones(geometry.count, dtype=bool)
+
+    def notes(self, key: str, name: str, setting: Setting, used: Array) -> list[str]:
+        """Return notes on the leaf at the full `key`, whose value counts in the cells `used`."""
+        return []
 
     def resolved(self, name: str, setting: Setting, of: Dimension | None) -> Self:
         """Return the resolved field, and refuse it if the geometry cannot support it."""
@@ -122,19 +136,52 @@ class ValuesField(LeafAmountField):
 
 
 class FileField(LeafAmountField, Tabular):
-    """Values from a file, with one row for each cell and a column named like the field's key."""
+    """Values from a file: a row for each cell, or a profile with coordinates to interpolate."""
 
     kind = "file"
+    column: Count | str | None = key(
+        "The column to read: a heading, or a number from 1. Default: the key's name.",
+        None,
+    )
+    origin: PerAxis[float] | None = key(
+        "The position in the sample from which the file's coordinates count.", None, LENGTH
+    )
+    axes: Mapping[str, int] | None = None  # the sample's axis of each coordinate that is used
+    interpolation: Literal["linear", "logarithmic"] | None = None  # None if each cell has its row
 
-    def read(self, name: str, files: UserFiles) -> Data:
+    def read(self, name: str, files: UserFiles) -> "FieldTable":
+        from fes_core.readers.tables.field_table import field_reading
+
         assert self.file
-        return files.table(self.file, (name,), ("cell",), self.decimal)
+        return files.read(self.file, field_reading, name, self.column, self.decimal)
 
-    def resolved(self, name: str, setting: Setting, of: Dimension | None) -> Self:
-        return super().resolved(name, setting, of).with_unit_factors(name, setting, of)
+    def resolved(self, name: str, setting: Setting, of: Dimension | None) -> "FileField":
+        from fes_core.inputs.checks.coordinates import resolve_file_field
+
+        return resolve_file_field(super().resolved(name, setting, of), name, setting, of)
+
+    def notes(self, key: str, name: str, setting: Setting, used: Array) -> list[str]:
+        from fes_core.inputs.checks.coordinates import profile_notes
+
+        return profile_notes(self, name, setting, used) if self.interpolation else []
 
     def build(self, name: str, setting: Setting, draw: Draw) -> Array:
-        return _per_cell_values(name, self.data(name, setting.files), setting.geometry.count)
+        data = self.data(name, setting.files)
+        if not self.axes:
+            return _per_cell_values(name, data, setting.geometry.count)
+        values = _valid_values(name, data)
+        rows, cells = self.rows_and_cells(data, setting)
+        if not self.interpolation:
+            return values[matching_rows(rows, cells)]
+        return Profile(rows, values, data).at(cells, self.interpolation == "logarithmic")
+
+    def rows_and_cells(self, data: Data, setting: Setting) -> tuple[Array, Array]:
+        """Return the positions of the file's rows and of the cells, along the file's axes."""
+        assert self.axes
+        origin, positions = (*(self.origin or ()), 0, 0, 0), setting.geometry.positions
+        rows = [data.columns[column] + origin[axis] for column, axis in self.axes.items()]
+        cells = np.pad(positions, ((0, 0), (0, 3 - positions.shape[1])))
+        return np.transpose(rows), cells[:, list(self.axes.values())]
 
 
 class StepField(LeafAmountField):
@@ -144,6 +191,15 @@ class StepField(LeafAmountField):
     needs_positions = True
     left: float = key("The value where x is below the centre.", of=OUTER)
     right: float = key("The value where x is at or above the centre.", of=OUTER)
+
+    def notes(self, key: str, name: str, setting: Setting, used: Array) -> list[str]:
+        is_left = setting.geometry.centred[used, 0] < 0
+        if self.left == self.right or is_left.any() != is_left.all():
+            return []
+        return [
+            f"{key}.{'right' if is_left.any() else 'left'} has no effect: the step is at the "
+            "sample's centre along x, and the field counts on one side only; use 'regions'"
+        ]
 
     def build(self, name: str, setting: Setting, draw: Draw) -> Array:
         return np.where(setting.geometry.centred[:, 0] < 0, float(self.left), self.right)
@@ -200,6 +256,14 @@ class LinearField(LeafField):
     gradient: PerAxis[float] = key(
         "The slope along x, or one for each axis.", of=Dimension("an energy over a length", 1, -1)
     )
+
+    def notes(self, key: str, name: str, setting: Setting, used: Array) -> list[str]:
+        axes = zip("xyz", self.gradient, setting.geometry.centred.T, strict=False)
+        return [
+            f"{key}.gradient has no effect along {axis}, where the sample is flat; check its order"
+            for axis, slope, offsets in axes
+            if slope and not offsets.any()
+        ]
 
     def build(self, name: str, setting: Setting, draw: Draw) -> Array:
         offsets = setting.geometry.centred
@@ -275,14 +339,19 @@ class BinaryField(RandomField, LeafAmountField):
 
 def _per_cell_values(name: str, data: Data, cells: int) -> Array:
     """Return the column `name`, after checking that it has one valid value for each cell."""
-    values = data.columns[name]
-    if len(values) != cells:
+    if (count := len(data.columns[name])) != cells:
+        other = "" if data.lines is None else ", or their positions in columns x, y and z"
         raise InputError(
-            f"{data.source}: {len(values)} values for {cells} cells; give one for each"
+            f"{data.source}: {count} values for {cells} cells; give one for each{other}"
         )
     if "cell" in data.columns:
         numbers = data.columns["cell"]
         data.refuse(np.diff(numbers, prepend=-np.inf) <= 0, "out of order; sort the rows by cell")
+    return _valid_values(name, data)
+
+
+def _valid_values(name: str, data: Data) -> Array:
+    """Return the column `name`, and refuse a negative density of states."""
     if name == "dos":
-        data.refuse(values < 0, _NEGATIVE)
-    return values
+        data.refuse(data.columns[name] < 0, _NEGATIVE)
+    return data.columns[name]

@@ -151,6 +151,7 @@ class PointsGeometry(GeometryKind, Tabular):
 
     def resolved(self, setting: Setting) -> Self:
         from fes_core.inputs.kinds.point_sets import angstrom_factors, crowding_notes, periods_of
+        from fes_core.readers.structures.sites import close_pairs
 
         points = self.with_unit_factors("geometry", setting)
         notes = setting.files.notes
@@ -168,8 +169,13 @@ class PointsGeometry(GeometryKind, Tabular):
             raise InputError("geometry.box: open points have no box; add boundary: periodic")
         elif any(data.periodic):
             notes.append(f"{data.source} is periodic, but is taken as open; see 'boundary'")
-        if data.is_atomic:
+        if data.is_atomic or setting.units:
             notes += crowding_notes(data.source, positions / angstrom, periods / angstrom)
+        elif pairs := close_pairs(positions, periods, 1e-9 * (np.ptp(positions) or 1)):
+            notes.append(
+                f"{data.source}: the points {pairs[0][0]} and {pairs[0][1]} (counted from 0) "
+                "coincide; look for points listed twice"
+            )
         is_aligned = not periods[:, len(periods) :].any()  # along x, or in the xy plane
         if len(periods) and is_aligned and not Points(positions, periods, True).thickness:
             periods = periods[:, : len(periods)]

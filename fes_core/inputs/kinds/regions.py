@@ -16,9 +16,10 @@ from fes_core.inputs.kinds.fields import (
     LeafAmountField,
     LeafField,
 )
-from fes_core.inputs.kinds.tabular import Region, Setting
+from fes_core.inputs.kinds.tabular import Region, Setting, cells_in
 from fes_core.inputs.schema.section import OUTER, Named, key
 from fes_core.inputs.schema.units import Dimension
+from fes_core.model.geometry import Geometry
 
 
 class RegionsField(AmountField):
@@ -32,6 +33,14 @@ class RegionsField(AmountField):
 
     def leaves(self) -> Iterator[FieldKind]:
         return iter((self.default, *self.values))
+
+    def parts(self, geometry: Geometry) -> Iterator[tuple[str, FieldKind, Array]]:
+        yield ".default", self.default, ~cells_in(self.regions, geometry)
+        covered = np.zeros(geometry.count, dtype=bool)
+        for region, field in zip(self.regions[::-1], self.values[::-1], strict=True):
+            inside = region.mask(geometry)
+            yield f".values.{region.label}", field, inside & ~covered
+            covered |= inside
 
     def refuse_negative(self) -> None:
         for field in self.leaves():

@@ -1,7 +1,7 @@
 """What the kinds share: regions, the `Setting` that they are built in, and tabulated data."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, ClassVar, Literal, NamedTuple, Self
@@ -36,6 +36,12 @@ class Region(Labelled):
         return in_box(geometry.positions, (self.x, self.y, self.z))
 
 
+def cells_in(regions: Iterable[Region | None], geometry: Geometry) -> Array:
+    """Return a mask of the cells that lie in any of the regions."""
+    masks = [region.mask(geometry) for region in regions if region]
+    return np.any([np.zeros(geometry.count, dtype=bool), *masks], axis=0)
+
+
 class Setting(NamedTuple):
     """What a kind needs to know about the rest of the system to be resolved and built.
 
@@ -50,6 +56,8 @@ class Setting(NamedTuple):
     folder: Path = Path()  # file names are relative to it
     regions: tuple[Region, ...] = ()
     mass: float | None = None  # in electron masses, if the single `band` is parabolic
+    geometry_hash: str = ""  # of the file that the positions come from, if any
+    is_resampled: bool = False  # each realization has its own positions
 
     def hbar2_over_2m(self, name: str, instead: str) -> float:
         """Return ħ²/2m for the key `name`, or refuse that key and suggest the key `instead`."""
