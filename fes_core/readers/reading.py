@@ -34,6 +34,8 @@ class Data:
     units: dict[str, str] = field(default_factory=dict)  # as the file states them, unconverted
     title_units: Sequence[str] = ()  # named in a title; each applies to the columns that it fits
     guess: str = ""  # why `units` were assumed, if the file does not state them
+    hints: Sequence[str] = ()  # units and scales that its text mentions, too vaguely to apply them
+    is_table: bool = False  # whether a person chose its units, and not a program's format
 
     def refuse(self, wrong: Array, reason: str) -> None:
         """Raise an InputError that names the first row in which `wrong` is true, if any."""
@@ -64,6 +66,12 @@ def ranges(columns: Columns, units: dict[str, str]) -> str:
         f"{name} from {values.min():.6g} to {values.max():.6g} {units.get(name, '')}".rstrip()
         for name, values in columns.items()
     )
+
+
+def cited(lines: Sequence[tuple[int, str]]) -> str:
+    """Name and quote the first of some numbered lines, and count the others."""
+    more = f" and {counted(len(lines) - 1, 'more line')}" if lines[1:] else ""
+    return f"line {lines[0][0]} ({quoted(lines[0][1])}){more}"
 
 
 def quoted(line: str) -> str:

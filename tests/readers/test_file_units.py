@@ -1,12 +1,13 @@
 """No unit of a file is assumed in silence."""
 
 import pytest
-from data_files import SAMPLES, points, system, written
+from data_files import SAMPLES, points, saved, system, written
 from scipy import constants
 from systems import state
 from tolerances import approx
 
 import fes_core as fes
+from fes_core.inputs.kinds.file_units import unconverted_notes
 
 HARTREE = constants.value("Hartree energy in eV")
 
@@ -23,7 +24,10 @@ def potential(folder, text, units=None, **keys):
         ("# units: Ry\n2\n", {}, HARTREE),
         ("# V/mHa, run 3\n2\n", {}, 2e-3 * HARTREE),
         ("# lengths in nm and energies in meV\n5\n", {}, 5e-3),
-        ("# all in meV\npotential (eV)\n5\n", {}, 5),
+        ("# all in meV\npotential (millielectron_volt)\n5\n", {}, 5e-3),
+        ("# in meV\n5\n", {}, 5e-3),
+        ("# in units of 1e-2 meV\n5\n", {}, 5e-5),
+        ("# length scale 5 nm, vacuum (1e-9 Torr), scale: 1.0\npotential (eV)\n5\n", {}, 5),
         ("potential,cell\nmeV,-\n5,0\n", {}, 5e-3),
         ("potential cell\nmeV,-\n5 0\n", {}, 5e-3),
         ("potential (a.u.)\n1\n", {}, HARTREE),
@@ -50,6 +54,81 @@ def test_a_unit_counts_wherever_it_is_named(tmp_path, text, keys, value):
 def test_the_run_says_which_unit_was_taken(tmp_path, above):
     with pytest.warns(fes.FesWarning, match="data.txt: .* took potential in eV; .* 'unit'"):
         assert potential(tmp_path, f"{above}\n5\n") == 5
+
+
+def doping(folder, text, **keys):
+    cube = {"kind": "lattice", "shape": [1, 1, 1], "spacing": "10 nm"}  # 1e-18 cm³
+    field = {"kind": "file", "file": written(folder, text), **keys}
+    return system(geometry=cube, background=field).cells()["background"][0]
+
+
+@pytest.mark.parametrize(
+    "above",
+    [
+        "# net doping (1e18 cm^-3)\nbackground",
+        "# net doping (1e18 cm^-3)",
+        "Doping in units of 10^18 cm^-3\nbackground",
+        "# doping [×10¹⁸ cm⁻³]\nbackground",
+        "# units: 1E+18 CM^-3",
+        "# (1e24 m^-3)\nbackground",
+        "# doping (1e18/cm3)\nbackground",
+        "background (1e18 cm^-3)",
+        "BACKGROUND (1E18 CM^-3)",
+        "background (x1e18) [cm^-3]",
+        "background/1e18 (cm^-3)",
+        "background x 1e18 (cm^-3)",
+        "background in 1e18 cm^-3",
+        "background\n1e18 cm^-3",
+        "# 10 x 1000 grid, dose 5e15 cm^-2, T in K\nbackground (1e18 cm^-3)",
+    ],
+)
+def test_a_scale_counts_with_its_unit(tmp_path, above):
+    assert doping(tmp_path, f"{above}\n2\n") == approx(2)
+
+
+@pytest.mark.parametrize(
+    "text, named",
+    [
+        ("# in 1e18 cm^-3\nbackground (cm^-3)\n2e18\n", "1e18 cm"),
+        ("# all values x 1e18\nbackground (cm^-3)\n2e18\n", "×1e18"),
+        ("background (cm^-3)\n2e18\n# multiplied by 1000\n", "×1000"),
+        ("# in units of 5 cm^-3\nbackground (cm^-3)\n2e18\n", "×5"),
+        ("# scale factor: 0.5\n2\n", "×0.5"),
+        ("# doping (1e18)\nbackground\n2\n", "×1e18"),
+        ("# doping in cm^-3 from SIMS\n2\n", "cm"),
+        ("# doping 1e18 cm^-3\n2\n", "1e18 cm"),
+        ("# donors (cm^-3), traps (cm^-2)\nbackground\n2\n", "cm.-3 and cm.-2"),
+        ("background # per cm3\n2\n", "per cm3"),
+    ],
+)
+def test_a_unit_or_scale_that_is_not_applied_is_noted(tmp_path, text, named):
+    with pytest.warns(fes.FesWarning, match=f"data.txt: its text names {named}.* not applied"):
+        assert doping(tmp_path, text) == approx(2)
+
+
+def test_a_scale_in_the_key_settles_it(tmp_path):
+    assert doping(tmp_path, "# values x 1e18\n2\n", unit="1e18 cm^-3") == approx(2)
+
+
+@pytest.mark.parametrize("head", ["X (NM),Y (NM)", "x_NM,y_NM", "x,y\nNM,NM", "# in NM\nx,y"])
+def test_units_in_upper_case(tmp_path, head):
+    assert points(written(tmp_path, f"{head}\n0,0\n2,3\n")).geometry()["y"][1] == approx(3)
+
+
+@pytest.mark.parametrize("title", ["in units of 0.5 nm", "angstrom, scaled by 2", "fractional"])
+def test_an_xyz_title_that_is_not_applied_is_noted(tmp_path, title):
+    with pytest.warns(fes.FesWarning, match="leaves the unit in doubt"):
+        assert points(written(tmp_path, f"1\n{title}\nC 2 0 0\n")).geometry()["x"][0] == approx(0.2)
+
+
+@pytest.mark.parametrize(
+    "above, named",
+    [("# in meV", "meV"), ("# x 1e3", "×1e3"), ("v (meV)", "meV"), ("v (mean)", ""), ("# v", "")],
+)
+def test_what_a_study_without_units_cannot_apply(tmp_path, above, named):
+    files, section = saved(tmp_path, f"{above}\n5\n")
+    notes = unconverted_notes(files.table(required=["v"], **section))
+    assert [note.split()[3] for note in notes] == ([f"{named},"] if named else [])
 
 
 def test_the_key_wins_and_says_so(tmp_path):

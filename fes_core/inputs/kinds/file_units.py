@@ -3,11 +3,13 @@
 The key `unit` takes precedence, then the column's heading, and then a title line of the file.
 """
 
+import re
 from collections.abc import Sequence
 
 from fes_core.errors import InputError
 from fes_core.inputs.schema.units import Dimension, UnitSystem
 from fes_core.readers.reading import Data
+from fes_core.readers.tables.unit_text import DENSITY, MEASURE, SCALE
 
 Dimensions = dict[str, Dimension]
 
@@ -38,10 +40,8 @@ def choose_units(
         stated = data.units.get(column) or _unique_unit(data.title_units, of, units)
         if unit := given.get(column, stated):
             chosen[column] = unit
-        # A band's weights are per unit of its energies, and a bare count has no unit to miss.
-        needs_unit = column != "weight" and (of.energy or of.length)
         is_stated = stated and not data.guess
-        if column not in given and needs_unit and not is_stated:
+        if column not in given and _needs_unit(column, of) and not is_stated:
             assumed.setdefault(stated or units.unit_text(of), []).append(column)
         if column in given and is_stated and not _unique_unit([stated, unit], of, units):
             notes.append(f"it states {stated}, but 'unit' says {unit}, which was taken")
@@ -51,7 +51,66 @@ def choose_units(
         notes.append(
             f"{reason}, so we took {taken}; confirm or correct that with 'unit' beside 'file'"
         )
+    if unused := _unused_units(data, chosen, given, columns, units):
+        taken = ", ".join(f"{column} in {unit}" for column, unit in chosen.items())
+        notes.append(
+            f"its text names {' and '.join(unused)}, which was not applied; we took "
+            f"{taken or 'the numbers as they are'}; correct that with 'unit' beside 'file', or "
+            "remove the text"
+        )
     return chosen, [f"{data.source}: {note}" for note in notes]
+
+
+def unconverted_notes(data: Data) -> list[str]:
+    """Return a note if a table names a unit or a scale, for a study that has no `units`."""
+    named = dict.fromkeys([*data.units.values(), *data.title_units, *data.hints])
+    named_units = [x for x in named if re.search(f"×|{SCALE}", x) or MEASURE.search(x)]
+    if not (data.is_table and named_units):
+        return []
+    return [
+        f"{data.source}: it names {' and '.join(named_units)}, but the study has no 'units', so "
+        "its numbers were taken as they are; add 'units' to convert them"
+    ]
+
+
+def _unused_units(
+    data: Data,
+    chosen: dict[str, str],
+    given: dict[str, str],
+    columns: Dimensions,
+    units: UnitSystem,
+) -> list[str]:
+    """Return the units and scales in a file's text that would have changed a column's numbers.
+
+    The key `unit` settles a column's unit, but it settles a scale only if it has a factor itself.
+    """
+    unused = []
+    # The coordinates in a field's file are converted apart from its values, which a scale is for.
+    has_values = not columns.keys() <= set("xyz") or data.columns.keys() <= set("xyz")
+    if has_values and not any(re.match(SCALE, unit) for unit in chosen.values()):
+        unused += [hint for hint in data.hints if hint.startswith("×")]
+    for column, of in columns.items():
+        if column in given or (column not in chosen and _needs_unit(column, of)):
+            continue  # the latter has a note already
+        for name in data.title_units if column in chosen else (*data.title_units, *data.hints):
+            is_taken = any(_is_same(name, unit, of, units) for unit in chosen.values())
+            is_unknown_density = column not in chosen and of.extensive and re.search(DENSITY, name)
+            if not is_taken and name[0] != "×" and (units.fits(name, of) or is_unknown_density):
+                unused.append(name)
+    return list(dict.fromkeys(unused))
+
+
+def _needs_unit(column: str, of: Dimension) -> bool:
+    """Return whether a column's numbers mean nothing without a unit.
+
+    A band's weights are per unit of its energies, and a bare count has no unit to miss.
+    """
+    return column != "weight" and bool(of.energy or of.length)
+
+
+def _is_same(first: str, second: str, of: Dimension, units: UnitSystem) -> bool:
+    """Return whether two names are the same unit of the dimension `of`."""
+    return units.fits(second, of) and bool(_unique_unit([first, second], of, units))
 
 
 def _unique_unit(names: Sequence[str], of: Dimension, units: UnitSystem) -> str:

@@ -95,6 +95,8 @@ def _dos_reading(
         units,
         table.title_units,
         file.guess,
+        () if file.program else table.hints,
+        not file.program,
         fermi_energy,
         _integral(layout, indices, decimal, len(weight)),
         file.program,

@@ -3,7 +3,7 @@
 import io
 import re
 import warnings
-from collections import Counter
+from collections import Counter, defaultdict
 from contextlib import suppress
 from typing import Any
 
@@ -12,7 +12,12 @@ import gemmi
 import numpy as np
 
 from fes_core.readers.reading import quoted
-from fes_core.readers.structures.sites import PARTLY_OCCUPIED, close_pairs, element_of
+from fes_core.readers.structures.sites import (
+    PARTLY_OCCUPIED,
+    close_pairs,
+    element_of,
+    first_on_site,
+)
 from fes_core.readers.tables.cells import cell_number
 
 _SAME_SITE = 0.05  # Å; more than the error of fractional coordinates with three decimals
@@ -108,18 +113,24 @@ def _unit_cell(crystal: Any, notes: list[str]) -> tuple[Any, Counter[str]]:
     """Return the atoms of the unit cell, and the amount of each element in it.
 
     Symmetry images that coincide are merged. A partly occupied or shared site becomes one atom of
-    its main element, but counts by its occupancies in the amounts.
+    its main element, but counts by its occupancies in the amounts. Occupancies add up only if they
+    are listed at one place, since a file may also list the images of a site.
     """
+    cell = ase.Atoms(cell=crystal.cell.parameters).cell.array
+    listed = np.array([site.fract.tolist() for site in crystal.sites]) @ cell
+    for site, first in zip(crystal.sites, first_on_site(listed, cell, _SAME_SITE), strict=True):
+        site.label = str(first)  # each image keeps it
     sites = list(crystal.get_all_unit_cell_sites())
     fractions = np.array([site.fract.tolist() for site in sites]) % 1 % 1
     atoms = ase.Atoms(scaled_positions=fractions, cell=crystal.cell.parameters, pbc=True)
-    owner = list(range(len(sites)))
-    for first, second, _ in close_pairs(atoms.positions, atoms.cell.array, _SAME_SITE):
-        owner[second] = min(owner[second], owner[first])
-    shares: dict[int, dict[str, float]] = {}
+    owner = first_on_site(atoms.positions, cell, _SAME_SITE).tolist()
+    occupancies: dict[tuple[int, str, str], float] = defaultdict(float)
     for place, site in zip(owner, sites, strict=True):
-        share, symbol = shares.setdefault(place, {}), element_of(site.element.name)
-        share[symbol] = min(share.get(symbol, 0) + site.occ, 1)
+        occupancies[place, site.element.name, site.label] += site.occ
+    shares: dict[int, dict[str, float]] = {}
+    for (place, element, _), occupancy in occupancies.items():
+        share, symbol = shares.setdefault(place, {}), element_of(element)
+        share[symbol] = min(max(share.get(symbol, 0), occupancy), 1)
     if any(len(share) > 1 or sum(share.values()) < 0.999 for share in shares.values()):
         notes.append(PARTLY_OCCUPIED)
     atoms, amounts = atoms[list(shares)], Counter[str]()

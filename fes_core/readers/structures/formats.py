@@ -40,6 +40,7 @@ _POSCAR = (  # VASP wraps long lines of elements and of counts
     r".*\n(?:[ \t]*[Ss].*\n)?[ \t]*"
 )
 _SIGNATURES = {
+    "siqad": r"<siqad[\s>]",
     "vasp-xdatcar": _POSCAR + "Direct configuration",
     "vasp": _POSCAR + r"[A-Za-z].*\n",
     "extxyz": r"\A\s*[0-9]+[ \t]*\n.*\n[ \t]*\S+([ \t]+\S+){3}",

@@ -28,11 +28,41 @@ def frames_of(text: str, kind: str, notes: list[str]) -> list[Frame]:
         return [partial(cif_atoms, block, notes) for block in cif_blocks(text)]
     if kind == "espresso-in" and re.search(r"(?im)^[^!#\n]*\bibrav\s*=\s*-?[1-9]", text):
         return [partial(_espresso_atoms, text)]
-    if kind == "gromacs":  # ASE takes the last line for the box, which may be an empty one
-        lines = text.rstrip().split("\n")
-        text = "\n".join(lines) + ("\n\n" if len(lines) == int(lines[1]) + 2 else "\n")
+    if kind in ("sdf", "mol"):  # ASE reads only the first molecule
+        records = re.split(r"(?m)^\$\$\$\$.*\n?", text)
+        return [partial(_only_frame, record, kind, notes) for record in records if record.strip()]
+    if kind == "gromacs":
+        return [partial(_only_frame, frame, kind, notes) for frame in _gromacs_frames(text)]
+    if kind == "lammps-dump-text":
+        text = re.sub(r"(?m)^(ITEM: ATOMS.*)\n((?:(?!ITEM:).+\n?)*)", _with_types, text)
     frames = _read_with_ase(text, kind, notes)
     return [partial(_corrected, atoms, text, kind, notes) for atoms in frames]
+
+
+def _only_frame(text: str, kind: str, notes: list[str]) -> Any:
+    """Return the atoms of a text that has one frame."""
+    return _corrected(_read_with_ase(text, kind, notes)[0], text, kind, notes)
+
+
+def _gromacs_frames(text: str) -> list[str]:
+    """Split a GROMACS file into frames, each with a title, a count, its atoms and a box."""
+    lines, frames, start = text.rstrip().split("\n"), list[str](), 0
+    while start < len(lines):
+        end = start + int(lines[start + 1]) + 3
+        if end <= start or not "".join(lines[end + 1 : end + 2]).strip().isdecimal():
+            # ASE takes the last line for the box, which may be an empty one.
+            return [*frames, "\n".join(lines[start:]) + ("\n\n" if len(lines) == end - 1 else "\n")]
+        frames.append("\n".join(lines[start:end]) + "\n")
+        start = end
+    return frames
+
+
+def _with_types(atoms: re.Match[str]) -> str:
+    """Return the atoms of a LAMMPS dump with a column of types, without which ASE fails."""
+    heading, rows = atoms.groups()
+    if {"type", "element", "mass"} & set(heading.split()):
+        return atoms[0]
+    return f"{heading} type\n" + "".join(f"{row} 1\n" for row in rows.splitlines())
 
 
 def _read_with_ase(text: str, kind: str, notes: list[str]) -> list[Any]:

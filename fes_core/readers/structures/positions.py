@@ -21,8 +21,9 @@ from fes_core.readers.structures.formats import (
     tidy_xyz,
 )
 from fes_core.readers.structures.frames import Frame, frames_of
-from fes_core.readers.tables.labels import units_in_titles
+from fes_core.readers.structures.siqad import siqad_reading
 from fes_core.readers.tables.number_table import table_reading
+from fes_core.readers.tables.unit_text import unit_hints, units_in_titles
 from fes_core.readers.text import decode
 from fes_core.readers.user_files import File, UserFiles
 
@@ -32,6 +33,7 @@ ANGSTROMS |= {"um": 1e4, "cm": 1e8, "m": 1e10}
 _LAMMPS_UNITS = {"electron": "bohr", "nano": "nm", "micro": "um", "cgs": "cm", "si": "m"}
 _LAMMPS_UNITS |= {"real": "angstrom", "metal": "angstrom"}
 _XYZ_UNITS = {"a0": "bohr", "au": "bohr", "ang": "angstrom", "å": "angstrom"}
+_XYZ_UNITS |= {"µm": "um", "μm": "um", "micron": "um"}
 
 
 @dataclass(frozen=True)
@@ -90,6 +92,10 @@ def _structure_reading(
             raise
     if not kind:
         return Reading(bare_points(table.value, species, frame), table.facts, table.notes)
+    if kind == "siqad":
+        layout = siqad_reading(text, name)
+        bonds = replace(bare_points(layout.value, species, frame), is_atomic=True)
+        return Reading(replace(bonds, unit_is_fixed=True), layout.facts, layout.notes)
     notes: list[str] = []
     unit, guess = _length_unit(text, kind)
     if kind == "extxyz":
@@ -129,9 +135,10 @@ def _length_unit(text: str, kind: str) -> tuple[str, str]:
     named = {_XYZ_UNITS.get(word, word) for word in words} & ANGSTROMS.keys()
     # Atomic units may be those of an energy or a force.
     is_of_lengths = "au" not in words or re.search(r"(?i)coord|position|length|\bunits?\b", title)
-    if len(named) == 1 and is_of_lengths:
+    is_scaled = any(re.match(r"×|\S*\d\S* \D+$", hint) for hint in unit_hints([title]))
+    if len(named) == 1 and is_of_lengths and not is_scaled:
         return named.pop(), ""
-    is_unclear = named or "bohr" in title.lower()
+    is_unclear = named or is_scaled or re.search(r"(?i)bohr|fractional|\balat\b|\bin nm\b", title)
     return "angstrom", "its title leaves the unit in doubt" if is_unclear else ""
 
 

@@ -46,8 +46,25 @@ def close_pairs(positions: Array, periods: Array, within: float) -> list[tuple[i
     folded = np.where(repeats, fractions * heights % heights % heights, fractions * heights)
     tree = KDTree(folded, boxsize=heights * repeats)
     near = tree.query(folded, _MOST_ON_A_SITE, p=np.inf, distance_upper_bound=within)[1]
-    first, rank = np.nonzero((near < len(positions)) & (near > np.arange(len(positions))[:, None]))
-    offsets = fractions[first] - fractions[second := near[first, rank]]
+    atom, rank = np.nonzero((near < len(positions)) & (near != np.arange(len(positions))[:, None]))
+    first, second = np.unique(np.sort([atom, near[atom, rank]], axis=0), axis=1)
+    offsets = fractions[first] - fractions[second]
     distances = np.linalg.norm((offsets - repeats * np.round(offsets)) @ axes, axis=1)
     pairs = zip(first.tolist(), second.tolist(), distances.tolist(), strict=True)
-    return sorted(pair for pair in pairs if pair[2] < within)
+    return [pair for pair in pairs if pair[2] < within]
+
+
+def first_on_site(positions: Array, periods: Array, within: float) -> Array:
+    """Return, for each atom, the index of the first atom that coincides with it.
+
+    `close_pairs` sees only the nearest neighbours, so the search is repeated among the atoms that
+    remain, until none coincide.
+    """
+    owner = left = np.arange(len(positions))
+    while pairs := close_pairs(positions[left], periods, within):
+        merged = np.arange(len(positions))
+        for first, second, _ in pairs:
+            merged[left[second]] = min(merged[left[second]], merged[left[first]])
+        owner = merged[owner]
+        left = np.unique(owner)
+    return owner

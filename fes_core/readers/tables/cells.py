@@ -30,11 +30,16 @@ def cell_number(cell: str) -> float | None:
     return value
 
 
+def number_in(cell: str) -> float | None:
+    """Return the number in a cell with either decimal mark, or None."""
+    return cell_number(cell.replace(",", "."))
+
+
 def find_delimiter(body: list[Line]) -> str:
     """Return the delimiter of the data lines, judged from the first 200 of them."""
     lines = [re.sub(r'"[^"]*"', "q", line) for _, line in body[:200]]
     for delimiter in ";|":
-        if any(delimiter in line for line in lines):
+        if _separates_numbers(delimiter, lines):
             return delimiter
     if (
         len({line.count("\t") for line in lines}) == 1
@@ -49,6 +54,18 @@ def find_delimiter(body: list[Line]) -> str:
     has_commas = any("," in line for line in lines)
     has_words = any(re.search(r",\s*[A-CF-Za-cf-z]|[A-Za-z],|,\s|\s,", line) for line in lines)
     return "," if has_commas and (has_words or not all(map(spaced.search, lines))) else WHITESPACE
+
+
+def _separates_numbers(mark: str, lines: list[str]) -> bool:
+    """Return whether a mark separates the values, and is not just punctuation in a text column."""
+    marked = [line for line in lines if mark in line]
+
+    def numbers(delimiter: str) -> int:
+        return sum(number_in(x) is not None for line in marked for x in line.split(delimiter))
+
+    if len(marked) == len(lines) <= numbers(mark):
+        return True
+    return bool(marked) and numbers(mark) >= max(map(numbers, ", \t"))
 
 
 def split_cells(line: str, delimiter: str) -> list[str]:

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from fes_core.readers.tables.cells import WHITESPACE, Line, find_delimiter, split_cells
-from fes_core.readers.tables.labels import WIDE_SPACE, Label, indices_of, is_units, split_labels
+from fes_core.readers.tables.labels import WIDE_SPACE, Label, indices_of, split_labels
 from fes_core.readers.tables.sections import COMMENT, Sections
+from fes_core.readers.tables.unit_text import is_units
 
 _PROSE_WORDS = {"of", "and", "vs", "vs.", "versus", "against", "the", "for", "with", "from", "="}
 

@@ -18,9 +18,15 @@ from fes_core.readers.tables.cells import (
     find_delimiter,
     split_cells,
 )
+from fes_core.readers.tables.doubtful_rows import (
+    note_text_like_rows,
+    rows_among_comments,
+    without_summaries,
+)
 from fes_core.readers.tables.header import find_header, has_row_names
-from fes_core.readers.tables.labels import Label, indices_of, is_units, split_units, units_in_titles
+from fes_core.readers.tables.labels import Label, indices_of
 from fes_core.readers.tables.sections import COMMENT, split_sections
+from fes_core.readers.tables.unit_text import is_units, split_units, units_in_titles
 
 
 @dataclass
@@ -36,6 +42,7 @@ class Layout:
     above: list[Line] = field(default_factory=list)  # all text above the data
     facts: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    comments: list[Line] = field(default_factory=list)  # among the data, and at the ends of lines
 
     @property
     def has_sure_header(self) -> bool:
@@ -65,6 +72,8 @@ def find_layout(
     if header:
         layout.labels, layout.header = list(header.labels), header.line
     used = _take_units(layout, delimiter, name) + ([header.line[0]] if header else [])
+    used += _settle_rows(layout, sections.comments, used, delimiter)
+    layout.comments = sections.comments + sections.remarks
     if header and has_row_names(sections.body, delimiter, len(header.labels)):
         layout.labels.insert(0, Label())
         layout.facts.append("column 1 holds row names")
@@ -86,6 +95,24 @@ def find_layout(
             )
     layout.facts += sections.skipped(*used)
     return layout
+
+
+def _settle_rows(
+    layout: Layout, comments: list[Line], used: list[int], delimiter: str
+) -> list[int]:
+    """Add the rows that were taken for comments, and return their numbers; drop any summaries.
+
+    Text above a header describes the file, so only what follows the header may be a lost row.
+    """
+    header, notes = layout.header, layout.notes
+    below = [x for x in layout.above if x[0] > header[0]] if header else layout.above[-1:]
+    below = [x for x in below if x[0] not in used]
+    titles = [x for x in below if not COMMENT.match(x[1])]
+    note_text_like_rows(titles, delimiter, 1 if header else 2, notes)
+    comments = [x for x in below if x not in titles] + comments
+    labelled = rows_among_comments(comments, layout.rows, delimiter, notes)
+    layout.rows = without_summaries(sorted(layout.rows + labelled), notes)
+    return [number for number, _ in labelled]
 
 
 def _take_units(layout: Layout, delimiter: str, name: str) -> list[int]:

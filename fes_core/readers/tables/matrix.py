@@ -10,8 +10,8 @@ from fes_core.readers.tables.cells import (
     split_cells,
     to_numbers,
 )
-from fes_core.readers.tables.labels import units_in_titles
 from fes_core.readers.tables.sections import split_sections
+from fes_core.readers.tables.unit_text import unit_hints, units_in_titles
 from fes_core.readers.text import decode
 
 
@@ -39,7 +39,8 @@ def matrix_reading(data: bytes, name: str, decimal: str | None = None) -> Readin
     values = to_numbers([(number, cells[margin:]) for number, cells in rows], name, decimal)
     size = f"{counted(len(values), 'row')} of {counted(values.shape[1], 'number')}"
     titles = units_in_titles(line for _, line in sections.preamble)
-    matrix = Data({"values": values}, name, title_units=titles)
+    hints = unit_hints(x for _, x in sections.preamble + sections.comments + sections.remarks)
+    matrix = Data({"values": values}, name, title_units=titles, hints=hints, is_table=True)
     return Reading(matrix, ["a matrix", size, ranges(matrix.columns, {}), *facts])
 
 

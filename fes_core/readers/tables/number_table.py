@@ -7,9 +7,10 @@ import numpy as np
 
 from fes_core.errors import InputError
 from fes_core.readers.reading import Data, Reading, counted, quoted, ranges
-from fes_core.readers.tables.cells import cell_number, to_numbers
-from fes_core.readers.tables.labels import indices_of, split_labels, units_in_titles
+from fes_core.readers.tables.cells import number_in, to_numbers
+from fes_core.readers.tables.labels import indices_of, split_labels
 from fes_core.readers.tables.layout import Layout, find_layout
+from fes_core.readers.tables.unit_text import unit_hints, units_in_titles
 from fes_core.readers.text import decode
 
 _NO_COORDINATE = ("dos", "potential", "background", "cell", "index", "id")
@@ -29,7 +30,8 @@ def table_reading(
     """
     layout = find_layout(decode(data, name), name, decimal, required, optional)
     indices = find_columns(layout, name, required, optional, positional)
-    if missing := [axis for axis in optional if axis in "xyz" and axis not in indices]:
+    missing = [axis for axis in optional if axis in "xyz" and axis not in indices]
+    if missing and "x" in required:  # a table of points
         _note_unused_columns(layout, indices, missing[0])
     table = take_columns(layout, name, indices, decimal)
     facts = describe(layout, indices, ranges(table.columns, table.units))
@@ -78,8 +80,12 @@ def take_columns(layout: Layout, name: str, indices: dict[str, int], decimal: st
     if any("," in cell for _, cells in chosen for cell in cells):
         layout.facts.append("decimal commas")
     units = {column: unit for column, i in indices.items() if (unit := layout.labels[i].unit)}
-    titles = units_in_titles(line[1] for line in layout.above if line != layout.header)
-    return Data(columns, name, np.array([number for number, _ in chosen]), units, titles)
+    titles = [line[1] for line in layout.above if line != layout.header]
+    is_named = any(layout.labels[i].means(column) for column, i in indices.items())
+    text = titles if is_named else [line for _, line in layout.above]  # its header may be a title
+    hints = unit_hints(text + [line for _, line in layout.comments])
+    lines = np.array([number for number, _ in chosen])
+    return Data(columns, name, lines, units, units_in_titles(titles), hints=hints, is_table=True)
 
 
 def describe(layout: Layout, indices: dict[str, int], extent: str) -> list[str]:
@@ -121,7 +127,7 @@ def _note_unused_columns(layout: Layout, indices: dict[str, int], axis: str) -> 
     for index, (label, cell) in enumerate(zip(layout.labels, layout.rows[0][1], strict=False)):
         if index in indices.values() or any(map(label.means, _NO_COORDINATE)):
             continue
-        if (label.text or index) and cell_number(cell.replace(",", ".")) is not None:
+        if (label.text or index) and number_in(cell) is not None:
             layout.notes.append(
                 f"column {index + 1} {quoted(label.text)} was ignored, so the points have "
                 f"{counted(len(indices), 'dimension')}; if it is a coordinate, name it {axis!r}"

@@ -5,13 +5,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fes_core.errors import InputError
-from fes_core.readers.reading import counted, quoted
+from fes_core.readers.reading import cited
 from fes_core.readers.tables.cells import WHITESPACE, Line, cell_number
-from fes_core.readers.tables.labels import indices_of, is_units, split_labels
+from fes_core.readers.tables.labels import indices_of, split_labels
+from fes_core.readers.tables.unit_text import is_units
 
 COMMENT = re.compile(r"""^[\s"']*(#|%|!|//)+""")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # East Asian forms of ASCII
 _SPREADSHEET_ERROR = "(N/A|DIV|VALUE|REF|NUM|NAME)"  # #N/A is a bad value, not a comment
-_TRAILING_COMMENT = re.compile(rf"(?<=\s)(#|!|//)(?!{_SPREADSHEET_ERROR}).*$")
+_NUMBER_SIGN = r"(?<=[^\W\d] #)\d*[,;\t]"  # in a cell such as "site #3"
+_TRAILING_COMMENT = re.compile(rf"(?<=\s)(#|!|//)(?!{_SPREADSHEET_ERROR}|{_NUMBER_SIGN}).*$")
 
 
 @dataclass(frozen=True)
@@ -21,15 +24,13 @@ class Sections:
     preamble: list[Line]  # titles, comments, a header, units
     body: list[Line]  # from the first row of data on, without comments
     comments: list[Line]  # those among the data
+    remarks: list[Line]  # comments at the ends of lines
 
     def skipped(self, *used: int) -> list[str]:
         """Describe the lines that were skipped: all but the data and the lines numbered `used`."""
-        lines = [line for line in self.preamble + self.comments if line[0] not in used]
-        if not lines:
-            return []
-        number, first = lines[0]
-        more = f" and {counted(len(lines) - 1, 'more line')} of text" if lines[1:] else ""
-        return [f"skipped line {number} ({quoted(first)}){more}"]
+        taken = set(used)
+        lines = [line for line in self.preamble + self.comments if line[0] not in taken]
+        return [f"skipped {cited(lines)}{' of text' if lines[1:] else ''}"] if lines else []
 
 
 def split_sections(text: str, name: str, required: Sequence[str]) -> Sections:
@@ -38,13 +39,14 @@ def split_sections(text: str, name: str, required: Sequence[str]) -> Sections:
     The data begin after a line that is certainly a header of the `required` columns, or else at the
     first line that looks like data.
     """
-    sections = Sections([], [], [])
+    sections = Sections([], [], [], [])
     has_header = maybe_header = False
-    for number, line in enumerate(text.split("\n"), 1):
+    for number, line in enumerate(text.translate(_FULL_WIDTH).split("\n"), 1):
         is_comment = COMMENT.match(line) and not re.match(rf"\s*#{_SPREADSHEET_ERROR}", line)
-        if not is_comment and (comment := _TRAILING_COMMENT.search(line)):
-            line = line[: comment.start()].rstrip()
-        if not re.search(r"[^\s,;|\"]", line):
+        if not is_comment:
+            line, remark = split_comment(line)
+            sections.remarks.extend([(number, remark)] if remark else [])
+        if not re.search(r"[^\s,;|\"]", line) or re.fullmatch(r"```\w*\s*", line):  # or a fence
             continue
         if sections.body:
             (sections.comments if is_comment else sections.body).append((number, line))
@@ -58,8 +60,21 @@ def split_sections(text: str, name: str, required: Sequence[str]) -> Sections:
             has_header = _is_sure_header(line, required)
             maybe_header = maybe_header or _may_be_header(line, required)
     if not sections.body:
-        raise InputError(f"{name}: no rows of numbers were found; check the file")
+        fix = "check the file"
+        if any(
+            COMMENT.match(x) and _is_data(COMMENT.sub("", x), True) for _, x in sections.preamble
+        ):
+            fix = (
+                "a line that begins with #, !, % or // is a comment, so remove that mark from rows"
+            )
+        raise InputError(f"{name}: no rows of numbers were found; {fix}")
     return sections
+
+
+def split_comment(line: str) -> tuple[str, str]:
+    """Split a line into its content and the comment at its end, which may be empty."""
+    comment = _TRAILING_COMMENT.search(line)
+    return (line[: comment.start()].rstrip(), comment[0]) if comment else (line, "")
 
 
 def _is_rule(line: str) -> bool:

@@ -24,6 +24,8 @@ SAME_TABLE = {
     "savetxt": "# a note\n# weight energy\n1.5 0\n0.001 0.25\n\n# more\n30 2\n",
     "underlined title": "First run\n=========\n0 1.5\n0.25 0.001\n2 30\n",
     "words between decimal commas": "energy tag weight\n0,0 Si 1,5\n0,25 Si 0,001\n2,0 Si 30,0\n",
+    "pasted from Markdown": f"```csv\n{CLEAN}```\n",
+    "full-width signs": CLEAN.replace("energy", "energy（eV）").replace("30", "３０"),
     "no header": "0, 1.5\n0.25, 0.001\n2, 30",
     "other columns": ",weight,note,energy\n0,1.5,first run,0\n1,0.001,,0.25\n,,,\n2,30,x,2\n",
     "labels": "name energy weight\na 0 1.5\nb 0.25 0.001\nc 2 30\n",
@@ -65,6 +67,7 @@ def test_a_single_column(text):
         ("energy,weight,weight\n0,1,2\n", "two columns are named"),
         ("0,1,2\n1,2,3\n", "add a header"),
         ("energy,weight\n", "no rows"),
+        ("site,energy,weight\n#1,0,1\n#2,1,1\n", "no rows .* is a comment"),
         (b"PK\x03\x04abc", "spreadsheet"),
     ],
 )
