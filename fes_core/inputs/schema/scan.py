@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import unicodedata
 from collections.abc import Iterator
 from typing import Any, TypeVar
 
@@ -66,8 +67,13 @@ def key_labels(study: StudyConfig) -> dict[str, str]:
 
 
 def point_name(point: dict[str, float]) -> str:
-    """Return the name of a scan point, such as "dos.width=2_dos.mean=1.5"."""
-    return "_".join(f"{key}={value!r}".removesuffix(".0") for key, value in point.items())
+    """Return the name of a scan point, such as "dos.width=2_dos.mean=1.5".
+
+    The name is a folder's, so it is in ASCII: SiO₂ becomes SiO2, and Γ its code point, u0393.
+    """
+    name = "_".join(f"{key}={value!r}".removesuffix(".0") for key, value in point.items())
+    name = unicodedata.normalize("NFKC", name).replace("−", "-")
+    return "".join(x if x.isascii() else f"u{ord(x):04x}" for x in name)
 
 
 def _numeric_keys(value: Any, path: str) -> Iterator[str]:

@@ -55,7 +55,7 @@ def make_plan(raw: Any, folder: Path) -> Plan:
             if not study.scan:
                 _add_study(plan, name, study, {})
             for point, varied in scan_points(study) if study.scan else ():
-                if len((label := point_name(point)).encode()) > _LONGEST_NAME:
+                if len(label := point_name(point)) > _LONGEST_NAME:
                     raise InputError("scan: too many keys for a folder's name; scan fewer at once")
                 with prefix_errors(f"at {label}"):
                     _add_study(plan, f"{name}/points/{label}", varied, point)

@@ -2,7 +2,7 @@
 
 import pytest
 from numpy.testing import assert_allclose
-from running import ring, run_directly, snakemake, write_config
+from running import BIN, ring, run, run_directly, snakemake, write_config
 from systems import UNITS
 
 import fes_core as fes
@@ -27,14 +27,14 @@ def capacitor(gate="gate", oxide="oxide", body="body", holes="holes"):
     }
 
 
-NAMES = "n+", "SiO₂", "Al0.3Ga0.7As", "2D-holes"
+NAMES = "n+", "SiO₂", "Al0.3Ga0.7As", "Γ8-0.5"
 DOPING = {"start": "-1e19 cm^-3", "stop": "-4e19 cm^-3", "count": 3, "spacing": "log"}
 
 
 def named_scan(folder, **top):
     scan = {"background.values.Al0.3Ga0.7As": DOPING, "electrodes.n+.voltage": ["-100 mV"]}
     study = capacitor(*NAMES) | {"temperatures": ["300 K"], "scan": scan}
-    study["scan"] |= {"regions.SiO₂.x.1": ["30 Å"], "bands.2D-holes.mass": [0.81]}
+    study["scan"] |= {"regions.SiO₂.x.1": ["30 Å"], "bands.Γ8-0.5.mass": [0.81]}
     return write_config(folder, top=top, a=study | {"profiles": {"temperatures": ["300 K"]}})
 
 
@@ -42,16 +42,18 @@ def test_natural_names_give_the_numbers_of_plain_ones(tmp_path):
     results = run_directly(named_scan(tmp_path, standard_figures=False))
     found = fes.read_table(results / "a" / "scan.parquet")
     assert_allclose(found["background.values.Al0.3Ga0.7As"], [-4e-2, -2e-2, -1e-2], 1e-13)
+    assert all(folder.name.isascii() for folder in (results / "a" / "points").iterdir())
     scan = {"background.values.body": DOPING, "electrodes.gate.voltage": [-0.1]}
     plain = fes.System(**capacitor()).scan(scan).ensemble("300 K")
     assert_allclose(found["particles_mean"], plain["particles_mean"], 1e-12)
 
 
 @pytest.mark.slow
-def test_snakemake_takes_natural_names(tmp_path):
-    snakemake(tmp_path, "--configfile", named_scan(tmp_path))
+def test_snakemake_and_rebuild_take_natural_names(tmp_path):
+    snakemake(tmp_path, "--configfile", named_scan(tmp_path, standard_figures=False))
+    run(tmp_path, BIN / "fes", "rebuild", "results/a/scan.parquet", "--into", "again")
     tables = list(tmp_path.glob("results/a/points/*n+*/profiles.parquet"))
-    assert len(tables) == 3 and "carriers_2D-holes" in fes.read_table(tables[0])
+    assert len(tables) == 3 and "carriers_Γ8-0.5" in fes.read_table(tables[0])
 
 
 @pytest.mark.parametrize("name", ["a/b", "..", "-n", "3", "a b", "{n}", "a$b$"])
