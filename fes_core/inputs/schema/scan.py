@@ -45,12 +45,12 @@ def scan_points(study: Study) -> Iterator[tuple[dict[str, float], Study]]:
         section = key.split(".")[0]
         written.setdefault(section, as_json(getattr(study, section)))
     units = {key: _density_unit(study, key) for key in axes}
-    texts = {key: _texts_with_units(study.written["scan"][key]) for key in axes}
+    given = study.written["scan"]
     for values in itertools.product(*axes.values()):
         point = dict(zip(axes, values, strict=True))
         changed = written
         for key, value in point.items():
-            quantity = f"{value!r} {units[key]}" if units[key] else _remembering(value, texts[key])
+            quantity = f"{value!r} {units[key]}" if units[key] else _as_written(value, given[key])
             changed = _set_at(changed, split_key(changed, key), quantity)
         yield point, study.of(changed, "scan")
 
@@ -90,19 +90,15 @@ def _numeric_keys(value: Any, path: str) -> Iterator[str]:
         yield path
 
 
-def _texts_with_units(entries: Any) -> list[str]:
-    """Return those of a key's written values, and ends of its ranges, that carry a unit."""
-    ends = (x.values() if isinstance(x, dict) else [x] for x in as_list(entries))
-    return [x for x in itertools.chain(*ends) if split_quantity(x)]
+def _as_written(value: float, entries: Any) -> float:
+    """Return a scanned value with its key's written values and ranges, if any of them has a unit.
 
-
-def _remembering(value: float, texts: list[str]) -> float:
-    """Return a scanned value that the checks of magnitudes will not take for a bare number."""
-    if not texts:
-        return value
+    The checks of magnitudes would otherwise take it for a bare number.
+    """
+    ends = ([x["start"], x["stop"]] if isinstance(x, dict) else [x] for x in as_list(entries))
     number = ScannedNumber(value)
-    number.texts = texts
-    return number
+    number.written = list(itertools.chain(*ends))
+    return number if any(map(split_quantity, number.written)) else value
 
 
 def _set_at(holder: Any, path: list[str], value: Any) -> Any:

@@ -49,7 +49,8 @@ _SPELLINGS = {  # regular expression → what Pint understands
     r"\bh(?=[ *·]+\w?Hz)": "planck_constant",  # not the hour
     r"\b(?i:at\b\.?|(atom|ion|hole|carrier|donor|acceptor|dopant)s?\b)": "atom",
     r"\b(?i:(state|particle|electron)s?)\b": "state",
-    "^/": "1/",
+    r"^[*·]\s*(?=[^\W\d])": "",  # as in 0.067*m0
+    r"^(#?/|per )": "1/",
     r"/\s*cm\^?-1\b": "/reciprocal_centimeter",
     r"(?<![^\W\d])(m?)(?i:ha|hartrees?)(?![^\W\d])": r"\1hartree",
     r"(?<![^\W\d])(m?)(?i:ryd?|rydbergs?)(?![^\W\d])": r"\1rydberg",
@@ -145,6 +146,8 @@ def _unit(text: str) -> Any:
         if found := re.search(r"(?i)\bm(ev|hz|v)\b", text):
             name = _PROPER_CASE.get(found[1].lower(), "V")
             raise InputError(f"{text!r} is not a unit; write m{name} (milli) or M{name} (mega)")
+        if re.search(r"%|\bpp[bt]a?\b", text):
+            raise InputError(f"{text!r} is not a unit but a share; give a number, or a density")
         raise InputError(f"{text!r} is not a unit; write it like meV, nm, K or cm^-3")
     if any(abs(power) > _LARGEST_POWER for _, power in _factors(unit)):
         raise InputError(f"{text!r} is not a unit, since a power of a power is too large; check it")

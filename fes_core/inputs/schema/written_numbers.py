@@ -25,9 +25,9 @@ class WrittenNumber(NamedTuple):
 
 
 class ScannedNumber(float):
-    """The value of a scan's point, in the study's units, with the texts that it came from."""
+    """The value of a scan's point, in the study's units, with the values that its key was given."""
 
-    texts: list[str]
+    written: list[Any]
 
 
 def written_numbers(section: type[Section], written: Json) -> Iterator[WrittenNumber]:
@@ -67,7 +67,7 @@ def _gather(value: Any, by_unit: dict[str, list[float]]) -> None:
     """Add the numbers in a value or a nested list to the lists in `by_unit`."""
     for item in value if isinstance(value, list) else [value]:
         if isinstance(item, ScannedNumber):
-            _gather(item.texts, by_unit)
+            _gather(item.written, by_unit)
         elif isinstance(item, float | int):
             by_unit[""].append(item)
         elif isinstance(item, list):

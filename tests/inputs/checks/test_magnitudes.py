@@ -117,6 +117,8 @@ def test_the_values_of_a_file_are_judged_in_the_cells(tmp_path):
 def test_scanned_values_are_judged_as_they_were_written():
     system = fes.System(**trap())
     system.scan({"interaction.scattering_length": {"start": "1 a0", "stop": "9000 a0", "count": 3}})
+    with pytest.warns(fes.FesWarning, match="the bare mass 23"):
+        system.scan({"band.mass": ["87 u", 23]})
     with pytest.warns(fes.FesWarning, match="not as ω"):
         system.scan({"potential.frequency": ["600 s^-1", "700 s^-1"]})
     with pytest.raises(fes.InputError, match="ppm is a pure number"):

@@ -82,6 +82,7 @@ def test_each_energy_can_be_a_study_s_own(energy):
         ("nm^-1", ENERGY, "expected an energy"),
         ("cm^-2", STATES, "expected states"),  # not per wavenumber and volume
         ("degC/nm", LENGTH, "expected a length"),
+        ("at.%", AMOUNT, "a share"),
         ("au", AMOUNT, "per cell or per volume"),
     ],
 )
@@ -113,6 +114,8 @@ def test_a_fractional_power_in_any_format(form):
         "10^{23} M^-3",
         "1e−4 NM^-3",
         "10⁻⁴/nm³",
+        "1e17 per cm3",
+        "1e17*cm**-3",
     ],
 )
 def test_a_density_as_it_is_printed(text):
