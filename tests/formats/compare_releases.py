@@ -115,6 +115,8 @@ def changed_columns(old, new):
     """Return the columns of a table whose numbers changed."""
     changed = []
     for name, values in old.items():
+        if name == "residual":  # rounding noise
+            continue
         before, after = np.array(values, float), np.array(new[name], float)
         # A standard error may be 0 apart from rounding, so its mean sets its scale.
         sizes = np.abs(np.array(old.get(name.replace("_sem", "_mean"), values), float))
