@@ -15,3 +15,8 @@ class ModelAssumptions(Section):
     gradient: bool = False  # a field has a linear term
     stack: bool = False  # a planar stack of layers with open ends
     contact: bool | None = None  # atoms with a contact interaction, whose exchange is neglected
+    curvature: tuple[float, ...] | None = None  # of a trap in a continuum, along each lattice axis
+    quanta: tuple[float, ...] | None = None  # ħω along the same axes, if the mass is known
+    scattering_volume: float | None = None  # the scattering length's cube, in cell volumes
+    missing_axes: bool | None = None  # `poisson` with densities per area or per length
+    tables: tuple[str, ...] | None = None  # gated tables with no neutral level; "" is `band`

@@ -1,4 +1,4 @@
-"""This module defines a diagnostic: a note that a result depends on a numerical choice.
+"""This module defines a diagnostic: a note that a result may not be what was meant.
 
 The checks that produce diagnostics are in diagnostics.py.
 """

@@ -5,6 +5,7 @@ import warnings
 import numpy as np
 import pytest
 from matplotlib.text import Text
+from noting import noted
 from running import BIN, run, write_config
 from systems import SINGLE_LEVEL, UNITS, constant, cut_off, power
 from tolerances import approx
@@ -19,13 +20,6 @@ SITES = {"interaction": NONE, "band": SINGLE_LEVEL}
 
 def lattice(*shape, **keys):
     return {"kind": "lattice", "shape": list(shape), **keys}
-
-
-def noted(words, function, *arguments, **keys):
-    with pytest.warns(fes.FesWarning, match=words) as notes:
-        result = function(*arguments, **keys)
-    assert len(notes) == 1
-    return result
 
 
 def quietly(function, *arguments):
