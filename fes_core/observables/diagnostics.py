@@ -89,10 +89,13 @@ class Diagnostics:
             yield from devices.charged_end(state)
 
     def _of_gas(self, state: Equilibrium) -> Iterator[Diagnostic]:
+        if not (self.trap or self.contact):
+            return
+        condensate = self._trap.condensate(state)
         if self.trap:
-            yield from self._trap.check(state)
+            yield from self._trap.check(state, condensate)
         if self.contact:
-            yield from missing_exchange(state, self._trap.condensate(state))
+            yield from missing_exchange(state, condensate)
         if self.scattering_volume:
             yield from dense_gas(state, self.scattering_volume)
 

@@ -35,19 +35,18 @@ class Trap:
     curvature: Sequence[float]  # along each axis of a lattice that stands for a continuum
     quanta: Sequence[float]  # ħω along the same axes, if the mass is known
 
-    def check(self, state: Equilibrium) -> Iterator[Diagnostic]:
-        """Yield the diagnostics of a state.
+    def check(self, state: Equilibrium, condensate: Array) -> Iterator[Diagnostic]:
+        """Yield the diagnostics of a state, whose `condensate` is from the method of that name.
 
         Finer cells cannot mend a failure of the local density approximation, so that comes first.
         """
-        if (size := self._density_at_walls(state)) > AT_THE_WALL:
+        if (size := self._density_at_walls(state, condensate)) > AT_THE_WALL:
             text = f"the cloud touches the walls with up to {size:.2g} of its peak density, "
             yield Diagnostic("walls", size, text + "so the box holds it too; enlarge the geometry")
         if not any(self.curvature):
             return
-        condensate = self.condensate(state)
         yield from self._uncounted(state, condensate)
-        if failures := list(self._zero_point(state)):
+        if failures := list(self._zero_point(state, condensate)):
             yield from failures
         else:
             yield from self._coarse_cells(state, condensate)
@@ -79,14 +78,15 @@ class Trap:
             )
             yield Diagnostic("uncounted condensate", size, text)
 
-    def _zero_point(self, state: Equilibrium) -> Iterator[Diagnostic]:
+    def _zero_point(self, state: Equilibrium, condensate: Array) -> Iterator[Diagnostic]:
         """Yield a diagnostic if the particles occupy only the trap's lowest few levels.
 
         That takes a low μ, and either a low T or a condensate: a hot gas has a low μ too.
         """
         if not (zero_point := sum(self.quanta) / 2):
             return
-        is_condensed = _fraction(state.condensate, state) > SIZEABLE
+        is_condensed = _fraction(condensate, state) > SIZEABLE
+        is_condensed &= state.gas.band.edge_exponent > 0  # the others have their own note
         is_cold = state.gas.temperature < FEW_QUANTA * max(self.quanta)
         # An ideal condensate sits in the lowest cells, which may lie well above the trap's bottom.
         is_pinned = is_condensed & (not state.samples.interaction.norm)
@@ -148,13 +148,13 @@ class Trap:
                 radii.append(np.sqrt(total(weights * (place - total(weights * place)) ** 2)))
         return np.array(radii)
 
-    def _density_at_walls(self, state: Equilibrium) -> float:
+    def _density_at_walls(self, state: Equilibrium, condensate: Array) -> float:
         """Return the largest ratio of an outermost layer's density to the fullest layer's.
 
         The thermal cloud is also checked by itself, since a condensate's peak would hide it.
         """
         ratios = [0.0]
-        for cloud in (state.cell_particles, state.cell_particles - state.condensate):
+        for cloud in (state.cell_particles, state.cell_particles - condensate):
             for order, starts in self._layers.values():
                 sizes = np.diff(starts, append=len(order))[:, None]
                 layers = np.add.reduceat(cloud[order], starts) / sizes

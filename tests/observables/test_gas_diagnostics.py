@@ -75,7 +75,8 @@ def test_a_condensate_below_the_zero_point_energy():
 @pytest.mark.notes("zero-point", "unique = False")
 def test_an_ideal_condensate_lacks_its_zero_point_energy_wherever_the_cells_lie():
     state = cloud(lattice(14, 14, 14, spacing=2), 1e4, 50, **BOSE)
-    assert state["chemical_potential"] != approx(1.5 * QUANTUM, 0.5)
+    lowest_cell = 1.5 * QUANTUM / LENGTH**2  # the potential at (1, 1, 1) µm
+    assert state["chemical_potential"] == approx(lowest_cell, 1e-4)
 
 
 def test_a_low_mu_needs_a_low_temperature_to_fail():
