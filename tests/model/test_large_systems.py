@@ -48,7 +48,10 @@ def test_lattices_match_their_explicit_matrix(shape, boundary):
 
 @pytest.mark.parametrize(
     "keys",
-    [{"filling": {"chemical_potential": 9}}, pytest.param({"statistics": "bose"}, marks=TOUCHES)],
+    [
+        {"filling": {"chemical_potential": 9}},
+        pytest.param({"statistics": "bose"}, marks=[TOUCHES, pytest.mark.notes("bosons condense")]),
+    ],
     ids=str,
 )
 def test_the_periodic_solver_with_a_trap(keys):

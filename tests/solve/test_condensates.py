@@ -50,7 +50,9 @@ def test_a_trap_with_contact_repulsion_has_the_thomas_fermi_profile(filling, sha
     assert profile["particles"][cell] == approx(exact, rel=1e-8)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize(
+    "seed", [0, 1, 2, 4, 5, 6, *(pytest.param(x, marks=pytest.mark.notes("Mott")) for x in (3, 7))]
+)
 def test_heat_capacity_and_entropy_are_derivatives_across_the_transition(seed):
     rng = np.random.default_rng(seed)
     table = {"kind": "table", "energy": [0, 1, 4], "weight": [0, 2, 1]}

@@ -243,7 +243,9 @@ def test_a_wide_stack_is_the_planar_one(across):
 
 @pytest.mark.filterwarnings("ignore:.*touches the far side")
 @pytest.mark.parametrize("boundary", ["open", "periodic"])
-@pytest.mark.parametrize("gated", [False, True])
+@pytest.mark.parametrize(
+    "gated", [False, pytest.param(True, marks=pytest.mark.notes("'tip' touches the semi"))]
+)
 def test_uneven_cells_meet_poissons_equation(boundary, gated):
     rng, shape = np.random.default_rng(1), (5, 4, 2)
     permittivity = rng.uniform(1, 9, shape)

@@ -25,7 +25,7 @@ GAS = {
 }
 
 
-@pytest.mark.notes("the minimum image cuts off", "the cloud touches")
+@pytest.mark.notes("the minimum image cuts off", "the cloud touches", "rms radius")
 def test_every_kind_of_number_may_carry_its_own_unit():
     def system(length, kappa, screening, dos, width, curvature, gradient, fermi, **keys):
         return fes.System(
