@@ -13,6 +13,9 @@ def by_region(**values):
     return {"kind": "regions", "values": values}
 
 
+DONORS = by_region(p="1e16 cm^-3", n="1e17 cm^-3")
+
+
 def diode(**changes):
     return {
         "units": UNITS,
@@ -44,7 +47,7 @@ def poisson(permittivity):
 
 
 def electrons(**keys):
-    return diode(bands={"e": {"kind": "parabolic", "mass": 1.08} | keys}, background="1e17 cm^-3")
+    return diode(bands={"e": {"kind": "parabolic", "mass": 1.08} | keys}, background=DONORS)
 
 
 def doped(n):
@@ -102,14 +105,16 @@ def test_one_impossible_density_among_sound_ones_is_refused(n, message):
 
 def test_a_share_of_each_site_is_read_as_before():
     with pytest.warns(fes.FesWarning, match="background: 50 percent .* 0.5 in each cell"):
-        system = fes.System(**spaced(1) | {"background": "50 percent"})
+        system = fes.System(**spaced(1) | {"background": "50 percent", "filling": None})
     assert list(system.cells()["background"]) == [approx(0.5)] * 4
 
 
 def test_the_values_of_a_file_are_judged_in_the_cells(tmp_path):
     (path := tmp_path / "doping.csv").write_text("background\n1e17\n2e17\n3e17\n4e17\n")
     with pytest.warns(fes.FesWarning, match="background: some cells are denser"):
-        fes.System(**diode(background={"kind": "file", "file": path, "unit": "nm^-3"}))
+        fes.System(
+            **diode(background={"kind": "file", "file": path, "unit": "nm^-3"}, regions=None)
+        )
     with pytest.raises(fes.InputError, match="'ppm' is a pure number"):
         fes.System(**diode(background={"kind": "file", "file": path, "unit": "ppm"}))
 
