@@ -160,17 +160,20 @@ def missing_axes(lattice: Lattice) -> Diagnostic:
     return Diagnostic("axes", 0.0, text)
 
 
-def charged_valence_band(state: Equilibrium, tables: Sequence[str]) -> Iterator[Diagnostic]:
+def charged_valence_band(
+    state: Equilibrium, tables: Sequence[str], fermi_level: float
+) -> Iterator[Diagnostic]:
     """Yield a diagnostic if the background cancels less than half of a table's valence band.
 
-    `tables` has the labels of the tables to check; that of the single `band` is empty.
+    `tables` has the labels of the tables to check; that of the single `band` is empty. A table
+    that starts above the metals' highest `fermi_level` has only conduction bands. In `bands`,
+    where energies count from the edge, so has one that starts at 0 or above.
     """
     samples = state.samples
     background = 0.0 if samples.background is None else total(samples.background)
     for label in tables:
         band, dos = _bands(samples)[label]
-        # In `bands`, energies count from the edge, so a table above 0 is a conduction band.
-        valence = 0.0 if label and band.bottom >= 0 else _states_below_gap(band)
+        valence = _states_below_gap(band) if band.bottom < (0 if label else fermi_level) else 0.0
         if valence and (background < valence * total(dos) / 2).any():
             fix = "give band.neutral, the energy up to which the material is filled when neutral"
             if label:

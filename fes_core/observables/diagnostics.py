@@ -45,6 +45,7 @@ class Diagnostics:
     missing_axes: bool = False
     tables: Sequence[str] = ()
     biases: Sequence[float] = ()  # eV of each electrode
+    fermi_level: float = 0.0  # the highest of μ = 0 and the electrodes' Fermi levels at 0 V
     findings: list[Diagnostic] = field(default_factory=list)
     _couplings: float | None = None  # caches `_squared_couplings`
 
@@ -76,7 +77,7 @@ class Diagnostics:
         if self.missing_axes and state.samples.dos.any():
             yield devices.missing_axes(lattice)
             return
-        faults = list(devices.charged_valence_band(state, self.tables))
+        faults = list(devices.charged_valence_band(state, self.tables, self.fermi_level))
         if any(self.biases):
             faults += devices.biased_contacts(state, lattice, self.biases)
         yield from faults

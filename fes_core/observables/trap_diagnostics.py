@@ -86,15 +86,17 @@ class Trap:
         if not (zero_point := sum(self.quanta) / 2):
             return
         is_condensed = _fraction(condensate, state) > SIZEABLE
-        is_condensed &= state.gas.band.edge_exponent > 0  # the others have their own note
+        is_ideal = not state.samples.interaction.norm
+        if is_ideal and state.gas.band.edge_exponent <= 0:
+            is_condensed[:] = False  # `_uncounted` says how to treat this gas
         is_cold = state.gas.temperature < FEW_QUANTA * max(self.quanta)
         # An ideal condensate sits in the lowest cells, which may lie well above the trap's bottom.
-        is_pinned = is_condensed & (not state.samples.interaction.norm)
+        is_pinned = is_condensed & is_ideal
         height = np.where(is_pinned, 0.0, state.point.chemical_potential + self._lowest_cell)
         ratio = float(np.where(is_condensed | is_cold, height / zero_point, math.inf).min())
         if ratio < FEW_QUANTA:
             text = (
-                f"μ, from the trap's bottom, is only {ratio:.2g} times its zero-point energy, so "
+                f"μ, from the trap's bottom, is only {ratio:.1f} times its zero-point energy, so "
                 "the local density approximation fails: μ, the energy and the profile lack the "
                 "zero-point motion; lower the potential's frequency, or raise the filling, the "
                 "repulsion or the temperature"

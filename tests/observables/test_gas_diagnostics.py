@@ -118,6 +118,13 @@ def test_a_trapped_condensate_on_a_line_or_with_repulsion_or_without_units():
     assert flat.thermodynamics(2.3)["condensate"][0] == 0
 
 
+@pytest.mark.notes("bosons condense", "zero-point")
+def test_a_weakly_repelling_condensate_in_two_dimensions_lacks_its_zero_point_energy():
+    contact = {"kind": "contact", "strength": 0.001}
+    state = cloud(lattice(61, 61, spacing=0.4), 1e4, 20, **BOSE, interaction=contact)
+    assert state["chemical_potential"] < QUANTUM  # which is the lowest level
+
+
 def test_a_gas_that_is_not_dilute():
     def mu(bohrs):
         contact = {"kind": "contact", "scattering_length": f"{bohrs} bohr"}
