@@ -108,7 +108,7 @@ def test_a_gated_table_whose_valence_band_is_charged():
     assert noted("split bands.all", bending, 0.56, bands={"all": TABLE}) > 1
     raised = TABLE | {"energy": [0.5, 1.5, 2.62, 3.62]}  # at a level of 0, two conduction bands
     assert noted("valence band.*band.neutral", bending, 2, band=raised) > 1
-    assert abs(bending(band=raised)) < 1e-6
+    assert abs(noted("all but empty", bending, band=raised)) < 1e-6
     half = {"kind": "table", "energy": [0, 1], "weight": [0, 6e-3]}
     assert (
         abs(bending(0.56, bands={"c": half | {"edge": 1.12}, "v": half | {"holes": True}})) < 1e-6
