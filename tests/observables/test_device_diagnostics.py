@@ -84,6 +84,7 @@ def test_a_contact_is_found_along_any_axis_and_an_insulator_ends_it():
 
 
 TABLE = {"kind": "table", "energy": [-1, 0, 1.12, 2.12], "weight": [6e-3, 0, 0, 6e-3]}
+RAISED = TABLE | {"energy": [0.5, 1.5, 2.62, 3.62]}
 CONE = {"kind": "table", "energy": [-1, 0, 1], "weight": [6e-3, 0, 6e-3]}
 
 
@@ -106,13 +107,16 @@ def test_a_gated_table_whose_valence_band_is_charged():
     assert noted("valence band.*band.neutral", bending, band=CONE) > 0.5
     assert abs(bending(band=CONE | {"neutral": 0})) < 1e-6
     assert noted("split bands.all", bending, 0.56, bands={"all": TABLE}) > 1
-    raised = TABLE | {"energy": [0.5, 1.5, 2.62, 3.62]}  # at a level of 0, two conduction bands
-    assert noted("valence band.*band.neutral", bending, 2, band=raised) > 1
-    assert abs(noted("all but empty", bending, band=raised)) < 1e-6
+    assert noted("valence band.*band.neutral", bending, 2, band=RAISED) > 1
     half = {"kind": "table", "energy": [0, 1], "weight": [0, 6e-3]}
     assert (
         abs(bending(0.56, bands={"c": half | {"edge": 1.12}, "v": half | {"holes": True}})) < 1e-6
     )
+
+
+@pytest.mark.notes("all but empty", "no bulk")
+def test_a_table_above_the_gates_fermi_level_has_no_valence_band():
+    assert abs(bending(band=RAISED)) < 1e-6
 
 
 @pytest.mark.parametrize("axes", [1, 2])
