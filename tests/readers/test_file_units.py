@@ -137,7 +137,8 @@ def test_the_key_wins_and_says_so(tmp_path):
 
 
 def test_without_units_nothing_is_converted(tmp_path):
-    assert potential(tmp_path, "# in meV\n5\n", {"units": None}) == 5
+    with pytest.warns(fes.FesWarning, match="names meV, but the study has no 'units'"):
+        assert potential(tmp_path, "# in meV\n5\n", {"units": None}) == 5
 
 
 @pytest.mark.parametrize(

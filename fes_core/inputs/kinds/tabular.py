@@ -10,7 +10,7 @@ import numpy as np
 
 from fes_core.arrays import Array, in_box
 from fes_core.errors import InputError, prefix_errors
-from fes_core.inputs.kinds.file_units import choose_units, given_units
+from fes_core.inputs.kinds.file_units import choose_units, given_units, unconverted_notes
 from fes_core.inputs.schema.section import Kind, Labelled, Limits, OneOrMore, key
 from fes_core.inputs.schema.units import LENGTH, Dimension, Space, UnitSystem
 from fes_core.model.geometry import Geometry, Points
@@ -143,9 +143,12 @@ class Tabular(Kind):
         section = self.with_registered_file(name, setting)
         if self.unit and not setting.units:
             raise InputError(f"{name}.unit: it needs the key 'units', to convert the file to")
-        if not (section.file and (units := setting.units)):
+        if not section.file:
             return section
         data = section.read(name, setting.files)
+        if not (units := setting.units):
+            setting.files.notes.extend(unconverted_notes(data))
+            return section
         known = {column: self.dimension_of(column, {}) for column in self.schema()} | {name: of}
         dimensions = {column: found for column in data.columns if (found := known.get(column))}
         with prefix_errors(f"{name}.unit"):
