@@ -90,7 +90,8 @@ def _temperatures(table: Columns) -> tuple[Array, str]:
 
 def key_axis(key: str, parameters: Parameters) -> tuple[float, str]:
     """Return the factor for a scanned key's values, and its label. Densities become cm⁻ᵈ."""
-    words = re.sub("[._]", " ", _OBVIOUS_PARTS_OF_KEYS.sub("", key))
+    # A point between digits belongs to a name, such as Al0.3Ga0.7As.
+    words = re.sub(r"_|(?<!\d)\.|\.(?!\d)", " ", _OBVIOUS_PARTS_OF_KEYS.sub("", key))
     factor, powers = 1.0, parameters.get("key_labels", {}).get(key, key)[len(key) + 2 : -1].split()
     if powers and (units := parameters["units"])["energy"] not in powers:
         for dimension in (1, 2, 3):

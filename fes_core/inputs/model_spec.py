@@ -78,13 +78,6 @@ class Hopping(Section):
     attempt_rate: Positive = key("The hop rate's prefactor ν₀; with `units`, in 1/s.", 1.0, _RATE)
 
 
-class GroundedSamples(samples.Samples):
-    """Samples between electrodes. At fixed μ they need no states, as in a capacitor."""
-
-    def particles(self, band: Band | None = None) -> Array | None:
-        return None if self.filling.kind == "chemical_potential" else super().particles(band)
-
-
 @dataclass(frozen=True)
 class Model:
     """The built objects that all realizations of a system share."""
@@ -111,16 +104,16 @@ class Model:
             ]
             band = SeveralBands(tuple(parts))
             dos = dos * np.any([x.dos for x in parts], axis=0)
-        kind = samples.Samples
+        has_electrodes = False
         if isinstance(interaction, Poisson) and interaction.offset is not None:
-            kind = GroundedSamples
+            has_electrodes = True
             free = interaction.free[:, None]  # a metal has neither states nor fixed charges
             dos = dos * free
             potential = potential + interaction.offset
             background = None if background is None else background * free
         realizations = cells["realization"][:: interaction.cells].copy()
         shared = (interaction, band, self.statistics, self.filling)
-        return kind(*shared, dos, potential, realizations, background)
+        return samples.Samples(*shared, dos, potential, realizations, background, has_electrodes)
 
 
 class ModelSpec(Section):

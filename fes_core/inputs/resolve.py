@@ -24,7 +24,7 @@ from fes_core.inputs.checks.devices import (
 )
 from fes_core.inputs.checks.filling import describe_filling, lowest_level
 from fes_core.inputs.checks.no_effect import no_effect_notes
-from fes_core.inputs.checks.plausibility import band_notes, has_density, refuse_bare_densities
+from fes_core.inputs.checks.plausibility import band_notes, has_density, size_notes
 from fes_core.inputs.estimates import FieldCost, SolveCost, check_memory, solve_cost, solver_bytes
 from fes_core.inputs.kinds.bands import ParabolicBandKind
 from fes_core.inputs.kinds.geometries import GeometryKind
@@ -104,7 +104,7 @@ def resolve_system(
     first = model.samples(fields.table(setting, range(1), correlated=False))
     units = setting.units.metadata() if setting.units else {}
     if units:
-        refuse_bare_densities(config, spec, fields, first, units)
+        notes += size_notes(config, spec, fields, first, setting)
     particles, readings, depth = None, [], 0.0
     # Without its correlations the trial is not realization 0, so it must not cause a refusal.
     exact = all(name == "potential" for name, _ in correlated)

@@ -44,6 +44,7 @@ class Samples:
     potential: Array
     realizations: Array
     background: Array | None = None
+    has_electrodes: bool = False
     # The cache knows states only by realization, so `replace` must not pass it to a changed system.
     cache: SolutionCache | None = field(default=None, init=False)
 
@@ -104,8 +105,10 @@ class Samples:
         refused with an InputError.
         """
         states, kind = total(self.dos), self.filling.kind
-        self._refuse(states <= 0, "every cell has dos 0; at least one needs states")
-        if kind == "chemical_potential":
+        is_open = kind == "chemical_potential"
+        if not (is_open and self.has_electrodes):  # a capacitor needs no states
+            self._refuse(states <= 0, "every cell has dos 0; at least one needs states")
+        if is_open:
             return None
         extra = np.zeros_like(states) if self.background is None else total(self.background)
         if kind == "particles":

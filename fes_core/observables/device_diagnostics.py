@@ -21,7 +21,7 @@ from fes_core.solve.equilibrium import Equilibrium
 WIDE_CELL = 0.8  # the spacing over the screening length
 SHEET = 10  # a cell's states over those of both its neighbours
 CHARGED_END = 0.3  # the charge in an end cell over the mean charge
-CONTACT_CARRIERS = 0.01  # the share of an electrode's capacitance that is in doubt
+CONTACT_CARRIERS = 0.01  # the relative uncertainty of an electrode's capacitance
 
 
 def wide_cells(state: Equilibrium, lattice: Lattice, kappa: float) -> Iterator[Diagnostic]:
@@ -91,7 +91,7 @@ def biased_contacts(
     """Yield a diagnostic if it matters that the carriers next to a biased metal are held at μ = 0.
 
     Their true μ lies between 0 and the metal's, which is lower by the bias eV. That leaves the
-    particles of a touching cell in doubt by ΔN. Where the potential changes by Δφ across that cell,
+    particles of a touching cell uncertain by ΔN. Where the potential changes by Δφ across that cell,
     ΔN/Δφ is their part of the capacitance C: in a Schottky diode, a share of n(0)/N_D.
 
     A forward current also drops a voltage in the bulk. In diffusion theory that changes C by χL,
@@ -102,9 +102,9 @@ def biased_contacts(
     for index, (metal, bias) in enumerate(zip(poisson.metals, biases, strict=True)):
         if not (bias and state.samples.dos[cells := _beside(metal.cells, lattice)].any()):
             continue
-        doubt = abs(state.gas.response(state.point.u - bias).number - response.number)[cells]
+        change = abs(state.gas.response(state.point.u - bias).number - response.number)[cells]
         rise = 2 * (metal.level - state.hartree[cells])
-        part = np.where(doubt > 0, doubt / abs(rise), 0.0)
+        part = np.where(change > 0, change / abs(rise), 0.0)
         if (is_forward := bias * rise > 0).any():
             injected = _carrier_susceptibility(state, ELECTRONS if bias > 0 else HOLES)[cells]
             part += is_forward * injected * max(lattice.shape)
@@ -142,8 +142,8 @@ def _neighbours(values: Array, axis: int, periodic: bool) -> tuple[Array, Array]
 def _contact_note(name: str, size: float) -> str:
     return (
         f"the biased electrode {name!r} touches the semiconductor, so a current would flow, but "
-        f"all carriers are held at μ = 0; those at the contact put up to {size:.0%} of its "
-        f"capacitance in doubt; bring electrodes.{name}.voltage nearer 0, put an insulator "
+        f"all carriers are held at μ = 0; those at the contact make its capacitance "
+        f"uncertain by up to {size:.0%}; bring electrodes.{name}.voltage nearer 0, put an insulator "
         "between them or, under reverse bias, remove the minority carriers from 'bands'"
     )
 

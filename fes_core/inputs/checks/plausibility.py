@@ -4,12 +4,14 @@ import numpy as np
 
 from fes_core.errors import prefix_errors
 from fes_core.inputs.cell_fields import Fields
-from fes_core.inputs.checks.magnitudes import Scales, magnitude_notes
+from fes_core.inputs.checks.magnitudes import Scales, magnitude_notes, permittivity_note
 from fes_core.inputs.kinds.bands import ParabolicBandKind
 from fes_core.inputs.kinds.interactions import CoulombInteraction, NoInteractionKind
+from fes_core.inputs.kinds.poisson import PoissonInteraction
 from fes_core.inputs.kinds.table_band import TableBandKind
+from fes_core.inputs.kinds.tabular import Setting
 from fes_core.inputs.model_spec import ModelSpec
-from fes_core.inputs.schema.section import Json, Section
+from fes_core.inputs.schema.section import Section
 from fes_core.inputs.schema.system import SystemConfig
 from fes_core.inputs.schema.units import Density
 from fes_core.model.samples import Samples
@@ -23,22 +25,30 @@ def has_density(section: Section | None) -> bool:
     return any(found)
 
 
-def refuse_bare_densities(
-    config: SystemConfig, spec: ModelSpec, fields: Fields, first: Samples, units: Json
-) -> None:
-    """Refuse a number that is evidently a density written without its unit.
+def size_notes(
+    config: SystemConfig, spec: ModelSpec, fields: Fields, first: Samples, setting: Setting
+) -> list[str]:
+    """Return notes on numbers of an implausible size, and refuse a density without its unit.
 
-    A bare number is the amount in one cell. It is refused if it is at least 1e5 and would put the
-    particles closer together than in any matter. `first` is the trial realization.
+    The values in a file are not among the written numbers, so the cells of the trial realization
+    `first` are judged too.
     """
-    scales = Scales.of(config, spec.geometry.space)
+    scales, in_cells = Scales.of(config, setting.space), {}
     resolved = {"background": fields.background, "dos": fields.dos, "band.weight": spec.band}
     for name, amount, energy_power, written in _largest_amounts(config, spec, first):
         factors = getattr(resolved.get(name), "factors", None) or ()
         if not (has_density(written) or name in factors):
             with prefix_errors(name):
                 scales.refuse_bare_density(amount, energy_power)
-    magnitude_notes(config, scales)  # for its refusals, value by value
+        if not energy_power and amount >= 1e5 and scales.is_too_dense(amount):
+            in_cells[name] = "some cells are denser than any matter; check the unit of its values"
+    if isinstance(spec.interaction, PoissonInteraction):
+        values = spec.interaction.permittivity.cell_values("permittivity", setting)
+        if note := permittivity_note(values[values > 0].min(initial=1.0)):
+            in_cells["interaction.permittivity"] = note
+    notes = magnitude_notes(config, scales)
+    unnamed = [name for name in in_cells if not any(x.startswith(name) for x in notes)]
+    return notes + [f"{name}: {in_cells[name]}" for name in unnamed]
 
 
 def _largest_amounts(
@@ -61,22 +71,6 @@ def _largest_amounts(
 
 
 def band_notes(config: SystemConfig, spec: ModelSpec, first: Samples) -> list[str]:
-    """Return notes on numbers of an implausible size, and on doubtful defaults of the band."""
-    scales = Scales.of(config, spec.geometry.space)
-    notes = magnitude_notes(config, scales)
-    # The values in a file are not among the written numbers, and show only in the cells.
-    in_cells = {
-        name: "some cells are denser than any matter; check the unit of its values"
-        for name, amount, energy_power, _ in _largest_amounts(config, spec, first)
-        if not energy_power and scales.is_too_dense(amount) and amount >= 1e5
-    }
-    for name, note in in_cells.items():
-        if not any(earlier.startswith(name) for earlier in notes):
-            notes.append(f"{name}: {note}")
-    return notes + _default_notes(config, spec, first)
-
-
-def _default_notes(config: SystemConfig, spec: ModelSpec, first: Samples) -> list[str]:
     """Return notes on defaults of the band that are probably not what the user wants."""
     if spec.bands:
         return []

@@ -128,3 +128,13 @@ def test_scanned_values_are_judged_as_they_were_written():
         system.scan({"potential.frequency": ["600 s^-1", "700 s^-1"]})
     with pytest.raises(fes.InputError, match="ppm is a pure number"):
         fes.System(**diode()).scan({"background.values.n": ["1 ppm", "2 ppm"]})
+
+
+def test_a_permittivity_is_judged_in_a_file_and_without_states(tmp_path):
+    (path := tmp_path / "eps.csv").write_text("permittivity\n3.9\n3.9\n3.5e-11\n3.9\n")
+    capacitor = poisson({"kind": "file", "file": path}) | {
+        "regions": {"a": {"x": [0, 1]}, "b": {"x": [3, 4]}},
+        "electrodes": {"a": {"voltage": 1, "fermi_level": 0}, "b": {"fermi_level": 0}},
+    }
+    with pytest.warns(fes.FesWarning, match="interaction.permittivity: 3.5e-11 is below"):
+        fes.System(**capacitor | {"bands": None, "background": None, "dos": 0})
