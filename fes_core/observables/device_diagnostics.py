@@ -91,8 +91,8 @@ def biased_contacts(
     """Yield a diagnostic if it matters that the carriers next to a biased metal are held at μ = 0.
 
     Their true μ lies between 0 and the metal's, which is lower by the bias eV. That leaves the
-    particles of a touching cell uncertain by ΔN. Where the potential changes by Δφ across that cell,
-    ΔN/Δφ is their part of the capacitance C: in a Schottky diode, a share of n(0)/N_D.
+    particles of a touching cell uncertain by ΔN. Where the potential changes by Δφ across that
+    cell, ΔN/Δφ is their part of the capacitance C: in a Schottky diode, a share of n(0)/N_D.
 
     A forward current also drops a voltage in the bulk. In diffusion theory that changes C by χL,
     for the χ of the injected carriers in the touching cell, and a sample that is L cells long.
@@ -142,8 +142,8 @@ def _neighbours(values: Array, axis: int, periodic: bool) -> tuple[Array, Array]
 def _contact_note(name: str, size: float) -> str:
     return (
         f"the biased electrode {name!r} touches the semiconductor, so a current would flow, but "
-        f"all carriers are held at μ = 0; those at the contact make its capacitance "
-        f"uncertain by up to {size:.0%}; bring electrodes.{name}.voltage nearer 0, put an insulator "
+        f"all carriers are held at μ = 0; those at the contact make its capacitance uncertain by "
+        f"up to {size:.0%}; bring electrodes.{name}.voltage nearer 0, put an insulator "
         "between them or, under reverse bias, remove the minority carriers from 'bands'"
     )
 
