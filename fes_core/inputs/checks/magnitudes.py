@@ -49,23 +49,28 @@ class Scales(NamedTuple):
             is_continuum=has_mass or isinstance(interaction, PoissonInteraction),
         )
 
+    @property
+    def band_width(self) -> float:
+        """The energy over which states are counted: 1 eV, or about 1 µK for cold atoms."""
+        return self.electronvolt * (1e-10 if self.has_atoms else 1)
+
     def is_too_dense(self, amount: float, energy_power: float = 0) -> bool:
         """Return whether so many particles in a cell would be closer than in any matter.
 
-        A density of states, whose dimension has an energy to `energy_power`, is taken over 1 eV.
+        A density of states, whose dimension has an energy to `energy_power`, is taken over a band.
         """
         dimension, volume, *_ = self.space
-        amount = abs(amount) * self.electronvolt**-energy_power
+        amount = abs(amount) * self.band_width**-energy_power
         if not (volume and amount):
             return False
         return bool((volume / amount) ** (1 / dimension) < min(0.1, _MIN_DISTANCE / self.metre))
 
     def refuse_bare_density(self, amount: float, energy_power: float = 0) -> None:
         """Refuse a bare amount in one cell that is at least 1e5, and denser than any matter."""
-        over_one_ev = abs(amount) * self.electronvolt**-energy_power
-        if over_one_ev >= 1e5 and self.is_too_dense(over_one_ev):
+        in_band = abs(amount) * self.band_width**-energy_power
+        if in_band >= 1e5 and self.is_too_dense(in_band):
             raise InputError(
-                f"a bare number is not a density, and {over_one_ev:.3g} in each cell is denser "
+                f"a bare number is not a density, and {in_band:.3g} in each cell is denser "
                 f"than any matter; give its unit, such as cm^-{self.space.dimension}"
             )
 
@@ -98,9 +103,7 @@ def _density(x: WrittenNumber, scales: Scales) -> str | None:
     amount = scales.units.density_to_amount(value, scales.space)
     amount /= scales.space.cells if x.dimension.of_sample else 1
     if isinstance(value, Density):
-        # The bands of cold atoms are far narrower than the 1 eV over which states are counted.
-        is_judged = not (x.dimension.energy and scales.has_atoms)
-        if is_judged and scales.is_too_dense(amount, x.dimension.energy):
+        if scales.is_too_dense(amount, x.dimension.energy):
             return f"{x.text} is denser than any matter; check its unit"
     elif is_fraction(x.unit) or (x.key == "background" and re.search(r"(?i)/\s*at", x.unit)):
         whole = "in all" if x.dimension.of_sample else "in each cell, whatever its size"

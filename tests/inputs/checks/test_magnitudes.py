@@ -138,3 +138,19 @@ def test_a_permittivity_is_judged_in_a_file_and_without_states(tmp_path):
     }
     with pytest.warns(fes.FesWarning, match="interaction.permittivity: 3.5e-11 is below"):
         fes.System(**capacitor | {"bands": None, "background": None, "dos": 0})
+
+
+def test_the_states_of_cold_atoms_are_counted_over_a_narrow_band():
+    keys = {
+        "units": {"energy": "nK", "length": "um"},
+        "geometry": {"kind": "lattice", "shape": [1, 1, 1]},
+        "interaction": {"kind": "none"},
+        "band": {"kind": "power", "exponent": 1},
+        "statistics": "bose",
+        "filling": {"particles": 1e4},
+    }
+    # In a 2D trap with ħω = 4.8 nK, T_c is 374.2 nK, and 1 − (T/T_c)² of the gas is condensed.
+    table = fes.System(**keys, dos=4.7992**-2).thermodynamics("187.09 nK")
+    assert round(table["condensate"][0]) == 7500
+    with pytest.raises(fes.InputError, match="denser than any matter"):
+        fes.System(**keys, dos=1e12)
