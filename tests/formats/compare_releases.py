@@ -121,6 +121,9 @@ def changed_columns(old, new):
         # A standard error may be 0 apart from rounding, so its mean sets its scale.
         sizes = np.abs(np.array(old.get(name.replace("_sem", "_mean"), values), float))
         limit = TOLERANCE * sizes[np.isfinite(sizes)].max(initial=0)
+        # These are exactly 0 in some systems, and then hold only rounding errors.
+        if name.startswith(("heat_capacity", "hartree")):
+            limit += 1e-12 * (old["temperature"][0] if name == "hartree" else 1)
         if before.shape != after.shape or not np.all(
             (abs(before - after) <= limit) | (before == after) | np.isnan(before) & np.isnan(after)
         ):

@@ -279,7 +279,7 @@ class Case:
         elif not self.regions and self.chance(0.05):
             tables["spectra"] = [temperature, [self.energy(0.2, 0.5)]]
         elif not self.has_units and self.chance(0.05):
-            tables["monte_carlo"] = [temperature, [1], 200]
+            tables["monte_carlo"] = [temperature, [8], self.pick([200, 300])]
         scan = None
         if self.chance(0.1) and "filling" in keys:
             name = next(iter(keys["filling"]))

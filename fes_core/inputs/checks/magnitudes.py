@@ -68,7 +68,7 @@ class Scales(NamedTuple):
     def refuse_bare_density(self, amount: float, energy_power: float = 0) -> None:
         """Refuse a bare amount in one cell that is at least 1e5, and denser than any matter."""
         in_band = abs(amount) * self.band_width**-energy_power
-        if in_band >= 1e5 and self.is_too_dense(in_band):
+        if min(abs(amount), in_band) >= 1e5 and self.is_too_dense(in_band):
             raise InputError(
                 f"a bare number is not a density, and {in_band:.3g} in each cell is denser "
                 f"than any matter; give its unit, such as cm^-{self.space.dimension}"

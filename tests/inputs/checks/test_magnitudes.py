@@ -109,6 +109,14 @@ def test_a_share_of_each_site_is_read_as_before():
     assert list(system.cells()["background"]) == [approx(0.5)] * 4
 
 
+@pytest.mark.parametrize("energy", ["k_B*nK", "mK", "Hz"])
+def test_a_few_states_in_a_small_unit_of_energy_are_no_density(energy):
+    """Over 1 eV they would be denser than any matter, which an earlier release did not refuse."""
+    flat = {"units": {"energy": energy}, "band": {"kind": "flat"}, "dos": 2}
+    system = fes.System(**spaced(1) | flat | {"filling": {"fermi_energy": 3}})
+    assert system.thermodynamics(f"1 {energy}")["particles"][0] == approx(4 * 2 * 3)
+
+
 def test_the_values_of_a_file_are_judged_in_the_cells(tmp_path):
     (path := tmp_path / "doping.csv").write_text("background\n1e17\n2e17\n3e17\n4e17\n")
     with pytest.warns(fes.FesWarning, match="background: some cells are denser"):
