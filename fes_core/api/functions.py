@@ -10,7 +10,7 @@ from fes_core.errors import InputError, warn
 from fes_core.inputs.kinds.geometries import HomogeneousGeometry
 from fes_core.inputs.kinds.interactions import ScreenedInteraction
 from fes_core.inputs.schema.checking import argument
-from fes_core.inputs.schema.section import OneOrMore, Positive
+from fes_core.inputs.schema.section import NonNegative, OneOrMore, Positive
 from fes_core.model.interactions import homogeneous
 from fes_core.readers.user_files import UserFiles
 
@@ -30,12 +30,15 @@ def solve_wu(
 
         (1 + w_i) Π_j (w_j/(1 + w_j))^{α_ji} = e^{(ε_i − μ)/T},   w_i N_i + Σ_j α_ij N_j = G_i.
 
+    The result is the minimum of the free energy among all states with N_i ≥ 0 and
+    Σ_j α_ij N_j ≤ G_i. If that leaves a species no state at all, a note says so.
+
     Parameters
     ----------
     alpha : array of shape (n, n)
         The exclusion parameters α_ij. Zero gives bosons, and the identity fermions.
     states : array of shape (n,)
-        G_i, the number of states of each species in the empty system.
+        G_i, the number of states of each species in the empty system. It may be 0.
     energies : array of shape (n,)
         ε_i, the energy of a particle of each species.
     temperature : float
@@ -58,32 +61,37 @@ def solve_wu(
     >>> fes.solve_wu([[0.5]], [10], [0], 1, chemical_potential=0)["population"].round(6).tolist()
     [0.894427]
     """
-    from fes_core.solve import formulations
+    from fes_core.solve import wu
 
-    sizes = np.array(argument(OneOrMore[Positive], states, "states"))
+    sizes = np.array(argument(OneOrMore[NonNegative], states, "states"))
     levels = np.array(argument(OneOrMore[float], energies, "energies"))
     rows = argument(OneOrMore[OneOrMore[float]], alpha, "alpha")
     if {len(levels), len(rows), *map(len, rows)} != {len(sizes)}:
         raise InputError("alpha must be n × n, with n states and n energies")
     if (chemical_potential is None) == (particles is None):
         raise InputError("give exactly one of chemical_potential and particles")
+    if not sizes.any():
+        raise InputError("states: all are 0; give at least one species states")
     matrix, temperature = np.array(rows), argument(Positive, temperature, "temperature")
     if particles is None:
-        origin, mu = 0.0, argument(float, chemical_potential, "chemical_potential")
+        origin = argument(float, chemical_potential, "chemical_potential")
     else:  # from the lowest level, which the μ of bosons all but touches
-        origin, wanted = levels.min(), argument(Positive, particles, "particles")
-        mu = formulations.wu_chemical_potential(matrix, sizes, levels - origin, temperature, wanted)
-    w, numbers = formulations.solve_wu(matrix, sizes, (mu - (levels - origin)) / temperature)
-    if (numbers < 0).any():
-        warn(["some species have a negative particle number: this α is not physical here"])
+        origin, particles = levels[sizes > 0].min(), argument(Positive, particles, "particles")
+    log_w, numbers, mu, notes = wu.solve(matrix, sizes, (levels - origin) / temperature, particles)
+    warn(notes)
+    w = np.exp(np.minimum(log_w, 700))
+    with np.errstate(all="ignore"):
+        # With G = 0 and no particles, the population is the limit of few states.
+        population = np.where(sizes + numbers > 0, numbers / sizes, 1 / (w + np.diag(matrix)))
+    entropy = numbers * (np.log1p(w) + w * np.log1p(1 / np.maximum(w, 1e-300)))
     return pd.DataFrame(
         {
             "w": w,
             "particles": numbers,
-            "population": numbers / sizes,
-            "chemical_potential": mu + origin,
+            "population": population,
+            "chemical_potential": origin + mu * temperature,
             "energy": levels * numbers,
-            "entropy": numbers * (np.log1p(w) + w * np.log1p(1 / np.maximum(w, 1e-300))),
+            "entropy": np.where(numbers > 0, entropy, 0.0),
         }
     )
 

@@ -5,7 +5,6 @@ those of arXiv:1208.3621. α_ij is the number of states that species i loses for
 to species j. Species i has G_i `states`, and x_i = (μ − ε_i)/T.
 """
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -128,34 +127,6 @@ def _bracket(
         else:
             return low, high
     raise SolveError("no μ gives this many particles; take fewer, or add states")
-
-
-def wu_chemical_potential(
-    alpha: Array, states: Array, energies: Array, temperature: float, particles: float
-) -> float:
-    """Return the μ at which Wu's equations give Σ N_i = `particles`, searching from low density."""
-
-    def number_residual(mu: float) -> float:
-        try:
-            numbers = solve_wu(alpha, states, (mu - energies) / temperature)[1]
-        except (SolveError, np.linalg.LinAlgError):  # as for bosons with μ above a level
-            return math.inf
-        return float(numbers.sum() / particles - 1)
-
-    dilute = energies.min() + temperature * (min(math.log(particles / states.sum()), 0) - 5)
-    low, high = _bracket(number_residual, dilute, temperature)
-    mu = float(
-        optimize.brentq(lambda x: min(number_residual(x), 1), low, high, xtol=1e-300, disp=False)
-    )
-    step = 1e-6 * temperature + 1e-12 * abs(mu)
-    if not abs(number_residual(mu)) < 1e-8:
-        raise SolveError("no μ gives this many particles to 1e-8; change particles or temperature")
-    if min(number_residual(mu + step), -number_residual(mu - step)) < 1e-14:
-        raise SolveError(
-            "these particles fill their levels so nearly that rounding decides μ; "
-            "give chemical_potential, or raise the temperature"
-        )
-    return mu
 
 
 FORMULATIONS: dict[str, Callable[[Array, Array, Array], Array]] = {
