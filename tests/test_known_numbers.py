@@ -115,7 +115,7 @@ def test_the_wire_of_dangling_bonds_points_away_from_its_input():
     assert least.tolist() == [1, *[0, 1] * 5, 1]
 
 
-@pytest.mark.notes("is not equilibrated", "unique = False")
+@pytest.mark.notes("is not equilibrated", "unique = False", "is degenerate")
 def test_the_clean_cube_orders_like_rock_salt_near_its_known_temperature():
     """Half charges have a quarter of Madelung's energy, and order at T = 0.129."""
     cube = example("coulomb_cube", "clean", geometry={"shape": [6, 6, 6]})

@@ -46,7 +46,13 @@ class MonteCarlo(Simulation):
             quantities=("energy_fes_mean",),
             figure=Figure("monte_carlo", file="mean_monte_carlo"),
             averaging=Averaging(
-                skip=("particles", "energy_error", "heat_capacity_error"),
+                skip=(
+                    "particles",
+                    "particles_error",
+                    "particles_fes",
+                    "energy_error",
+                    "heat_capacity_error",
+                ),
                 first=("energy", "heat_capacity"),
             ),
             needs="average",

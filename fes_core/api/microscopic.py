@@ -28,7 +28,8 @@ class MicroscopicMethods(Prepared):
         -------
         pandas.DataFrame
             For each realization, its `particles`, the least `energy` that was found, the number of
-            `searches`, and how many of them `found` that energy.
+            `searches`, and how many of them `found` that energy. A note says if several states
+            have it.
 
         Examples
         --------
@@ -96,6 +97,8 @@ class MicroscopicMethods(Prepared):
         pandas.DataFrame
             For each temperature and scale, the `energy` and `heat_capacity` per particle, each with
             its `_error` and its value in FES, `_fes`. Without `average` they are of realization 0.
+            At a fixed μ the run is grand canonical: `particles` is the mean ⟨N⟩, and the heat
+            capacity is that at a fixed ⟨N⟩.
 
         Examples
         --------

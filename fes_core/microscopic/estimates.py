@@ -14,6 +14,10 @@ class Estimate(NamedTuple):
     error: Array
     converged: Array  # the chains agree, and each is much longer than its correlation time
 
+    def widened(self, error: Array | float) -> "Estimate":
+        """Return the estimate with an independent error added to its own."""
+        return self._replace(error=np.hypot(self.error, error))
+
 
 def estimate(series: Array) -> Estimate:
     """Estimate the mean of `series`, which has the shape (chains, steps, ...).

@@ -31,11 +31,12 @@ class Sites:
     energy: Array  # ε_I, with the external potential and half of its own images' field
     cell: Array
     coupling: Array  # V/M between cells
-    particles: int
+    particles: int  # at a fixed μ only a guess, which sets the length of a sweep
     highest: Array  # the index of the top site in each cell whose band was cut off
     constant: float  # the energy of the background alone
     bottom: Array  # each cell's band bottom, including the potential and the fixed charges
     onsite: Array  # the part of V_ξξ/M that is not from periodic images
+    chemical_potential: float | None  # None if N is fixed
 
     @cached_property
     def room(self) -> Array:
@@ -56,6 +57,16 @@ class Sites:
         np.fill_diagonal(between, -np.inf)
         too_weak = np.partition(between, -_NEIGHBOURS - 1)[:, -_NEIGHBOURS - 1, None]
         return np.ascontiguousarray(np.argwhere(between > too_weak), dtype=np.int32)
+
+    @property
+    def energy_range(self) -> float:
+        """Return an upper bound on the difference in E, or in E − μN, between any two states."""
+        if self.chemical_potential is not None:
+            pairs = self.room @ np.abs(self.coupling) @ self.room / 2
+            return float(np.abs(self.energy - self.chemical_potential).sum() + pairs)
+        levels, count = np.sort(self.energy), self.particles
+        pairs = np.ptp(self.coupling) * count * (count - 1) / 2
+        return float((levels[::-1] - levels)[:count].sum() + pairs)
 
     def levels(self, numbers: Array) -> tuple[Array, Array]:
         """Return the levels of each cell's filled and empty sites, for a single-level band.
@@ -102,7 +113,8 @@ def make_sites(sample: Samples, scale: int, particles: int, cutoff: Array) -> Si
     energy = band.quantile((rank + 0.5) / density[cell]) + (bottom + 0.5 * images / scale)[cell]
     highest = ends[wanted < available] - 1
     coupling = np.ascontiguousarray(matrix / scale)
-    return Sites(energy, cell, coupling, particles, highest, constant, bottom, onsite)
+    mu = sample.filling.value if sample.filling.kind == "chemical_potential" else None
+    return Sites(energy, cell, coupling, particles, highest, constant, bottom, onsite, mu)
 
 
 def check_whole_sites(dos: Array, most: int) -> None:

@@ -16,14 +16,16 @@ from fes_core.dynamics.reach import Hops
 from fes_core.errors import InputError
 from fes_core.microscopic.kinetic.diffusion import Slope, long_time_slope
 from fes_core.microscopic.kinetic.walk import network_of, walk
-from fes_core.microscopic.monte_carlo.comparison import in_equilibrium, mean_particles
+from fes_core.microscopic.monte_carlo.comparison import in_equilibrium, mean_field
 from fes_core.microscopic.monte_carlo.sampling import BINS, CHAINS
 from fes_core.microscopic.sites import Sites, make_sites, seed_of, whole
-from fes_core.model.samples import Filling, Samples
+from fes_core.model.samples import Samples
 from fes_core.observables.diagnostics import Diagnostics
-from fes_core.solve.equilibrium import Equilibrium, equilibrium
+from fes_core.solve.equilibrium import Equilibrium
 
 _RUNS, _INTERVALS = 32, 2**14
+# At a fixed μ, runs are added until their mean N has this relative error, up to this many.
+_NUMBER_ERROR, _MAX_RUNS = 0.03, 256
 # A run with fewer hops than this for each cell and sweep is lengthened, by at most this factor.
 _USUAL_HOPS, _MAX_LENGTHENING = 0.04, 16
 
@@ -39,17 +41,16 @@ def compare(
 ) -> Columns:
     """Return one row with both conductivities of a sample, at one temperature and scale.
 
-    M N and M × dos are rounded to integers, and mean field is solved with those same numbers.
+    M N and M × dos are rounded to integers, and mean field is solved with those same numbers. Hops
+    conserve N, so at a fixed μ each run keeps the N of its grand canonical initial state.
     """
-    particles = whole(scale * mean_particles(sample, temperature))
+    wanted = sample.particles()
+    particles = 0 if wanted is None else whole(scale * wanted[0])
     sites = make_sites(sample, scale, particles, np.ones(len(sample.dos)))
-    if not 0 < sites.particles < len(sites.cell):
-        raise InputError(
-            f"scale {scale} leaves no particle or no empty site; choose a larger scale"
-        )
-    filling, fixed = Filling("particles", particles / scale), sample.fixed_charge(sample.band)
-    rounded = replace(sample, dos=sites.room[:, None] / scale, filling=filling, background=fixed)
-    state = equilibrium(rounded, temperature)
+    if particles >= len(sites.cell):
+        raise InputError(f"scale {scale} leaves no empty site; choose a larger scale")
+    state, particles = mean_field(sample, temperature, scale, sites.room[:, None] / scale)
+    sites = replace(sites, particles=particles)
     diagnostics.check_current()
     reach, flow = hops.solve(state, 0, diagnostics)
     slope, mixed = Slope(0.0, 0.0, True), True
@@ -83,8 +84,13 @@ def _initial_states(
         # Give up if in some chain no replica has come down the whole temperature ladder.
         is_stuck = not chains.series("descents").all()
         if chains.mixed or is_stuck or (length := 4 * length) > sweeps / 4:
-            apart = np.linspace(0, BINS - 1, _RUNS // CHAINS).astype(int)
-            return np.concatenate(chains.series("last")[:, apart]), chains.mixed
+            break
+    states = chains.series("last")
+    numbers = states.sum(axis=2)
+    carriers = min(numbers.mean(), len(sites.cell) - numbers.mean()) or 1.0
+    runs = np.clip(numbers.var() / (_NUMBER_ERROR * carriers) ** 2, _RUNS, _MAX_RUNS)
+    apart = np.linspace(0, BINS - 1, int(runs) // CHAINS).astype(int)
+    return np.concatenate(states[:, apart]), chains.mixed
 
 
 def _diffusion(
@@ -113,7 +119,7 @@ def _diffusion(
 
     attempts = 4 * sweeps * len(sites.cell) // _RUNS
     runs(1, attempts // 10)
-    hop_rate = counts.sum() / (_RUNS * (attempts // 10)) * sites.room.max()
+    hop_rate = counts.sum() / (len(starts) * (attempts // 10)) * sites.room.max()
     attempts = int(attempts / np.clip(hop_rate / _USUAL_HOPS, 1 / _MAX_LENGTHENING, 1))
     runs(1, attempts // 4)
     drop += bonds.difference(_fitted_potential(bonds, counts, drop))

@@ -27,41 +27,42 @@ def compare(
     """Return the results of both methods for one sample, at one temperature and scale.
 
     The table has a row for each cell and then, if `edges` are given, for each bin of the level
-    density. Every row repeats the totals. M N is rounded to an integer and FES is solved at that
-    same filling, so the rounding causes no difference between the two.
+    density. Every row repeats the totals. At a fixed μ the chains are grand canonical.
     """
-    particles = whole(scale * mean_particles(sample, temperature))
-    if particles < 1:
-        raise InputError(f"scale {scale} leaves less than one particle; choose a larger scale")
-    fixed = sample.fixed_charge(sample.band)
-    filled = replace(sample, filling=Filling("particles", particles / scale), background=fixed)
-    state = equilibrium(filled, temperature)
+    state, particles = mean_field(sample, temperature, scale)
+    is_grand_canonical = sample.particles() is None
     headroom = 25 * temperature + 2 * sample.interaction.norm / scale
     while True:
         # All cells share one cutoff, or hot chains would be biased to the minimum that FES found.
         cutoff = np.full(len(sample.dos), state.point.response.field.max(initial=0) + headroom)
         sites = make_sites(sample, scale, particles, cutoff)
-        if len(sites.energy) <= particles and not len(sites.highest):
+        has_room = len(sites.energy) > (0 if is_grand_canonical else particles)
+        if not has_room and not len(sites.highest):
             raise InputError(f"scale {scale} leaves no empty site; choose a larger scale")
-        if len(sites.energy) > particles:
+        if has_room:
             chains = in_equilibrium(sites, state, sweeps, seed_of(sample, seed, scale, temperature))
-            if chains.series("at_cutoff").max() <= _MAX_AT_CUTOFF * particles:
+            if chains.series("at_cutoff").max() <= _MAX_AT_CUTOFF * chains.particles.mean:
                 break
         headroom *= 2
     fes = state_functions(state)
-    per_variance = 1 / (particles * temperature**2)
+    energy, variance = chains.per_particle()
+    fes_particles = fes["particles"][0] or np.nan
+    number: dict[str, Array | int] = {"particles": particles}
+    if is_grand_canonical:
+        number = {"particles": chains.particles.mean, "particles_error": chains.particles.error}
+        number["particles_fes"] = scale * fes["particles"][0]
     totals = {
         "realization": sample.realizations[0],
         "temperature": float(temperature),
         "scale": scale,
-        "particles": particles,
-        "energy_fes": fes["energy"][0] / fes["particles"][0],
-        "heat_capacity_fes": fes["heat_capacity"][0] / fes["particles"][0],
+        **number,
+        "energy_fes": fes["energy"][0] / fes_particles,
+        "heat_capacity_fes": fes["heat_capacity"][0] / fes_particles,
         "unique": fes["unique"][0],
-        "energy": (chains.energy.mean + sites.constant) / particles,
-        "energy_error": chains.energy.error / particles,
-        "heat_capacity": chains.variance.mean * per_variance,
-        "heat_capacity_error": chains.variance.error * per_variance,
+        "energy": energy.mean,
+        "energy_error": energy.error,
+        "heat_capacity": variance.mean / temperature**2,
+        "heat_capacity_error": variance.error / temperature**2,
         "equilibrated": chains.equilibrated,
     }
     rows = {
@@ -82,12 +83,22 @@ def compare(
     return {name: np.full(len(rows["cell"]), value) for name, value in totals.items()} | rows
 
 
-def mean_particles(sample: Samples, temperature: float) -> float:
-    """Return the sample's particle number; at a fixed μ, that is the N which FES gives."""
-    wanted = sample.particles()
-    return float(
-        (equilibrium(sample, temperature).point.particles if wanted is None else wanted)[0]
-    )
+def mean_field(
+    sample: Samples, temperature: float, scale: int, dos: Array | None = None
+) -> tuple[Equilibrium, int]:
+    """Return the FES state to compare with, and its M N as an integer.
+
+    A fixed M N is rounded before FES is solved, so the rounding causes no difference between the
+    two methods. `dos`, if given, replaces the sample's.
+    """
+    wanted, filling = sample.particles(), Filling("chemical_potential", sample.filling.value)
+    if wanted is not None:
+        if (particles := whole(scale * wanted[0])) < 1:
+            raise InputError(f"scale {scale} leaves less than one particle; choose a larger scale")
+        filling = Filling("particles", particles / scale)
+    fixed, dos = sample.fixed_charge(sample.band), sample.dos if dos is None else dos
+    state = equilibrium(replace(sample, dos=dos, filling=filling, background=fixed), temperature)
+    return state, whole(scale * state.particles[0])
 
 
 def in_equilibrium(
@@ -105,7 +116,7 @@ def in_equilibrium(
 def _level_density(sites: Sites, chains: Chains, temperature: float, edges: Array) -> Array:
     """Return the sampled density of levels per cell and unit energy, in the bins `edges`.
 
-    The levels e are measured from the μ at which Σ f((e − μ)/T) = N.
+    The levels e are measured from μ. At a fixed N, that is where Σ f((e − μ)/T) = N.
     """
     from scipy.optimize import brentq
     from scipy.special import expit
@@ -114,11 +125,12 @@ def _level_density(sites: Sites, chains: Chains, temperature: float, edges: Arra
     levels, counts = np.ravel(sites.levels(numbers)), np.ravel([numbers, sites.room - numbers])
     levels, counts = levels[counts > 0], counts[counts > 0]
     ends = levels.min() - 50 * temperature, levels.max() + 50 * temperature
-    mu = brentq(
-        lambda mu: counts @ expit((mu - levels) / temperature) - numbers.sum(),
-        *ends,
-        xtol=1e-12 * temperature,
-    )
+    if (mu := sites.chemical_potential) is None:
+        mu = brentq(
+            lambda mu: counts @ expit((mu - levels) / temperature) - numbers.sum(),
+            *ends,
+            xtol=1e-12 * temperature,
+        )
     # As in mean field, a level on an edge is in the bin above it.
     found, _ = np.histogram(levels - mu + 1e-9 * temperature, edges, weights=counts)
     return np.asarray(found / (numbers.size * np.diff(edges)))

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -61,6 +62,44 @@ def test_any_matrix_with_several_sites_or_none_in_a_cell():
         keys = {"potential": values(potential), "filling": {"particles": 4}}
         found = cells(matrix, room, band=SINGLE_LEVEL, **keys).ground_state()
         assert found["energy"][0] == approx(energies.min())
+
+
+def is_said_to_be_degenerate(system, **keys):
+    with warnings.catch_warnings(record=True) as notes:
+        warnings.simplefilter("always")
+        system.ground_state(**keys)
+    return any("is degenerate" in str(note.message) for note in notes)
+
+
+@pytest.mark.parametrize("fixed", ["particles", "chemical_potential"])
+def test_a_ground_state_is_called_degenerate_if_and_only_if_it_is(fixed):
+    rng, truths = np.random.default_rng(0), []
+    for _ in range(30):  # energies in tenths, which often tie
+        room, potential = rng.integers(1, 3, 5), rng.integers(-3, 4, 5)
+        matrix = np.triu(rng.integers(0, 3, (5, 5)), 1)
+        matrix += matrix.T
+        states = np.array(list(itertools.product(*map(range, room + 1))))
+        if fixed == "particles":
+            states = states[states.sum(axis=1) == 3]
+        energies = states @ (potential - 1) + (states @ matrix * states).sum(axis=1) // 2
+        truths.append(np.count_nonzero(energies == energies.min()) > 1)
+        keys = {"potential": values(potential / 10), "band": SINGLE_LEVEL}
+        filling = {fixed: 3 if fixed == "particles" else 0.1}
+        system = cells(matrix / 10, room, filling=filling, **keys)
+        assert is_said_to_be_degenerate(system) == truths[-1]
+    assert 5 < sum(truths) < 25
+
+
+@pytest.mark.parametrize("filling", [{"particles": 1}, {"chemical_potential": 0.25}])
+@pytest.mark.parametrize("bias", [0, 1e-9])
+def test_even_one_search_finds_that_a_pair_is_degenerate(filling, bias):
+    keys = {"band": SINGLE_LEVEL, "filling": filling, "potential": values([0, bias])}
+    pair = cells([[0, 0.29], [0.29, 0]], [1, 1], **keys)
+    assert is_said_to_be_degenerate(pair, searches=1, sweeps=50) == (bias == 0)
+
+
+def test_a_clean_lattice_has_two_checkerboards():
+    assert is_said_to_be_degenerate(glass(potential=0))
 
 
 def test_a_large_glass_is_stable_against_every_hop_and_says_that_it_may_not_be_lowest():

@@ -73,6 +73,22 @@ def test_an_interacting_disordered_ring(cells, scale, reach):
     assert abs(row["conductivity"] - exact) < 3.5 * row["conductivity_error"] < 0.07 * exact
 
 
+@pytest.mark.parametrize("mu", [-0.9, 0.3])
+@pytest.mark.notes("longer hops count")
+def test_at_a_fixed_mu_it_is_the_grand_canonical_mean(mu):
+    matrix = 0.4 * (np.roll(np.eye(6), 1, 0) + np.roll(np.eye(6), -1, 0))
+    states = np.array(list(itertools.product((0, 1), repeat=6)))
+    energies = states @ np.subtract(ENERGIES, mu) + (states @ matrix * states).sum(axis=1) / 2
+    weights = np.bincount(states.sum(axis=1), np.exp(-energies / 0.4))
+    each = [exact_conductivity(ENERGIES, matrix, n, 1, 0.4, 1) for n in range(1, 6)]
+    exact = weights[1:6] @ each / weights.sum()
+    keys = {"interaction": {"kind": "matrix", "values": matrix}, "potential": values(ENERGIES)}
+    system = ring(6, **keys, filling={"chemical_potential": mu})
+    row = system.kinetic_monte_carlo(0.4, sweeps=20_000).iloc[0]
+    assert row["equilibrated"]
+    assert abs(row["conductivity"] - exact) < 3.5 * row["conductivity_error"] < 0.4 * exact
+
+
 @pytest.mark.notes("longer hops count")
 def test_error_bars_are_honest_and_seeds_repeat():
     def row(seed):
