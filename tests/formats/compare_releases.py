@@ -104,7 +104,8 @@ def solved_by_release(release, cases, folder):
 
 def correction(keys, table):
     """Return the deliberate correction that may have changed this table, or else None."""
-    if "electrodes" in keys and "boundary" not in keys["geometry"] and table != "cells":
+    feels_boundary = table != "cells" or "correlation_length" in str(keys)
+    if "electrodes" in keys and "boundary" not in keys["geometry"] and feels_boundary:
         return "an electrode at the edge of the box makes the default boundary open"
     if table == "monte_carlo" and "chemical_potential" in keys.get("filling", ()):
         return "Monte Carlo at fixed μ is grand canonical"
