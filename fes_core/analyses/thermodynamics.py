@@ -48,7 +48,8 @@ class Thermodynamics(TemperatureSweep):
         return cls(temperatures=study.temperatures, compressibility=study.compressibility)
 
     def averaging(self, table: Table, system: "ResolvedSystem") -> Averaging | None:
-        if table.averaging and system.spec.bands:
+        # Neither a net charge nor an empty capacitor's N can be divided by.
+        if table.averaging and (system.spec.bands or not system.particles):
             return per_volume(table.averaging, system.cells, system.setting.space.cell_volume)
         return table.averaging
 

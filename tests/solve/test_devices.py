@@ -409,7 +409,6 @@ def test_only_an_electrode_that_ends_the_box_changes_the_default_boundary():
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore:invalid value encountered in divide")
 @pytest.mark.parametrize("keys", [{}, {"dos": 0, "bands": SILICON}])
 def test_a_capacitor_runs_with_its_figures(tmp_path, keys):
     study = capacitor({"x": [0, 1]}, {"x": [6, 7]}, **keys) | AT | {"profiles": AT}
