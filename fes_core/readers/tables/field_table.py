@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 from fes_core.errors import InputError
 from fes_core.readers.reading import Data, Reading, ranges
-from fes_core.readers.tables.labels import Label, indices_of
+from fes_core.readers.tables.cells import number_in
+from fes_core.readers.tables.labels import Label, indices_of, split_labels
 from fes_core.readers.tables.layout import Layout, find_layout
 from fes_core.readers.tables.number_table import describe, find_columns, take_columns
 from fes_core.readers.text import decode
@@ -13,6 +14,7 @@ from fes_core.readers.text import decode
 AXES = ("x", "y", "z")
 _FIELDS = ("dos", "potential", "background", "edge", "mass", "permittivity")
 _ALONG_A_LINE = ("depth", "position", "pos", "distance")  # these name no axis
+_COORDINATES = (*AXES, *_ALONG_A_LINE)
 _ADVICE = "rename one, or choose the values with 'column'"
 
 
@@ -32,10 +34,9 @@ def field_reading(
     They are in the user's `column`, or in the column named like the key, or else in the only
     column beside the coordinates.
     """
-    text = decode(content, name)
-    layout = find_layout(text, name, decimal, (field,), ("cell", *AXES, *_ALONG_A_LINE))
+    layout = _field_layout(decode(content, name), name, field, decimal)
     if column is None:
-        index = _only_other_column(layout.labels)
+        index = _only_other_column(layout)
     else:
         index = _chosen_column(layout.labels, column, name)
     if index is None:
@@ -57,6 +58,19 @@ def field_reading(
     return Reading(table, ["a table", *facts], layout.notes)
 
 
+def _field_layout(text: str, name: str, field: str, decimal: str | None) -> Layout:
+    """Split the table into cells. Its header names the field, or else a coordinate."""
+    layout = find_layout(text, name, decimal, (field,), ("cell", *_COORDINATES))
+    if indices_of(field, layout.labels):
+        return layout
+    for _, line in layout.above:
+        for separator in ",;|\t":
+            names = [label.name for label in split_labels(line, separator)]
+            if len(names) > 1 and (found := [x for x in names if x in _COORDINATES]):
+                return find_layout(text, name, decimal, found, _COORDINATES)
+    return layout
+
+
 def _coordinate_columns(layout: Layout, name: str, values: int) -> tuple[dict[str, int], str]:
     """Return the index of each axis, and the heading of x if that names no axis.
 
@@ -71,11 +85,16 @@ def _coordinate_columns(layout: Layout, name: str, values: int) -> tuple[dict[st
     return {}, ""
 
 
-def _only_other_column(labels: list[Label]) -> int | None:
-    """Return the index of the one column beside the coordinates, unless it names a field."""
-    coordinates = {i for axis in (*AXES, *_ALONG_A_LINE) for i in indices_of(axis, labels)}
+def _only_other_column(layout: Layout) -> int | None:
+    """Return the one column of numbers beside the coordinates, unless it names another field."""
+    labels = layout.labels
+    coordinates = {i for axis in _COORDINATES for i in indices_of(axis, labels)}
     known = {*coordinates, *indices_of("cell", labels)}
     others = [i for i, label in enumerate(labels) if label.text and i not in known]
+    numeric = {
+        i for _, row in layout.rows[:100] for i, x in enumerate(row) if number_in(x) is not None
+    }
+    others = [i for i in others if i in numeric] or others
     if not coordinates or len(others) != 1 or any(map(labels[others[0]].means, _FIELDS)):
         return None
     return others[0]

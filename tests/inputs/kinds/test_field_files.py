@@ -179,6 +179,18 @@ def test_refusals(file, table, keys, message):
         potential(box(2, 2), file(*table, **keys))
 
 
+@pytest.mark.parametrize("rows", ["0,\n1,\n2,", "#DIV/0!,5\n1,6\n2,7\n3,8", "n/a,5\n1,6"])
+def test_a_damaged_profile_is_refused_with_its_line(tmp_path, rows):
+    (tmp_path / "a.csv").write_text(f"Depth,Level\n{rows}\n")
+    with pytest.raises(fes.InputError, match="a.csv, line 2"):
+        potential(box(3), {"kind": "file", "file": tmp_path / "a.csv"})
+
+
+def test_a_column_of_remarks_is_not_the_values(tmp_path):
+    (tmp_path / "a.csv").write_text("Depth,Remark,Level\n0,top,1\n2,,5\n")
+    assert list(potential(box(3), {"kind": "file", "file": tmp_path / "a.csv"})) == [1, 3, 5]
+
+
 def test_a_record_of_an_earlier_release_takes_the_rows_in_their_order(file, tmp_path):
     file("x,potential", [2, 1, 0], [7, 8, 9])
     files = UserFiles()
