@@ -67,9 +67,9 @@ def with_default_boundary(
 
 
 def with_default_dos(config: SystemConfig) -> SystemConfig:
-    """Return the system, without states if it has units and only metals and dielectrics."""
+    """Return the system, without states if it is a capacitor with units: plates and dielectrics."""
     has_carriers = any(config.written.get(x) is not None for x in _OF_CARRIERS)
-    if config.units and config.electrodes and not has_carriers:
+    if config.units and len(config.electrodes or ()) > 1 and not has_carriers:
         return replace(config, dos=ConstantField(value=0.0))
     return config
 

@@ -35,6 +35,10 @@ def field_reading(
     column beside the coordinates.
     """
     layout = _field_layout(decode(content, name), name, field, decimal)
+    if not layout.header and len(layout.labels) == 2 and column in (None, 2):
+        layout.labels[0] = replace(layout.labels[0], name="position", stem="position")
+        layout.notes.append("columns 1 and 2 were taken as position and value; add a header row")
+        column = 2
     if column is None:
         index = _only_other_column(layout)
     else:
@@ -49,10 +53,8 @@ def field_reading(
     except InputError as reason:  # the rows may still be usable in their order
         axes, heading = {}, ""
         data, error = take_columns(layout, name, indices, decimal), str(reason)
-    if not layout.header and len(layout.labels) > 1:
-        layout.notes.append(
-            "there is no header, so no column was taken as a coordinate; name any x, y or z"
-        )
+    if not (layout.header or axes) and len(layout.labels) > 1:
+        layout.notes.append("no column was taken as a coordinate; add a header that names them")
     facts = describe(layout, indices | axes, ranges(data.columns, data.units))
     table = FieldTable(**vars(data), x_heading=heading, coordinate_error=error)
     return Reading(table, ["a table", *facts], layout.notes)

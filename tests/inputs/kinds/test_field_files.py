@@ -146,6 +146,7 @@ SCATTERED = np.array([[-1, -1], [3, -1], [-1, 3], [3, 3], [0.4, 0.7]])
         (box(2), ("x,y,potential", grid([0, 2], [0, 1]), range(4)), [0, 1], "those at y = 0"),
         (box(3, spacing=5), ("x,potential", [3, 2, 1], [7, 8, 9]), [9, 8, 7], "times 5 they are"),
         (box(2, 2), ("x,y,potential", SCATTERED[1:], range(4)), range(4), "in their order"),
+        (box(3), ("", [0, 4], [1, 9]), [1, 3, 5], "taken as position and value"),
         (box(2), ("x,potential", [np.nan, 1], [3, 4]), [3, 4], "line 2.* in their order"),
     ],
 )
