@@ -1,12 +1,13 @@
 """Decide how the coordinates in a field's file place its rows, and point out what is doubtful."""
 
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from fes_core.arrays import Array
 from fes_core.errors import InputError, prefix_errors
-from fes_core.inputs.kinds.fields import FileField
+from fes_core.inputs.kinds.field_file import FieldFile
 from fes_core.inputs.kinds.file_units import choose_units, given_units
 from fes_core.inputs.kinds.interpolation import (
     ON_A_CELL,
@@ -18,12 +19,11 @@ from fes_core.inputs.kinds.tabular import Setting
 from fes_core.inputs.schema.units import LENGTH, Dimension
 from fes_core.readers.tables.field_table import AXES, FieldTable
 
+Field = TypeVar("Field", bound=FieldFile)
 _MISSED_PEAK = 2  # the largest value among the rows, over the largest in the cells
 
 
-def resolve_file_field(
-    written: FileField, name: str, setting: Setting, of: Dimension | None
-) -> FileField:
+def resolve_file_field(written: Field, name: str, setting: Setting, of: Dimension | None) -> Field:
     """Return the field with its units, and with the way in which its rows are placed.
 
     If the coordinates cannot be used but there is one row for each cell, the rows are taken in
@@ -54,13 +54,13 @@ def resolve_file_field(
 
 
 def _placed(
-    field: FileField,
+    field: Field,
     name: str,
     data: FieldTable,
     lengths: list[str],
     setting: Setting,
     is_density: bool,
-) -> FileField:
+) -> Field:
     """Return the field with its rows matched to the cells, or else interpolated."""
     if data.coordinate_error:
         raise InputError(data.coordinate_error)
@@ -161,7 +161,7 @@ def _scale_that_matches(rows: Array, cells: Array) -> float | None:
     return scale if are_indices or abs(np.log10(scale) - round(np.log10(scale))) < 1e-4 else None
 
 
-def profile_notes(field: FileField, name: str, setting: Setting, used: Array) -> list[str]:
+def profile_notes(field: FieldFile, name: str, setting: Setting, used: Array) -> list[str]:
     """Return notes on an interpolated field. `used` marks the cells in which its value counts."""
     data = field.data(name, setting.files)
     rows, cells = field.rows_and_cells(data, setting)

@@ -1,18 +1,18 @@
 """The kinds of field: a quantity with a value in each cell, such as `dos` or `potential`."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 
 from fes_core.arrays import Array
 from fes_core.errors import InputError
+from fes_core.inputs.kinds.field_file import FieldFile
 from fes_core.inputs.kinds.interpolation import Profile, matching_rows
-from fes_core.inputs.kinds.tabular import Setting, Tabular
+from fes_core.inputs.kinds.tabular import Setting
 from fes_core.inputs.schema.section import (
     OUTER,
-    Count,
     Json,
     Kind,
     Limits,
@@ -26,10 +26,6 @@ from fes_core.inputs.schema.units import ENERGY, FREQUENCY, LENGTH, Dimension
 from fes_core.model import disorder
 from fes_core.model.geometry import Geometry
 from fes_core.readers.reading import Data
-from fes_core.readers.user_files import UserFiles
-
-if TYPE_CHECKING:
-    from fes_core.readers.tables.field_table import FieldTable
 
 _NEGATIVE = "the density of states is negative; it must be at least 0"
 # Takes a correlation length, and returns uniform variates of the shape (realizations, cells).
@@ -135,27 +131,12 @@ class ValuesField(LeafAmountField):
         return _per_cell_values(name, data, setting.geometry.count)
 
 
-class FileField(LeafAmountField, Tabular):
+class FileField(LeafAmountField, FieldFile):
     """Values from a file: a row for each cell, or a profile with coordinates to interpolate."""
 
     kind = "file"
-    column: Count | str | None = key(
-        "The column to read: a heading, or a number from 1. Default: the key's name.",
-        None,
-    )
-    origin: PerAxis[float] | None = key(
-        "The position in the sample from which the file's coordinates count.", None, LENGTH
-    )
-    axes: Mapping[str, int] | None = None  # the sample's axis of each coordinate that is used
-    interpolation: Literal["linear", "logarithmic"] | None = None  # None if each cell has its row
 
-    def read(self, name: str, files: UserFiles) -> "FieldTable":
-        from fes_core.readers.tables.field_table import field_reading
-
-        assert self.file
-        return files.read(self.file, field_reading, name, self.column, self.decimal)
-
-    def resolved(self, name: str, setting: Setting, of: Dimension | None) -> "FileField":
+    def resolved(self, name: str, setting: Setting, of: Dimension | None) -> Self:
         from fes_core.inputs.checks.coordinates import resolve_file_field
 
         return resolve_file_field(super().resolved(name, setting, of), name, setting, of)
@@ -174,14 +155,6 @@ class FileField(LeafAmountField, Tabular):
         if not self.interpolation:
             return values[matching_rows(rows, cells)]
         return Profile(rows, values, data).at(cells, self.interpolation == "logarithmic")
-
-    def rows_and_cells(self, data: Data, setting: Setting) -> tuple[Array, Array]:
-        """Return the positions of the file's rows and of the cells, along the file's axes."""
-        assert self.axes
-        origin, positions = (*(self.origin or ()), 0, 0, 0), setting.geometry.positions
-        rows = [data.columns[column] + origin[axis] for column, axis in self.axes.items()]
-        cells = np.pad(positions, ((0, 0), (0, 3 - positions.shape[1])))
-        return np.transpose(rows), cells[:, list(self.axes.values())]
 
 
 class StepField(LeafAmountField):
