@@ -1,7 +1,7 @@
 """The hopping conductivity of the microscopic model, beside that of mean field."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Self
+from typing import TYPE_CHECKING, Self
 
 from fes_core.analyses.analysis import Cost
 from fes_core.analyses.context import AnalysisContext
@@ -11,7 +11,7 @@ from fes_core.analyses.table import Figure, Table
 from fes_core.arrays import Columns
 from fes_core.dynamics.conductivity import in_si
 from fes_core.errors import InputError
-from fes_core.inputs.schema.section import Limits, key
+from fes_core.inputs.schema.section import Count, key
 from fes_core.microscopic.tables import run_notes, total_rows
 from fes_core.observables.averages import Averaging
 
@@ -45,8 +45,9 @@ class KineticMonteCarlo(Simulation, HoppingAnalysis):
             from_runs=total_rows,
         ),
     )
-    sweeps: Annotated[int, Limits(ge=1000)] = key(
-        "A quarter of the hops attempted for each site; a cold run takes up to 16 times more.",
+    sweeps: Count = key(
+        "A quarter of the hops attempted for each site; a cold run takes up to 16 times more. "
+        "At least 1,000 are run.",
         100_000,
     )
 
@@ -65,9 +66,9 @@ class KineticMonteCarlo(Simulation, HoppingAnalysis):
     def rows(self, context: AnalysisContext) -> Iterator[Columns]:
         from fes_core.microscopic.kinetic.comparison import compare
 
-        hops = self.hops(context.setting.geometry)
+        hops, sweeps = self.hops(context.setting.geometry), max(self.sweeps, 1000)
         for sample in context.each_sample():
             for run in self.runs():
-                row = compare(sample, hops, context.diagnostics, *run, self.sweeps, self.seed)
+                row = compare(sample, hops, context.diagnostics, *run, sweeps, self.seed)
                 context.note(run_notes(row, _NOT_EQUILIBRATED))
                 yield in_si(row, self.si, hops.dimension)

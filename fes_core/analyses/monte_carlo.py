@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated, Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from fes_core.analyses.microscopic import Simulation
 from fes_core.analyses.table import Figure, Table
 from fes_core.arrays import Columns
 from fes_core.inputs.schema.ranges import Numbers, expand
-from fes_core.inputs.schema.section import Limits, key
+from fes_core.inputs.schema.section import Count, key
 from fes_core.inputs.schema.units import ENERGY
 from fes_core.microscopic.tables import bin_rows, cell_rows, run_notes, total_rows
 from fes_core.observables.averages import Averaging
@@ -68,8 +68,9 @@ class MonteCarlo(Simulation):
             from_runs=bin_rows,
         ),
     )
-    sweeps: Annotated[int, Limits(ge=250)] = key(
-        "The number of moves for each particle, in each of four chains.", 20_000
+    sweeps: Count = key(
+        "The moves for each particle in each of four chains, rounded up to a multiple of 250.",
+        20_000,
     )
     energies: Numbers | None = key(
         "The edges of bins, from μ, for the ensemble's level density at scale 1.", None, of=ENERGY

@@ -38,12 +38,21 @@ class Start(Section):
             raise ValueError("give the 'temperature' before the quench, the 'potential', or both")
 
     def resolved(self, system: "ResolvedSystem") -> Self:
-        """Return the start with its potential resolved, as the system's own fields are."""
+        """Return the start with its potential resolved, as the system's own fields are.
+
+        Notes on that potential are added to the system's.
+        """
+        from fes_core.inputs.checks.no_effect import Use, field_notes
+
         if not self.potential:
             return self
-        fields = Fields(potential=self.potential).resolved(system.setting, system.ensemble.seed)
+        setting, known = system.setting, len(system.setting.files.notes)
+        fields = Fields(potential=self.potential).resolved(setting, system.ensemble.seed)
         start = replace(self, potential=fields.potential, seed=fields.seed)
-        start.potential_in(system.setting, realization=0)  # a trial, to find faults in its files
+        start.potential_in(setting, realization=0)  # a trial, to find faults in its files
+        system.notes.extend(setting.files.notes[known:])
+        for term in (term for name, term in fields.terms() if name == "potential"):
+            system.notes.extend(field_notes(Use("relaxation.start.potential", term, []), setting))
         return start
 
     def potential_in(self, setting: Setting, realization: int) -> Array | None:

@@ -78,7 +78,10 @@ class Prepared:
 
     def _analysis(self, kind: type[A], **keys: Any) -> A:
         """Return an analysis with these keys, checked and resolved for this system."""
-        return checked(kind, plain(keys), study=self._written).resolved(self._system)
+        known = len(self._system.notes)
+        analysis = checked(kind, plain(keys), study=self._written).resolved(self._system)
+        self._warn(self._system.notes[known:])
+        return analysis
 
     def table(self, name: str, /, **keys: Any) -> pd.DataFrame:
         """Compute any table of an analysis, by the name that the workflow gives it.

@@ -116,7 +116,8 @@ def changed_columns(old, new):
     """Return the columns of a table whose numbers changed."""
     changed = []
     for name, values in old.items():
-        if name == "residual":  # rounding noise
+        # The residual is rounding noise, and Monte Carlo's error bars belong to its random walk.
+        if name in ("residual", "equilibrated") or name.endswith("_error"):
             continue
         before, after = np.array(values, float), np.array(new[name], float)
         # A standard error may be 0 apart from rounding, so its mean sets its scale.
@@ -125,6 +126,8 @@ def changed_columns(old, new):
         # These are exactly 0 in some systems, and then hold only rounding errors.
         if name.startswith(("heat_capacity", "hartree")):
             limit += 1e-12 * (old["temperature"][0] if name == "hartree" else 1)
+        if (error := f"{name}_error") in old:
+            limit += 5 * np.hypot(old[error], new[error])
         if before.shape != after.shape or not np.all(
             (abs(before - after) <= limit) | (before == after) | np.isnan(before) & np.isnan(after)
         ):

@@ -76,7 +76,7 @@ def no_effect_notes(
             uses += own.values()
             notes += _edge_left_out(own["edge"], written, cells, setting)
     for use in uses:
-        notes += _field_notes(use, setting)
+        notes += field_notes(use, setting)
     notes += _unused_regions(spec, [use.field for use in uses + of_empty_bands], setting)
     return notes + list(_unread_keys(config, spec))
 
@@ -111,7 +111,7 @@ def _band_uses(
     }
 
 
-def _field_notes(use: Use, setting: Setting) -> Iterator[str]:
+def field_notes(use: Use, setting: Setting) -> Iterator[str]:
     """Yield a note for each part of a field that has no effect, and the other parts' own notes."""
     idle, has_effect = [], False
     for key, part, cells in use.field.parts(setting.geometry):

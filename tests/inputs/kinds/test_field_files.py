@@ -210,3 +210,15 @@ def test_a_run_interpolates_as_python_does_and_rebuilds(file, tmp_path, capsys):
     assert_allclose(fes.read_table(table)["background"], [1e-2, 1e-3, 1e-4, 1e-5, 1e-6])
     assert main(["rebuild", str(table), "--into", str(tmp_path / "b")]) == 0
     assert "bit for bit" in capsys.readouterr().out
+
+
+def test_the_potential_before_a_quench_is_judged_too(file):
+    hopping = {
+        "band": {"kind": "single_level"},
+        "hopping": {"localization_length": 1, "range": 1.5},
+    }
+    geometry = box(6) | {"boundary": "open"}
+    system = fes.System(geometry=geometry, **IDEAL | hopping, filling={"particles": 3})
+    start = {"potential": file("x,potential", [0, 1, 2], [0, 1, 2])}
+    with pytest.warns(fes.FesWarning, match="3 of 6 cells lie outside the profile"):
+        system.table("relaxation", temperature=1, times=[1e4], start=start)

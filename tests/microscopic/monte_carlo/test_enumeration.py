@@ -171,3 +171,17 @@ def test_a_sample_that_stays_empty_has_nothing_per_particle():
     keys = {"band": SINGLE_LEVEL, "filling": {"chemical_potential": -40}}
     row = cells(None, [1, 1], **keys).monte_carlo(1, sweeps=250).iloc[0]
     assert row["particles"] == 0 and np.isnan(row["energy"]) and not row["equilibrated"]
+
+
+@pytest.mark.notes("equilibrated")
+def test_any_number_of_sweeps_is_accepted_as_in_release_30043a6():
+    """One particle on two levels that are T apart has the mean energy T/(1 + e)."""
+    system = fes.System(
+        geometry={"kind": "cells", "count": 2},
+        interaction={"kind": "none"},
+        band={"kind": "single_level"},
+        potential={"kind": "values", "values": [0, 1]},
+        filling={"particles": 1},
+    )
+    row = system.monte_carlo(1, sweeps=1).iloc[0]
+    assert abs(row["energy"] - 1 / (1 + np.e)) < 4 * row["energy_error"] < 1
