@@ -4,6 +4,7 @@ import ast
 import graphlib
 import os
 import re
+import shutil
 import sys
 import tomllib
 from collections import Counter
@@ -32,7 +33,7 @@ MAY_IMPORT = {layer: set(CHAIN[:place]) for place, layer in enumerate(CHAIN)} | 
     "api": {*CHAIN, "readers", "inputs", "analyses", "figures", "pipeline"},
     "cli": {*CHAIN, "readers", "inputs", "analyses", "figures", "paper", "pipeline"},
 }
-SHARED = {"arrays", "compiled", "digests", "errors", "installation"}
+SHARED = {"arrays", "commit", "compiled", "digests", "errors", "installation", "optional"}
 FOLDERS = sorted(path.parent.name for path in ROOT.glob("fes_core/*/__init__.py"))
 
 
@@ -41,10 +42,7 @@ def test_imports_point_one_way(layer):
     paths = (ROOT / "fes_core" / layer).rglob("*.py")
     modules = [".".join(path.relative_to(ROOT).with_suffix("").parts) for path in paths]
     reached = {module.split(".")[1] for module in reachable(*modules)}
-    assert (
-        reached - {layer, "arrays", "compiled", "digests", "errors", "installation"}
-        <= MAY_IMPORT[layer]
-    )
+    assert reached - {layer, *SHARED} <= MAY_IMPORT[layer]
 
 
 def test_no_files_import_each_other():
@@ -139,6 +137,8 @@ def test_installed_outside_the_checkout(source, tmp_path):
         tmp_path / "site",
         tmp_path / "my work",
     )
+    for name in ("CITATION.cff", "hatch_build.py", "requirements.lock"):
+        shutil.copy(ROOT / name, checkout)
     offline = ["--offline", "--no-cache", "--no-build-isolation", "--python", sys.executable]
     if source == "wheel":
         run(checkout, BIN / "uv", "build", "--wheel", *offline)
