@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from fes_core.arrays import Columns
+from fes_core.commit import commit
 from fes_core.errors import InputError
 from fes_core.observables.diagnostic import Diagnostic, largest_of_each_kind
 from fes_core.observables.kelvin import with_kelvin
@@ -18,6 +19,7 @@ from fes_core.pipeline.provenance.record import (
     read_record,
 )
 from fes_core.pipeline.provenance.versions import package_versions
+from fes_core.pipeline.storage.documents import document_hash, write_document
 from fes_core.pipeline.storage.table_files import read_columns, write_table
 from fes_core.readers.user_files import UserFiles, file_references
 
@@ -32,6 +34,8 @@ class Task:
         self.parameters = job.parameters
         self.notes: list[str] = []
         self.findings: list[Diagnostic] = []  # including those of its inputs
+        self.documents: dict[str, bytes] = {}  # figures and pages, each with an empty record
+        self._read: list[str] = []  # the content hash of each input
         self._jobs: dict[str, Any] = {}
         self._embedded: dict[str, str] = {}
         for source in job.inputs:
@@ -41,6 +45,7 @@ class Task:
                     f"{results / source.path}: it belongs to another config or code; "
                     "delete it and run the workflow again"
                 )
+            self._read.append(own_entry(record)["content"]["sha256"])
             self._jobs |= record["jobs"]
             self._embedded |= record["files"]
             self.findings = largest_of_each_kind(self.findings + diagnostics_in(own_entry(record)))
@@ -63,6 +68,11 @@ class Task:
         rows = (with_kelvin(part, units) for part in parts)
         return write_table(self.results / self.job.outputs[0], rows, self.record)
 
+    def write_documents(self, record: Record) -> None:
+        """Write the job's figures or pages, each with the record inside."""
+        for output, data in self.documents.items():
+            write_document(self.results / output, data, record)
+
     def record(self, content: dict[str, Any]) -> Record:
         """Return the provenance record of this job and all before it, with small data files."""
         for file in file_references(self.parameters):
@@ -70,14 +80,18 @@ class Task:
                 self._embedded[file.sha256] = pack(data)
         entry = self.job.to_json() | {
             "code": self.job.code,
+            "commit": commit(),
             "versions": package_versions(),
             "content": content,
             "notes": self.notes,
             "doubts": self.findings,
         }
+        if self.documents:
+            entry["documents"] = {name: document_hash(x) for name, x in self.documents.items()}
         return {
             "format_version": FORMAT_VERSION,
             "job": self.job.digest,
             "jobs": self._jobs | {self.job.digest: entry},
+            "read": self._read,
             "files": self._embedded,
         }

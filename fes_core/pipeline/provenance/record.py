@@ -28,9 +28,19 @@ class NewerFormat(InputError):
     """A file was written in a newer format. It is not damaged, and must not be replaced."""
 
 
-def damaged(path: Path, why: str) -> InputError:
+class DamagedFile(InputError):
+    """A result file is not as it was written."""
+
+    reason = ""
+
+
+def damaged(path: Path, why: str) -> DamagedFile:
     """Return the error to raise for a damaged result file."""
-    return InputError(f"{path}: the file is damaged ({why}); delete it and run the workflow again")
+    error = DamagedFile(
+        f"{path}: the file is damaged ({why}); delete it and run the workflow again"
+    )
+    error.reason = why
+    return error
 
 
 def pack(data: bytes) -> str:

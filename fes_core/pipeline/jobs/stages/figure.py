@@ -3,13 +3,13 @@
 import contextlib
 import fcntl
 import importlib
+import io
 from pathlib import Path
 
 import matplotlib
 
 from fes_core.pipeline.jobs.task import Task
-from fes_core.pipeline.provenance.record import encode_record
-from fes_core.pipeline.storage.atomic import atomic
+from fes_core.pipeline.storage.documents import EMPTY_RECORD
 
 
 def run(task: Task) -> None:
@@ -21,13 +21,14 @@ def run(task: Task) -> None:
     with themed():
         parameters = task.parameters | {"doubts": task.findings}
         figure = draw_figure(task.job.modules[1], tables, parameters)
-        keywords = {"Keywords": encode_record(task.record({}))}
+        keywords = {"Keywords": EMPTY_RECORD}
         for output in task.job.outputs:
             kind = Path(output).suffix[1:]
             metadata = keywords | ({"CreationDate": None} if kind == "pdf" else {})
-            with atomic(task.results / output) as partial:
-                figure.savefig(partial, format=kind, metadata=metadata)
+            figure.savefig(file := io.BytesIO(), format=kind, metadata=metadata)
+            task.documents[output] = file.getvalue()
             figure.set_layout_engine(None)  # the second format keeps the first's layout
+    task.write_documents(task.record({}))
 
 
 def _build_font_cache() -> None:
