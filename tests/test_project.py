@@ -7,6 +7,7 @@ import re
 import shutil
 import sys
 import tomllib
+import zipfile
 from collections import Counter
 
 import pytest
@@ -19,6 +20,8 @@ from tolerances import approx
 import fes_core as fes
 from fes_core.analyses.registry import study_class
 from fes_core.inputs.schema.section import Section
+from fes_core.optional import OPTIONAL_PACKAGES
+from fes_core.pipeline.provenance.archive.source import source_tree
 from fes_core.pipeline.provenance.fingerprint import reachable
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
@@ -129,6 +132,45 @@ def test_conda_and_the_lock_file_follow_pyproject():
     assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == fes.__version__
 
 
+def commit_all(folder):
+    identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for command in (["init"], ["add", "."], [*identity, "commit", "-m", "copy"]):
+        run(folder, "git", *command)
+    return run(folder, "git", "rev-parse", "HEAD").strip()
+
+
+def test_a_checkout_knows_its_commit_and_no_other(tmp_path):
+    def commit_of(folder):
+        code = f"import runpy; print(runpy.run_path('{folder}/fes_core/commit.py')['commit']())"
+        return run(tmp_path, sys.executable, "-c", code).strip()
+
+    for package in (tmp_path / "fes_core", tmp_path / "env" / "fes_core"):
+        package.mkdir(parents=True)
+        shutil.copy(ROOT / "fes_core" / "commit.py", package)
+    assert commit_of(".") == ""
+    commit = commit_all(tmp_path)
+    (tmp_path / "my.yaml").touch()
+    assert (commit_of("."), commit_of("env")) == (commit, "")
+    (tmp_path / "fes_core" / "model").mkdir()
+    (tmp_path / "fes_core" / "model" / "new.py").touch()
+    assert commit_of(".") == f"{commit}+modified"
+
+
+def test_a_missing_optional_package_is_named(monkeypatch):
+    requirements = map(Requirement, PROJECT["project"]["dependencies"])
+    assert {r.name for r in requirements if r.marker} == set(OPTIONAL_PACKAGES)
+    monkeypatch.setitem(sys.modules, "pyamg", None)
+    monkeypatch.setattr("fes_core.dynamics.network._MAX_DIRECT_NODES", 0)
+    system = fes.System(
+        geometry={"kind": "lattice", "shape": [12, 12]},
+        interaction={"kind": "none"},
+        dos={"kind": "uniform", "mean": 2, "width": 2},
+        hopping={"localization_length": 0.5},
+    )
+    with pytest.raises(fes.InputError, match="needs the package pyamg.*pip install pyamg"):
+        system.conductivity(1)
+
+
 @pytest.mark.parametrize("source", ["wheel", "git"])
 @pytest.mark.slow
 def test_installed_outside_the_checkout(source, tmp_path):
@@ -139,14 +181,12 @@ def test_installed_outside_the_checkout(source, tmp_path):
     )
     for name in ("CITATION.cff", "hatch_build.py", "requirements.lock"):
         shutil.copy(ROOT / name, checkout)
+    commit = commit_all(checkout)
     offline = ["--offline", "--no-cache", "--no-build-isolation", "--python", sys.executable]
     if source == "wheel":
         run(checkout, BIN / "uv", "build", "--wheel", *offline)
         (package,) = checkout.glob("dist/*.whl")
     else:
-        identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
-        for command in (["init"], ["add", "."], [*identity, "commit", "-m", "copy"]):
-            run(checkout, "git", *command)
         package = f"git+{checkout.as_uri()}"
     run(tmp_path, BIN / "uv", "pip", "install", "--no-deps", "--target", site, *offline, package)
     checkout.rename(tmp_path / "gone")
@@ -164,5 +204,13 @@ def test_installed_outside_the_checkout(source, tmp_path):
         write_config(work, top={"standard_figures": False}, a=ring())
         output = run(work, command, "run", "my.yaml", **options)
         assert "Results are in" in output
+    table = next(work.glob("results/*/geometry.parquet"))
+    assert f"commit {commit}\n" in run(work, command, "provenance", table, **options)
+    config = "examples/paper.yaml" if source == "wheel" else "my.yaml"
+    assert config in run(work, command, "archive", table, "--into", "sent.zip", **options)
+    with zipfile.ZipFile(work / "sent.zip") as archive:
+        assert archive.read("fes-core/fes_core/COMMIT").decode().strip() == commit
+        sent = {name.removeprefix("fes-core/") for name in archive.namelist()}
+    assert sent >= source_tree().keys() and not [name for name in sent if "bundled" in name]
     (log,) = work.glob(".snakemake/log/*")
     assert str(site / "fes_core" / "bundled") in log.read_text()

@@ -8,6 +8,7 @@ import json
 import os
 import shutil
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 from fes_core import __version__
@@ -66,22 +67,48 @@ def _provenance(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _rebuild(arguments: argparse.Namespace) -> int:
-    """Rebuild a file from its provenance record. The exit status is 1 if the numbers differ."""
-    # Use one thread, as a workflow job does, since threads change how BLAS rounds. This must be
-    # set before NumPy loads.
+def _run_as_a_job() -> None:
+    """Use one thread, as a workflow job does, since threads change how BLAS rounds.
+
+    This must be called before NumPy loads.
+    """
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     os.environ.pop("MPLBACKEND", None)
+
+
+def _rebuild(arguments: argparse.Namespace) -> int:
+    """Rebuild a file from its provenance record. The exit status is 1 if it does not match."""
+    _run_as_a_job()
     from fes_core.pipeline.provenance.rebuild import rebuild
 
     return 0 if rebuild(arguments.file, arguments.into, arguments.input, print) else 1
+
+
+def _verify(arguments: argparse.Namespace) -> int:
+    """Check a results folder. The exit status is 1 if a result is damaged or stale."""
+    _run_as_a_job()
+    from fes_core.pipeline.provenance.verify import verify
+
+    def say(line: str) -> None:
+        with suppress(BrokenPipeError):  # the exit status must hold under `| head` too
+            print(line, flush=True)
+
+    return 0 if verify(arguments.results, arguments.recompute, arguments.input, say) else 1
+
+
+def _archive(arguments: argparse.Namespace) -> int:
+    """Write one zip file from which a figure can be made again."""
+    from fes_core.pipeline.provenance.archive.writing import write_archive
+
+    print(write_archive(arguments.figure, arguments.into, arguments.config))
+    return 0
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("fes", description="Fractional exclusion statistics.")
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    run, check, init, provenance, rebuild = (
+    run, check, init, provenance, rebuild, verify, archive = (
         commands.add_parser(name, help=text, description=text, allow_abbrev=False)
         for name, text in {
             "run": "run a config; options that follow it and are not listed go to Snakemake",
@@ -89,6 +116,8 @@ def _parser() -> argparse.ArgumentParser:
             "init": "start a folder with a config, examples and a SLURM profile",
             "provenance": "print how a table or figure was made",
             "rebuild": "make a table or figure again from that file alone, and compare",
+            "verify": "check that no table or figure in a results folder is damaged or stale",
+            "archive": "zip a figure with its tables, config, data and code, for a journal",
         }.items()
     )
     for command, action in ((run, run_config), (check, _check)):
@@ -104,14 +133,22 @@ def _parser() -> argparse.ArgumentParser:
         command.set_defaults(action=action)
     provenance.add_argument("--json", action="store_true", help="print the whole record")
     rebuild.add_argument("--into", type=Path, required=True, metavar="DIR")
-    rebuild.add_argument(
-        "--input",
-        type=Path,
-        action="append",
-        default=[],
-        metavar="FILE",
-        help="an input file that was too large to travel in the record",
-    )
+    verify.add_argument("results", type=Path, help="a results folder, a part of it, or one file")
+    verify.add_argument("--recompute", action="store_true", help="also solve again, and compare")
+    verify.set_defaults(action=_verify)
+    for command in (rebuild, verify):
+        command.add_argument(
+            "--input",
+            type=Path,
+            action="append",
+            default=[],
+            metavar="FILE",
+            help="an input file that was too large to travel in the record",
+        )
+    archive.add_argument("figure", type=Path, help="a figure, or any other result")
+    archive.add_argument("--into", type=Path, required=True, metavar="FILE.zip")
+    archive.add_argument("--config", type=Path, help="default: the one nearby that makes it")
+    archive.set_defaults(action=_archive)
     return parser
 
 

@@ -19,6 +19,7 @@ from fes_core.arrays import Array
 from fes_core.dynamics.bonds import Bonds
 from fes_core.dynamics.tree import Forest
 from fes_core.errors import SolveError
+from fes_core.optional import optional_packages
 
 ACCURACY = 5e-9  # the bound on the relative error of P
 # Conductances are relative to the critical bond, with which the network first percolates.
@@ -140,7 +141,8 @@ def _approximate_inverse(
 
         solve = splu(matrix.T, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True}).solve
     else:
-        from pyamg import ruge_stuben_solver
+        with optional_packages("the conductivity of so large a network"):
+            from pyamg import ruge_stuben_solver
 
         # Without the second pass it stalls once the conductances span some ten decades.
         options = {"CF": ("RS", {"second_pass": True}), "interpolation": "direct"}

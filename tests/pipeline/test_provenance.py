@@ -2,17 +2,23 @@
 
 import json
 import os
+import re
 import shutil
+import sys
+from importlib import metadata
 
 import numpy as np
 import pyarrow.parquet as pq
 import pytest
+from PIL import Image
+from PIL.PngImagePlugin import PngInfo
 from running import BIN, ring, run, run_directly, snakemake, write_config
 from systems import CASES, ROOT
 from tolerances import approx
 
 import fes_core as fes
 from fes_core.cli import main
+from fes_core.pipeline.provenance.pictures import picture_difference
 from fes_core.pipeline.provenance.record import encode_record, read_record
 from fes_core.pipeline.storage.table_files import read_columns, write_table
 
@@ -103,6 +109,48 @@ def test_rebuild_tells_what_differs(results, tmp_path, capsys, error, status, ve
     found, text = rebuild(with_record(tmp_path, record), tmp_path / "new", capsys)
     assert found == status and verdict in text
     assert "numpy differs: 1.0 then" in text and "code of the solve stage differs" in text
+
+
+@pytest.mark.parametrize(
+    "commit, advice",
+    [
+        ("abc123", "pip install 'git+<URL of the repository>@abc123'"),
+        ("abc123+modified", "uncommitted changes to commit abc123"),
+        ("", "fes-core 0.0.7, at an unknown commit"),
+    ],
+)
+def test_rebuild_says_what_to_install(results, tmp_path, capsys, commit, advice):
+    record = read_record(results / "geometry.parquet")
+    entry = record["jobs"][record["job"]]
+    entry |= {"code": "0" * 16, "commit": commit}
+    entry["versions"] |= {"fes_core": "0.0.7", "numpy": "1.0", "scipy": "1 2", "other": "1.0"}
+    status, text = rebuild(with_record(tmp_path, record), tmp_path / "new", capsys)
+    assert status == 0 and advice in text and ": pip install numpy==1.0\n" in text
+
+
+def test_every_imported_package_has_its_version_recorded(results):
+    sources = "".join(path.read_text() for path in (ROOT / "fes_core").rglob("*.py"))
+    imported = set(re.findall(r"(?m)^ *(?:import|from(?= \S+ import )) (\w+)", sources))
+    names = {{"yaml": "pyyaml", "PIL": "pillow"}.get(name, name) for name in imported}
+    shaping = {name for name in names - sys.stdlib_module_names if "snakemake" not in name}
+    record = read_record(results / "geometry.parquet")
+    versions = record["jobs"][record["job"]]["versions"]
+    assert shaping | {"llvmlite"} <= versions.keys()
+    assert versions["pyyaml"] == metadata.version("PyYAML")
+
+
+def test_rebuild_tells_a_retouched_picture(results, tmp_path, capsys):
+    image, keywords = Image.open(results / "figures" / "thermodynamics.png"), PngInfo()
+    keywords.add_text("Keywords", image.info["Keywords"])
+    image.save(tmp_path / "saved again.png", pnginfo=keywords, compress_level=1)
+    image.putpixel((5, 5), (1, 2, 3))
+    image.save(tmp_path / "retouched.png", pnginfo=keywords)
+    status, text = rebuild(tmp_path / "retouched.png", tmp_path / "new", capsys)
+    assert status == 1 and "The picture DIFFERS from the rebuilt one (in 1 of" in text
+    rebuilt = tmp_path / "new" / "glass" / "figures" / "thermodynamics.png"
+    assert picture_difference(tmp_path / "saved again.png", rebuilt) == ""
+    (tmp_path / "cut.png").write_bytes(rebuilt.read_bytes()[:-5000])
+    assert picture_difference(tmp_path / "cut.png", rebuilt) == "its pixels cannot be read"
 
 
 def test_a_given_table_is_compared_value_by_value(results, tmp_path, capsys):

@@ -63,6 +63,12 @@ def test_every_table_opens_whole(release, count):
         assert_frame_equal(fes.read_table(path), stored)
 
 
+@pytest.mark.parametrize("release", RELEASES, **BY_NAME)
+def test_an_old_folder_is_verified_as_far_as_it_can_be(release, capsys):
+    assert main(["verify", str(release / "results")]) == 0
+    assert "has no hash to check" in capsys.readouterr().out
+
+
 SENT = [(FIRST, "ring/figures/profiles.png"), (FIRST, "pair/scan.parquet")]
 SENT += [(SECOND, "glass/figures/conductivity.png"), (SECOND, "doped/scan.parquet")]
 SENT += [

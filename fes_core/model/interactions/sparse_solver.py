@@ -8,6 +8,7 @@ import numpy as np
 
 from fes_core.arrays import Array
 from fes_core.errors import SolveError
+from fes_core.optional import optional_packages
 
 Solver = Callable[[Array], Array]
 _MAX_BANDWIDTH = 64
@@ -60,7 +61,8 @@ def factorized(matrix: Any) -> Solver:
 
 def _multigrid(matrix: Any, accuracy: float) -> Solver:
     """Return a solver that uses conjugate gradients, preconditioned by algebraic multigrid."""
-    import pyamg
+    with optional_packages("Poisson's equation on so large a mesh"):
+        import pyamg
 
     matrix = matrix.tocsr()
     matrix.indices, matrix.indptr = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)

@@ -39,7 +39,8 @@ def chain_summary(record: Record) -> str:
             sha256 = record["jobs"][digest]["content"]["sha256"]
             lines.append(f"  input: {path}, sha256 {sha256[:16]}")
         versions = ", ".join(f"{name} {version}" for name, version in entry["versions"].items())
-        lines += [f"  code: {entry['code']}", f"  versions: {versions}"]
+        commit = f", commit {entry['commit']}" if entry.get("commit") else ""
+        lines += [f"  code: {entry['code']}{commit}", f"  versions: {versions}"]
         lines += [f"  note: {note}" for note in entry["notes"]]
     lines += [f"note: {diagnostic.text}" for diagnostic in diagnostics_in(entries[-1][1])]
     return "\n".join(map(printable, lines))

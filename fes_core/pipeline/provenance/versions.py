@@ -3,13 +3,16 @@
 import platform
 import sys
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 
 from fes_core import __version__
+from fes_core.optional import OPTIONAL_PACKAGES
 
 _PACKAGES = (
-    *("numpy", "scipy", "pyarrow", "pandas", "matplotlib", "numba", "mpmath", "pyamg"),
-    *("ase", "gemmi", "qe_tools", "pint"),
+    *("numpy", "scipy", "pyarrow", "pandas", "numba", "llvmlite", "mpmath", "pyamg"),  # numbers
+    *("pyyaml", "pydantic", "pydantic_core", "pint", "ase", "gemmi", "qe_tools"),  # inputs
+    *("matplotlib", "seaborn", "pillow", "contourpy", "cycler", "fonttools", "kiwisolver"),
 )
 
 
@@ -29,6 +32,8 @@ def package_versions() -> dict[str, str]:
 
 def _from_metadata(name: str) -> str:
     """Return a package's version from importlib.metadata, or "not installed"."""
+    if name in OPTIONAL_PACKAGES and not find_spec(name):  # spares each job the slow import
+        return "not installed"
     from importlib import metadata
 
     try:

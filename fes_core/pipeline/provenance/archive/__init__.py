@@ -1,0 +1,1 @@
+"""One zip file for a journal, with all that is needed to make a figure again."""
