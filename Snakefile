@@ -19,13 +19,11 @@ include: "workflow/rules/scan.smk"
 include: "workflow/rules/figure.smk"
 
 
-if IS_DRIVER and not IS_MODULE:
+if IS_DRIVER and not MODULE and PLAN.options.get("report"):
     config.update(report_context(PLAN.plan))
 
     report: "workflow/report/workflow.rst"
 
-    onsuccess:
-        PLAN.finish()
 
-    onerror:
-        PLAN.finish()
+onsuccess:
+    cancel_timers()

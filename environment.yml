@@ -21,5 +21,5 @@ dependencies:
   - qe-tools>=2.3,<3
   - scipy>=1.15
   - seaborn>=0.13.2
-  - snakemake>=9.27,<9.28
-  - snakemake-executor-plugin-slurm>=2.8,<2.9
+  - snakemake>=9.17,<10
+  - snakemake-executor-plugin-slurm>=2.0,<3

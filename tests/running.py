@@ -40,7 +40,8 @@ def write_config(folder, name="my.yaml", top=None, **studies):
 def run(folder, *command, succeeds=True, **options):
     """The command's output."""
     arguments = [str(word) for word in command]
-    done = subprocess.run(arguments, cwd=folder, capture_output=True, text=True, **options)
+    options = {"capture_output": True, "text": True, "timeout": 1800} | options
+    done = subprocess.run(arguments, cwd=folder, **options)
     output = done.stdout + done.stderr
     assert (done.returncode == 0) == succeeds, output
     return output

@@ -14,6 +14,7 @@ _EXECUTOR_OPTIONS = ("--profile", "--executor", "-e")
 def add_options(parser: argparse.ArgumentParser) -> None:
     """Add the options that `fes run` reads itself. All others go to Snakemake."""
     parser.add_argument("-c", "--cores", help="default: all, or what --profile says")
+    parser.add_argument("-j", "--jobs", help="the most jobs at once, here or in a cluster's queue")
 
 
 def run_config(arguments: argparse.Namespace) -> int:
@@ -31,8 +32,10 @@ def run_config(arguments: argparse.Namespace) -> int:
             arguments.passed_on[index : index + 1] = filter(None, (option, setting, value))
     # With a profile or an executor the jobs may run on other machines, so assume no core count.
     has_executor = any(word.startswith(_EXECUTOR_OPTIONS) for word in arguments.passed_on)
-    if arguments.cores or not has_executor:
+    if arguments.cores or not (has_executor or arguments.jobs):
         command += ["--cores", arguments.cores or "all"]
+    if arguments.jobs:
+        command += ["--jobs", arguments.jobs]
     if quiet := not arguments.passed_on:
         print(f"Bringing the results of {arguments.config} up to date.", flush=True)
     return supervise([*command, "--nolock", *arguments.passed_on], quiet)

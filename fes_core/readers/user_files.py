@@ -45,6 +45,7 @@ class UserFiles:
     """This registry finds data files by hash, parses them, and collects the readers' notes."""
 
     paths: dict[str, str] = field(default_factory=dict)  # by content hash
+    hashes: dict[Path, str] = field(default_factory=dict)  # by path; two files may be equal
     readings: list[str] = field(default_factory=list)  # how each file was understood, a line each
     notes: list[str] = field(default_factory=list)  # warnings for the user
     _parsed: dict[Hashable, Reading[Any]] = field(default_factory=dict, repr=False, compare=False)
@@ -53,6 +54,7 @@ class UserFiles:
         """Remember where a file is, and return a reference to its content."""
         digest = sha256(read_within(path, DATA_MEGABYTES))
         self.paths[digest] = str(path.absolute())
+        self.hashes[path] = digest
         return File(path.name, digest)
 
     def content(self, file: File) -> bytes:

@@ -5,6 +5,7 @@
 use rule job as collect with:
     input:
         blocks=reads("blocks"),
+        sources=sources,
     output:
         table(*PLAN.tables_of("collect")),
     priority: -1  # nothing waits for these, so they fill the cores that idle at the end
@@ -15,6 +16,7 @@ use rule job as collect with:
 use rule job as average with:
     input:
         blocks=reads("blocks"),
+        sources=sources,
     output:
         table(*PLAN.tables_of("average")),
     localrule: is_small("average")
@@ -24,6 +26,7 @@ use rule job as average with:
 use rule job as validity with:
     input:
         runs=reads("runs"),
+        sources=sources,
     output:
         table(*PLAN.tables_of("validity")),
     localrule: is_small("validity")

@@ -3,6 +3,7 @@
 import gc
 import os
 import sys
+import threading
 from pathlib import Path
 
 # Snakemake's imports live to the end; searching them for garbage would add a second.
@@ -14,26 +15,50 @@ if (CHECKOUT / "fes_core").is_dir():
     sys.path.insert(0, str(CHECKOUT))
 
 from fes_core.installation import JOB_SCRIPT
+from fes_core.pipeline.driving import invocation
 
-IS_DRIVER, IS_MODULE = workflow.is_main_process, not workflow.modifier.is_main_snakefile()
-PLAN_VARIABLE = f"FES_PLAN_{__name__}" if IS_MODULE else "FES_PLAN"
+IS_DRIVER, MODULE = not invocation.is_job(), __name__  # the name is None outside a module
+PLAN_VARIABLE = f"FES_PLAN_{MODULE}" if MODULE else "FES_PLAN"
+ENVIRONMENT = str(CHECKOUT / "environment.yml")
+USES_CONDA = invocation.uses_conda(workflow)
 if IS_DRIVER:
     from fes_core.pipeline.driving.driver import driver_of
     from fes_core.pipeline.driving.report import report_context
 
-    PLAN = driver_of(workflow, config, rules, PLAN_VARIABLE)
+    PLAN = driver_of(workflow, config, logger, MODULE)
+    os.environ.update({PLAN_VARIABLE: str(PLAN.stored_at)})
+    if PLAN.options.get("archive") and not USES_CONDA:
+        ENVIRONMENT = None  # else Snakemake would install it, to pack it
+
+    envvars:
+        PLAN_VARIABLE,
+
 else:
     from fes_core.pipeline.driving.lookup import Lookup
 
     PLAN = Lookup.read(os.getenv(PLAN_VARIABLE))
 
 # Passed by the environment, so that moving the installation makes nothing out of date.
-methods = {method.name for method in workflow.deployment_settings.deployment_method}
-os.environ.update(
-    FES_PYTHON="python" if "CONDA" in methods else sys.executable, FES_JOB=str(JOB_SCRIPT)
-)
+os.environ.update(FES_PYTHON="python" if USES_CONDA else sys.executable, FES_JOB=str(JOB_SCRIPT))
 STUDY = f"(?!{PLAN.shared_points}).+"  # or a point of a scan that has jobs of its own
 reads, is_small = PLAN.reads, PLAN.is_small
+
+
+def sources(wildcards) -> list[str]:
+    """The user's data files that a job reads, and the stamp, which stands for config and code.
+
+    Content decides what is out of date, so the times of these files are ignored. Only a job whose
+    record differs from the plan heeds the stamp's time, which is later than that of its output.
+    """
+    stamp = PLAN.stamp if PLAN.is_outdated(wildcards) else ancient(PLAN.stamp)
+    return [*map(ancient, PLAN.data_files(wildcards)), stamp]
+
+
+def cancel_timers() -> None:
+    """Spare the second that the exit would wait for Snakemake's next look at its queue."""
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer):
+            thread.cancel()
 
 
 def result(name: str) -> str:

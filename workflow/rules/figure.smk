@@ -8,6 +8,7 @@ PAPER_FIGURE = "figures/figure[0-9]"
 use rule job as figure with:
     input:
         unpack(PLAN.all_inputs),
+        sources=sources,
     output:
         png=report(
             matching(FIGURE, ".png"),
@@ -24,6 +25,7 @@ use rule job as figure with:
 use rule job as paper_figure with:
     input:
         unpack(PLAN.all_inputs),
+        sources=sources,
     output:
         png=report(
             matching(PAPER_FIGURE, ".png"),
@@ -39,6 +41,7 @@ use rule job as paper_figure with:
 use rule job as claims with:
     input:
         unpack(PLAN.all_inputs),
+        sources=sources,
     output:
         table=result("claims.parquet"),
         text=result("claims.md"),

@@ -6,6 +6,7 @@ use rule job as conductivity with:
     input:
         geometry=reads("geometry"),
         cells=reads("cells"),
+        sources=sources,
     output:
         block("conductivity"),
 
@@ -15,6 +16,7 @@ use rule job as relaxation with:
     input:
         geometry=reads("geometry"),
         cells=reads("cells"),
+        sources=sources,
     output:
         block("relaxation"),
 
@@ -24,5 +26,6 @@ use rule job as kinetic_monte_carlo with:
     input:
         geometry=reads("geometry"),
         cells=reads("cells"),
+        sources=sources,
     output:
         block("kinetic_monte_carlo"),

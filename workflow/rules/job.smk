@@ -2,12 +2,13 @@
 rule job:
     input:
         unpack(PLAN.all_inputs),
+        sources=sources,
     output:
         result(".jobs/{job}.none"),
     log:
         result("logs/{job}.log"),
     conda:
-        str(CHECKOUT / "environment.yml")
+        ENVIRONMENT
     resources:
         mem_mb=PLAN.memory_mb,
         runtime=PLAN.minutes,
@@ -15,3 +16,15 @@ rule job:
         spec=PLAN.spec_path,
     shell:
         'exec "$FES_PYTHON" -P "$FES_JOB" {params.spec:q} >{log:q}'
+
+
+# Asking for a file that this config cannot bring up to date is an error, even if the file exists.
+rule unplanned:
+    input:
+        PLAN.refuse,
+    output:
+        matching("|".join(PLAN.unplanned) or "(?!)", ""),
+
+
+if IS_DRIVER:
+    PLAN.refuse_moved_outputs(result(".jobs/{job}.none"), rules.job.output[0])

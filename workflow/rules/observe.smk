@@ -6,6 +6,7 @@ use rule job as mean_profiles with:
     input:
         geometry=reads("geometry"),
         cells=reads("cells"),
+        sources=sources,
     output:
         block("mean_profiles"),
 
@@ -15,6 +16,7 @@ use rule job as mean_spectra with:
     input:
         geometry=reads("geometry"),
         cells=reads("cells"),
+        sources=sources,
     output:
         block("mean_spectra"),
 
@@ -24,5 +26,6 @@ use rule job as level_density with:
     input:
         geometry=reads("geometry"),
         cells=reads("cells"),
+        sources=sources,
     output:
         block("level_density"),

@@ -3,6 +3,8 @@
 
 # geometry → disorder → solve → average for several points; the output is a sentinel file.
 use rule job as points with:
+    input:
+        sources=sources,
     output:
         matching(".+/blocks/points-[^/]+", ".done"),
 
@@ -11,6 +13,7 @@ rule point_table:
     """Lets a target or a rule of your own ask for a table that `points` writes."""
     input:
         sentinel=PLAN.sentinel_of,
+        sources=sources,
     output:
         matching(f"{PLAN.shared_points}.+", ".parquet"),
 
@@ -19,6 +22,7 @@ rule point_table:
 use rule job as scan with:
     input:
         points=reads("points"),
+        sources=sources,
     output:
         table(*PLAN.tables_of("scan")),
     localrule: is_small("scan")

@@ -3,6 +3,8 @@
 
 # The cells and their positions.
 use rule job as geometry with:
+    input:
+        sources=sources,
     output:
         table("geometry", "blocks/geometry-0"),
     localrule: is_small("geometry")
@@ -12,6 +14,7 @@ use rule job as geometry with:
 use rule job as disorder with:
     input:
         geometry=reads("geometry"),
+        sources=sources,
     output:
         block("disorder"),
     localrule: is_small("disorder")
@@ -22,6 +25,7 @@ use rule job as solve with:
     input:
         geometry=reads("geometry"),
         cells=reads("cells"),
+        sources=sources,
     output:
         block("solve"),
 
@@ -31,6 +35,7 @@ use rule job as electrodes with:
     input:
         geometry=reads("geometry"),
         cells=reads("cells"),
+        sources=sources,
     output:
         block("electrodes"),
 
@@ -40,6 +45,7 @@ use rule job as profiles with:
     input:
         geometry=reads("geometry"),
         cells=reads("cells"),
+        sources=sources,
     output:
         table("profiles"),
     localrule: is_small("profiles")
@@ -50,6 +56,7 @@ use rule job as spectra with:
     input:
         geometry=reads("geometry"),
         cells=reads("cells"),
+        sources=sources,
     output:
         table("spectra"),
     localrule: is_small("spectra")
@@ -60,6 +67,7 @@ use rule job as ground_state with:
     input:
         geometry=reads("geometry"),
         cells=reads("cells"),
+        sources=sources,
     output:
         block("ground_state"),
 
@@ -69,6 +77,7 @@ use rule job as monte_carlo with:
     input:
         geometry=reads("geometry"),
         cells=reads("cells"),
+        sources=sources,
     output:
         block("monte_carlo"),
 
@@ -78,6 +87,7 @@ use rule job as formulations with:
     input:
         geometry=reads("geometry"),
         cells=reads("cells"),
+        sources=sources,
     output:
         table("formulations"),
     localrule: is_small("formulations")

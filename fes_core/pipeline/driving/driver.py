@@ -1,31 +1,37 @@
 """Lead a run from Snakemake's main process: plan it, mark stale files, and check the outcome."""
 
 import atexit
-import io
+import logging
 import os
+import re
+import signal
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import chdir, contextmanager
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote
 
 from fes_core.errors import FesError, InputError, prefix_errors
 from fes_core.inputs.schema.written import plain
-from fes_core.installation import CONFIG_KEY, PAPER_CONFIG, PARENT_PIPE
-from fes_core.pipeline.driving import folder
-from fes_core.pipeline.driving.heartbeat import relay_heartbeats, stop_with
+from fes_core.installation import PARENT_PIPE
+from fes_core.pipeline.driving import folder, invocation
+from fes_core.pipeline.driving.events import RunEvents, warn
 from fes_core.pipeline.driving.lookup import Lookup
-from fes_core.pipeline.driving.outcome import report_outcome, short_list
+from fes_core.pipeline.driving.outcome import leftovers, report_outcome, short_list
+from fes_core.pipeline.driving.slurm import SlurmWatch
+from fes_core.pipeline.planning.config import checked_config
 from fes_core.pipeline.planning.plan import Plan, load_plan, make_plan
-from fes_core.pipeline.planning.steps import steps_of
+from fes_core.pipeline.planning.steps import Step, steps_of
+
+_PARTIAL_RUN_OPTIONS = ("until", "omit_from", "allowed_rules", "batch")
+_DRIVERS: dict[tuple[int, str | None], "Driver"] = {}
 
 
 @contextmanager
-def _exit_on_error(exit_with: Callable[[int], object] = os._exit) -> Iterator[None]:
-    """Turn an expected error into one line of text and a call of `exit_with(2)`.
+def _exit_on_error() -> Iterator[None]:
+    """End the process with one line of text on an expected error.
 
     Snakemake would wrap the exception in a traceback.
     """
@@ -33,39 +39,20 @@ def _exit_on_error(exit_with: Callable[[int], object] = os._exit) -> Iterator[No
         yield
     except (FesError, OSError) as error:
         print(f"error: {error}", file=sys.stderr, flush=True)
-        exit_with(2)
+        os._exit(2)
 
 
-def _plan_for(workflow: Any, config: dict[str, Any]) -> Plan:
-    """Return the plan of exactly the config that was given, or of the paper if none was.
-
-    The config comes from `fes run`, from --configfile, or from the workflow that imports this one
-    as a module.
-    """
-    files, settings = list(workflow.overwrite_configfiles), dict(workflow.config_settings.config)
-    if CONFIG_KEY in settings:
-        files.insert(0, unquote(settings.pop(CONFIG_KEY)))
-    if not workflow.modifier.is_main_snakefile() or (workflow.configfiles and not files):
-        if workflow.modifier.path_modifier.modifies_prefixes:
-            raise InputError("a module's prefix does not reach the jobs; use the key 'results'")
-        with prefix_errors("the config of the module"):
-            return make_plan(plain(config), Path.cwd())
-    if len(files) > 1:
-        raise InputError("give one config file; a target goes before --configfile, or after --")
-    return load_plan(Path(files[0]) if files else PAPER_CONFIG, settings)
-
-
-_DRIVERS: dict[tuple[int, str], "Driver"] = {}
-
-
-def driver_of(workflow: Any, config: dict[str, Any], rules: Any, variable: str) -> "Driver":
-    """Return the one driver of this workflow, creating it on the first call.
+def driver_of(
+    workflow: Any, config: dict[str, Any], logger: logging.Logger, module: str | None
+) -> "Driver":
+    """Return the one driver of this workflow or `module`, creating it on the first call.
 
     Snakemake reads a module again for each `use rule` of the importing workflow, and all these
     readings must share a driver.
     """
-    if (key := (id(workflow), variable)) not in _DRIVERS:
-        _DRIVERS[key] = Driver(workflow, config, rules, variable)
+    if (key := (id(workflow), module)) not in _DRIVERS:
+        with _exit_on_error():
+            _DRIVERS[key] = Driver(workflow, config, logger, bool(module))
     return _DRIVERS[key]
 
 
@@ -75,42 +62,117 @@ class Driver(Lookup):
     It exists only in Snakemake's main process. Cluster jobs have a plain `Lookup`.
     """
 
-    def __init__(self, workflow: Any, config: dict[str, Any], rules: Any, variable: str) -> None:
-        """Make the plan. The environment's `variable` will tell cluster jobs where it is stored."""
-        self._workflow, self._rules, self._variable = workflow, rules, variable
-        self._started = time.perf_counter()
-        self._has_begun = self._is_running = False
-        self._summary = ""
+    def __init__(
+        self, workflow: Any, config: dict[str, Any], logger: logging.Logger, is_module: bool
+    ) -> None:
+        self._start_time, self._directory = time.perf_counter(), Path.cwd()
+        self._is_prepared = self._is_running = False
+        self._problem = ""  # why the config of a module cannot be planned
+        self._asked: dict[str, Step] = {}  # the steps that the targets need, by first output
+        self._events, self._slurm = RunEvents(self._start), SlurmWatch()
         if pipe := os.environ.pop(PARENT_PIPE, None):
-            _in_background(stop_with, int(pipe), workflow, lambda: folder.clean_up(self.plan))
-        with _exit_on_error():
-            self.plan: Plan = _plan_for(workflow, config)
+            _in_background(self._stop_with, int(pipe))
+        self.options = invocation.command_line()
+        path, settings = invocation.config_file(workflow, self.options, is_module)
+        if not path:
+            invocation.refuse_misread_numbers(workflow, config)
+        self.plan = load_plan(path, settings) if path else self._plan_module(plain(config))
         super().__init__(self.plan.results, steps_of(self.plan))
+        self.stored_at = self.results / ".jobs" / "plan.json"
+        if self._problem:
+            names = "|".join(map(re.escape, [*self.plan.config.studies, "figures"]))
+            self.unplanned = [rf"(?:{names})/.+\.(?:parquet|png|pdf)"]
+        else:
+            self._leftovers = leftovers(self.plan)
+            self.unplanned = list(map(re.escape, self._leftovers))
+        logger.addHandler(self._events)
+        logger.addHandler(self._slurm)
 
-    def begin(self) -> None:
-        """Lock the results folder, and force Snakemake to make stale and damaged files again.
+    def _plan_module(self, config: dict[str, Any]) -> Plan:
+        """Plan the config of an importing workflow.
 
-        Only the first call has an effect. An `onstart` handler could not do this: it runs after
-        Snakemake has chosen its jobs, and a module has none.
+        That workflow may have a rule that makes a data file. If the config is well formed but
+        cannot be planned, the error therefore waits until one of our results is asked for.
         """
-        if self._has_begun:
-            return
-        self._has_begun, workflow = True, self._workflow
+        with prefix_errors("the config of the module"):
+            checked = checked_config(config)
+        try:
+            return make_plan(config, Path())
+        except InputError as error:
+            self._problem = f"the config of the module: {error}"
+            if "file" in str(error):
+                self._problem += ". If a rule of yours makes that file, ask for it first, as in "
+                self._problem += "`snakemake --cores 1 FILE`: the jobs are planned from its content"
+            return Plan(checked, Path(os.path.normpath(Path(checked.results).expanduser())))
+
+    def refuse_moved_outputs(self, declared: str, actual: str) -> None:
+        """End the run if Snakemake has moved a rule's output from the path that was `declared`."""
         with _exit_on_error():
-            if executes := workflow.executor_plugin and not workflow.dryrun:
-                folder.lock(self.plan)
-            invalid, self._to_run = self._find_outdated()
-            if invalid and any(word.startswith("--report") for word in sys.argv) and not executes:
-                stale = short_list(self._paths(sorted(invalid)))
+            if str(actual) != declared:
+                raise InputError(
+                    "a storage plugin or a module's prefix does not reach the jobs, which write to "
+                    "a plain folder; choose that with the key 'results', and copy it afterwards"
+                )
+
+    def refuse(self, wildcards: Any) -> list[str]:
+        """End the run, since a file is asked for that this config does not make."""
+        with _exit_on_error():
+            if self._problem:
+                raise InputError(self._problem)
+            note = self._leftovers[wildcards.job]
+            raise InputError(f"{note}, but it is asked for; add it to the config, or delete it")
+
+    def step(self, wildcards: Any) -> Step:
+        self._prepare(wildcards)
+        step = super().step(wildcards)
+        self._asked[step.outputs[0]] = step
+        return step
+
+    def all_outputs(self, wildcards: Any) -> list[str]:
+        self._prepare(wildcards)
+        return super().all_outputs(wildcards)
+
+    def is_outdated(self, wildcards: Any) -> bool:
+        step, table = self.step(wildcards), f"{wildcards.get('job')}.parquet"
+        if table in self._shared_steps:
+            return table in self._to_run or bool(self.options.get("delete_all_output"))
+        # Snakemake sees for itself what is missing, except behind a shared step's sentinel.
+        return not (self._to_run if step.stage == "points" else self._invalid).isdisjoint(step.jobs)
+
+    def _paths(self, names: list[str]) -> list[str]:
+        if self.options.get("delete_all_output"):  # it deletes only the files that it knows of
+            sentinels = (self.steps[x[: -len(".done")]] for x in names if x.endswith(".done"))
+            names = [*names, *(table for step in sentinels for table in step.jobs)]
+        return super()._paths(names)
+
+    def sentinel_of(self, wildcards: Any) -> list[str]:
+        outputs = self.step(wildcards).outputs if self.is_outdated(wildcards) else []
+        return super()._paths(outputs)
+
+    def _prepare(self, wildcards: Any) -> None:
+        """Find what is out of date, and date the stamp and the results to match.
+
+        This happens once, when Snakemake first asks for a job's inputs. An importing workflow that
+        needs none of our results thus leaves them alone.
+        """
+        if self._problem:
+            self.refuse(wildcards)
+        if self._is_prepared:
+            return
+        self._is_prepared = True
+        with _exit_on_error():
+            self._invalid, self._to_run = self._find_outdated()
+            is_report = self.options.get("report") and not self.options.get("report_after_run")
+            if is_report and self._invalid:
+                stale = short_list(self._paths(sorted(self._invalid)))
                 raise InputError(f"run the config before its report; out of date are {stale}")
-            # Snakemake sees for itself what is missing, except behind a shared step's sentinel.
-            for step in self.steps.values():
-                to_force = self._to_run if step.stage == "points" else invalid
-                if jobs := [key for key in step.jobs if key in to_force]:
-                    workflow.dag.forcefiles.update(self._paths([*step.outputs, *jobs]))
-            if executes:
-                self._start()
-            folder.order_modification_times(self.results, self.steps)
+            if not (is_busy := folder.is_locked(self.results)):
+                folder.restore_sentinels(self.results, self.steps, self._to_run)
+                folder.order_modification_times(self.results, self.steps)
+            if (self._to_run and not is_busy) or not Path(self.stamp).exists():
+                steps = (x for x in self.steps.values() if not self._to_run.isdisjoint(x.jobs))
+                names = [name for step in steps for name in (*step.outputs, *step.jobs)]
+                folder.renew_stamp(Path(self.stamp), [self.results / name for name in names])
 
     def _find_outdated(self) -> tuple[set[str], set[str]]:
         """Return the jobs whose files are stale or damaged, and all the jobs that must run.
@@ -118,76 +180,82 @@ class Driver(Lookup):
         A job must run if its files are not current, if the user forces it, or if a job that it
         reads from must run. Jobs are named by their first outputs.
         """
-        dag, invalid, to_run = self._workflow.dag, set(), set[str]()
+        forced = set(self.options.get("forcerun") or ())
+        if self.options.get("force"):
+            forced.update(self.options["targets"])
         stages = {job.stage for job, *_ in self.plan.jobs.values()} | {"points"}
-        names = {rule.name for rule in dag.forcerules}
-        forced = {stage for stage in stages if getattr(self._rules, stage).rule.name in names}
-        for key, (job, *_) in self.plan.jobs.items():
-            state, path = folder.output_status(job, self.results)[0], self.results / key
+        for name in list(forced):  # an importing workflow may call our rule `fes_solve`
+            matches = (stage for stage in stages if name.endswith(f"_{stage}"))
+            forced.add(name if name in stages else max(matches, key=len, default=name))
+        invalid, to_run = set(), set[str]()
+        for key, (state, _) in folder.output_states(self.plan).items():
+            job, path = self.plan.jobs[key].job, self.results / key
             if state == "damaged":
-                warning = f"warning: {path} is damaged or has no provenance; making it again"
-                print(warning, file=sys.stderr)
+                warn(f"{path} is damaged or has no provenance; making it again")
             if state in ("stale", "damaged"):
                 invalid.add(key)
             if (
                 state != "current"
-                or job.stage in forced
-                or ("points" in forced and key in self._sentinels)
-                or str(path) in dag.forcefiles
+                or self.options.get("forceall")
+                or not forced.isdisjoint((job.stage, str(path)))
+                or ("points" in forced and key in self._shared_steps)
                 or any(source.path in to_run for source in job.inputs)
             ):
                 to_run.add(key)
         return invalid, to_run
 
-    def sentinel_of(self, wildcards: Any) -> list[str]:
-        """Return the sentinel that a point's table waits for, or none if the table is current."""
-        sentinel = super().sentinel_of(wildcards)
-        return sentinel if f"{wildcards.job}.parquet" in self._to_run else []
-
     def _start(self) -> None:
-        """Write the job specs and the plan for the jobs to read, and start the heartbeat."""
-        workflow = self._workflow
-        folder.clean_up(self.plan)
-        folder.write_job_specs(self.plan, self.steps, self._to_run)
-        os.environ[self._variable] = str(self.results / ".jobs" / "plan.json")
-        folder.write_json(Path(os.environ[self._variable]), self.to_json())
-        workflow.register_envvars(self._variable)
-        folder.redirect_caches(self.results, remote=not workflow.local_exec)
-        if workflow.executor_plugin.name == "slurm":
-            from fes_core.pipeline.driving.slurm import install_executor
-
-            install_executor(workflow)
-        _in_background(relay_heartbeats, workflow)
-        self._is_running = True
-        atexit.register(self._at_exit)
-
-    def _at_exit(self) -> None:
-        """Print the closing summary, after the last line of Snakemake's log."""
-        self.finish(os._exit)  # no handler runs in a module, or when there is nothing to do
-        print(self._summary, end="", flush=True)
-
-    def finish(self, exit_with: Callable[[int], object] = sys.exit) -> None:
-        """Summarize the run from its files' records, and fail unless the targets are current.
-
-        The summary of a successful run is kept for `_at_exit`, because Snakemake goes on logging
-        after its handlers.
-        """
-        if not (self._is_running and self._workflow.scheduler):
+        """Lock the results folder, and write the job specs and the plan for the jobs to read."""
+        if self._is_running or self.options.get("dryrun") or not self._asked:
             return
-        self._is_running = False
-        # The scheduler leaves a timer for its next look at the queue, which holds up the exit.
-        for thread in threading.enumerate():
-            if isinstance(thread, threading.Timer):
-                thread.cancel()
-        seconds, summary = time.perf_counter() - self._started, io.StringIO()
-        with _exit_on_error(exit_with):
-            try:
-                with redirect_stdout(summary):
-                    report_outcome(self.plan, self.steps, self._workflow, seconds)
-            except (FesError, OSError):
-                print(summary.getvalue(), end="", flush=True)
-                raise
-        self._summary = summary.getvalue()
+        self._is_running = True
+        with _exit_on_error():
+            folder.lock(self.plan)
+            folder.clean_up(self.plan)
+            folder.write_job_specs(self.plan, self.steps, self._to_run)
+            folder.write_json(self.stored_at, self.to_json())
+            folder.redirect_caches(self.results, remote=self._events.is_remote)
+            data_files = (path for step in self.steps.values() for path in step.data_files)
+            self._slurm.start([str(self.results), *data_files])
+        _in_background(self._events.relay_heartbeats)
+        atexit.register(self._finish)  # a module has no `onsuccess`, and "Done" is to come last
+
+    def _finish(self) -> None:
+        """Summarize the run from its files' records, and fail unless the targets are current."""
+        if not self._is_running:
+            threading.Event().wait()  # `_stop_with` is ending the process
+        self._slurm.stop(cancel=not self._events.has_succeeded)
+        logs = {job.output[0]: job.log for job in self._events.jobs.values() if job.output}
+        is_partial = any(map(self.options.get, _PARTIAL_RUN_OPTIONS))
+        due = [
+            step
+            for output, step in self._asked.items()
+            if str(self.results / output) in logs
+            or not (is_partial or step.stage == "points" or self._invalid.isdisjoint(step.jobs))
+        ]
+        with _exit_on_error(), chdir(self._directory):
+            if self.options.get("touch") and any(self._to_run & set(x.jobs) for x in due):
+                logs = {}
+                print(
+                    "error: --touch brings nothing up to date: the record inside a result decides",
+                    file=sys.stderr,
+                )
+            seconds = time.perf_counter() - self._start_time
+            report_outcome(self.plan, due, logs, self._events.has_succeeded, seconds)
+
+    def _stop_with(self, pipe: int) -> None:
+        """Wait until `fes run` closes the `pipe` or dies, then end this process and its jobs."""
+        os.read(pipe, 1)
+        try:
+            if self._is_running:
+                self._is_running = False
+                os.killpg(0, signal.SIGTERM)  # Snakemake survives this, and starts no more jobs
+                folder.clean_up(self.plan)
+                if not self._slurm.stop(cancel=True) and self._events.is_remote:
+                    os.kill(os.getpid(), signal.SIGINT)  # any other executor cancels its own jobs
+                    threading.main_thread().join(timeout=60)
+        finally:
+            os.killpg(0, signal.SIGKILL)
 
 
 def _in_background(function: Callable[..., None], *arguments: Any) -> None:

@@ -16,15 +16,37 @@ from fes_core.errors import InputError
 from fes_core.pipeline.jobs.job import Job
 from fes_core.pipeline.planning.plan import Plan
 from fes_core.pipeline.planning.steps import Step
-from fes_core.pipeline.provenance.record import NewerFormat, own_entry, read_record
+from fes_core.pipeline.provenance.record import NewerFormat, Record, own_entry, read_record
 from fes_core.pipeline.storage.atomic import PARTIAL_SUFFIX, atomic
+from fes_core.pipeline.storage.integrity import damage_in, hashes_read
 from fes_core.readers.user_files import file_references
 
 OutputStatus = Literal["current", "missing", "stale", "damaged"]
 
 
-def output_status(job: Job, results: Path) -> tuple[OutputStatus, dict[str, Any]]:
-    """Return the status of a job's outputs, and the job's provenance entry if they are current."""
+def output_states(plan: Plan) -> dict[str, tuple[OutputStatus, dict[str, Any]]]:
+    """Return the status of each job's outputs, with its provenance entry if they are current.
+
+    Outputs are stale if another job wrote them, if an input has changed its content since, or if an
+    input is stale.
+    """
+    states: dict[str, tuple[OutputStatus, dict[str, Any]]] = {}
+    for key, (job, *_) in plan.jobs.items():
+        status, record = _status(job, plan.results)
+        for path, sha256 in hashes_read(record).items() if record else ():
+            input_status, entry = states.get(path, ("missing", {}))
+            if input_status == "stale" or (entry and entry["content"]["sha256"] != sha256):
+                status = "stale"
+        states[key] = status, own_entry(record) if status == "current" else {}
+    return states
+
+
+def _status(job: Job, results: Path) -> tuple[OutputStatus, Record]:
+    """Return what a job's outputs say of themselves, and their record if they seem current.
+
+    Figures and pages are read in full. Tables may be large, so only their records are read; a job
+    checks the values of each table that it reads.
+    """
     paths = [path for output in job.outputs if (path := results / output).exists()]
     try:
         records = list(map(read_record, paths))
@@ -34,9 +56,22 @@ def output_status(job: Job, results: Path) -> tuple[OutputStatus, dict[str, Any]
         return "damaged", {}
     if any(record["job"] != job.digest for record in records):
         return "stale", {}
-    if len(paths) < len(job.outputs):
-        return "missing", {}
-    return "current", own_entry(records[0])
+    if any(damage_in(path) for path in paths if path.suffix != ".parquet"):
+        return "damaged", {}
+    return ("current", records[0]) if len(paths) == len(job.outputs) else ("missing", {})
+
+
+def renew_stamp(stamp: Path, outdated: list[Path]) -> None:
+    """Give the stamp file new content, and a time after that of the `outdated` files.
+
+    The time is as early as possible, since no new result may be older than its input.
+    """
+    newest = max((path.lstat().st_mtime for path in outdated if path.exists()), default=0)
+    moment = int(min(newest, time.time())) + 1  # some file systems keep only whole seconds
+    time.sleep(max(0, moment - time.time()))
+    with atomic(stamp) as partial:
+        partial.write_text(f"{time.time_ns()}\n")
+        os.utime(partial, (moment, moment))
 
 
 def order_modification_times(results: Path, steps: dict[str, Step]) -> None:
@@ -76,6 +111,16 @@ def lock(plan: Plan) -> None:
             ) from None
 
 
+def is_locked(results: Path) -> bool:
+    """Return whether another run is writing to the results folder."""
+    try:
+        with (results / ".jobs" / "lock").open("rb") as file:
+            fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except OSError as error:
+        return error.errno == errno.EAGAIN
+    return False
+
+
 def clean_up(plan: Plan) -> None:
     """Remove the partial files that killed jobs left behind.
 
@@ -86,12 +131,22 @@ def clean_up(plan: Plan) -> None:
             partial.unlink(missing_ok=True)
 
 
+def restore_sentinels(results: Path, steps: dict[str, Step], to_run: set[str]) -> None:
+    """Create the missing sentinels of shared steps that have nothing to do, as in a clone."""
+    for step in steps.values():
+        path = results / step.outputs[0]
+        if step.stage == "points" and to_run.isdisjoint(step.jobs) and not path.exists():
+            with contextlib.suppress(OSError):
+                path.parent.mkdir(exist_ok=True)
+                path.touch()
+
+
 def write_job_specs(plan: Plan, steps: dict[str, Step], to_run: set[str]) -> None:
     """Write a job spec for each step, and remove the specs of earlier plans.
 
     A job spec is a JSON file with the step's jobs, the paths of the user's data files, the
     estimated seconds, and the sentinel if the step has one. A shared step lists only those of its
-    jobs that are in `to_run`. If that leaves none, its sentinel is created here.
+    jobs that are in `to_run`.
     """
     current = {plan.results / step.spec_path for step in steps.values()}
     for old in set(plan.results.glob(".jobs/*.json")) - current:
@@ -107,9 +162,6 @@ def write_job_specs(plan: Plan, steps: dict[str, Step], to_run: set[str]) -> Non
             "sentinel": sentinel,
         }
         write_json(plan.results / step.spec_path, spec)
-        if not jobs and not (path := plan.results / step.outputs[0]).exists():
-            path.parent.mkdir(exist_ok=True)
-            path.touch()
 
 
 def write_json(path: Path, value: Any) -> None:

@@ -3,12 +3,15 @@
 import json
 import math
 import re
+import time
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from fes_core.digests import digest_of
 from fes_core.errors import InputError
+from fes_core.pipeline.planning.config import REWRITTEN
 from fes_core.pipeline.planning.steps import Step
 
 _SMALL_SECONDS, _SMALL_BYTES = 20, 2e9
@@ -25,11 +28,13 @@ class Lookup:
 
     def __init__(self, results: Path, steps: dict[str, Step]) -> None:
         self.results, self.steps = results, steps
+        self.stamp = f".snakemake/fes/{digest_of(str(results))[:16]}.stamp"
+        self.unplanned: list[str] = []  # patterns of files that no rule may read
 
     @classmethod
     def read(cls, path: str | None) -> "Lookup":
         """Read the lookup that the driver stored at `path`."""
-        if not path:  # a job of an importing workflow, which needs none of these rules
+        if not (path and Path(path).exists()):  # a job that needs none of these rules
             return cls(Path("results"), {})
         data = json.loads(Path(path).read_text(encoding="utf-8"))
         return cls(Path(data["results"]), {name: Step(**s) for name, s in data["steps"].items()})
@@ -38,46 +43,50 @@ class Lookup:
         steps = {name: vars(step) for name, step in self.steps.items()}
         return {"results": str(self.results), "steps": steps}
 
-    def begin(self) -> None:
-        """Do nothing here; the driver overrides this to prepare the run.
-
-        It is called whenever Snakemake asks for inputs, by which time Snakemake knows what it has
-        been asked to do.
-        """
+    def is_outdated(self, wildcards: Any) -> bool:
+        """Return whether a step must run although its output may exist. Only the driver knows."""
+        return False
 
     def step(self, wildcards: Any) -> Step:
-        """Return the step that the wildcards name."""
+        """Return the step that the wildcards name, or that writes the point's table they name."""
         name = wildcards.get("job", "claims")  # the one rule without a wildcard
-        if name not in self.steps:
+        if not (step := self.steps.get(name) or self._shared_steps.get(f"{name}.parquet")):
             raise InputError(f"{self.results / name} is no result of this config")
-        return self.steps[name]
+        return step
 
     def all_outputs(self, wildcards: Any) -> list[str]:
         """Return the outputs of all steps, which are the default target."""
-        self.begin()
         return self._paths([output for step in self.steps.values() for output in step.outputs])
 
     def all_inputs(self, wildcards: Any) -> dict[str, list[str]]:
-        """Return the paths of a step's inputs, by role."""
-        self.begin()
+        """Return the paths of the tables that a step reads, by role."""
         return {role: self._paths(paths) for role, paths in self.step(wildcards).inputs.items()}
 
     def reads(self, role: str) -> Callable[[Any], list[str]]:
         """Return an input function that gives a step's inputs of one role."""
-        return lambda wildcards: self.all_inputs(wildcards).get(role, [])
+        return lambda wildcards: self._paths(self.step(wildcards).inputs.get(role, []))
+
+    def data_files(self, wildcards: Any) -> list[str]:
+        """Return the user's files that a step reads, as far as Snakemake can take them as inputs.
+
+        Snakemake would rewrite some names, and it fails a job whose input is dated in the future.
+        """
+        paths = (path for path in self.step(wildcards).data_files if not REWRITTEN.search(path))
+        return [path for path in paths if not _is_dated_ahead(Path(path))]
 
     def sentinel_of(self, wildcards: Any) -> list[str]:
-        """Return the sentinel of the shared step that writes a scan point's table."""
-        self.begin()
-        if (path := f"{wildcards.job}.parquet") not in self._sentinels:
-            raise InputError(f"{self.results / path} is no result of this config")
-        return self._paths(self._sentinels[path])
+        """Return the sentinel that a point's table waits for, or none if the table is current."""
+        return self._paths(self.step(wildcards).outputs) if self.is_outdated(wildcards) else []
+
+    def refuse(self, wildcards: Any) -> list[str]:
+        """Fail, as the input function of the files in `unplanned`."""
+        raise InputError(f"{self.results / wildcards.job} is no result of this config")
 
     @cached_property
-    def _sentinels(self) -> dict[str, list[str]]:
-        """Map each job of a shared step to the step's outputs, which are just its sentinel."""
+    def _shared_steps(self) -> dict[str, Step]:
+        """Map each job of a shared step to that step."""
         shared = (step for step in self.steps.values() if step.stage == "points")
-        return {job: step.outputs for step in shared for job in step.jobs}
+        return {job: step for step in shared for job in step.jobs}
 
     def spec_path(self, wildcards: Any) -> str:
         """Return the path of a step's job spec."""
@@ -100,7 +109,7 @@ class Lookup:
 
         One pattern covers a whole scan, unless some of its points have steps of their own.
         """
-        shared = {"/".join(job.split("/")[:3]) for job in self._sentinels}
+        shared = {"/".join(job.split("/")[:3]) for job in self._shared_steps}
         unshared = [name for name, step in self.steps.items() if step.stage == "geometry"]
         mixed_scans = {name.split("/")[0] for name in unshared}
         patterns = {
@@ -126,3 +135,7 @@ class Lookup:
 
     def _paths(self, names: list[str]) -> list[str]:
         return [str(self.results / name) for name in names]
+
+
+def _is_dated_ahead(path: Path) -> bool:
+    return path.exists() and path.stat().st_mtime > time.time()

@@ -6,61 +6,76 @@ from typing import Any
 
 from fes_core.errors import FesError
 from fes_core.observables.diagnostic import Diagnostic, largest_of_each_kind
-from fes_core.pipeline.driving.folder import output_status
+from fes_core.pipeline.driving.folder import output_states
 from fes_core.pipeline.jobs.heartbeat import duration
 from fes_core.pipeline.planning.plan import Plan
 from fes_core.pipeline.planning.steps import Step
 from fes_core.pipeline.planning.summary import merged_notes
-from fes_core.pipeline.provenance.record import diagnostics_in, read_record
+from fes_core.pipeline.provenance.record import diagnostics_in, own_entry, read_record
+from fes_core.readers.user_files import sha256
 
 _MOST_LINES = 20
 
 
-def report_outcome(plan: Plan, steps: dict[str, Step], workflow: Any, seconds: float) -> None:
+def report_outcome(
+    plan: Plan, due: list[Step], logs: dict[str, list[str]], is_complete: bool, seconds: float
+) -> None:
     """Print the run's notes and where its results are.
 
-    Raise FesError unless all the targets are current.
+    Raise FesError if a data file has changed, or unless the steps that were `due` are current.
+    `logs` has the logs of each job that was started, by its first output. `is_complete` says
+    whether Snakemake has done all its jobs.
     """
     notes = [(name, note) for name, study in plan.studies.items() for note in study.system.notes]
     unfinished, diagnostics = {}, defaultdict[str, list[Diagnostic]](list)
-    for key, (job, *_) in plan.jobs.items():
-        state, entry = output_status(job, plan.results)
-        notes += [(job.study, note) for note in entry.get("notes", ())]
-        if job.study in plan.studies:  # jobs that span studies only repeat their diagnostics
-            diagnostics[job.study] += diagnostics_in(entry)
+    for key, (state, entry) in output_states(plan).items():
+        study = plan.jobs[key].job.study
+        notes += [(study, note) for note in entry.get("notes", ())]
+        if study in plan.studies:  # jobs that span studies only repeat their diagnostics
+            diagnostics[study] += diagnostics_in(entry)
         if state != "current":
             unfinished[key] = state
     for study, found in diagnostics.items():
         notes += [(study, diagnostic.text) for diagnostic in largest_of_each_kind(found)]
-    leftovers = _leftovers(plan)
-    for note in _truncated([*merged_notes(notes), *leftovers.values()], plan):
+    for note in _truncated([*merged_notes(notes), *dict.fromkeys(leftovers(plan).values())], plan):
         print(f"note: {note}", flush=True)
 
-    dag = workflow.dag
-    due = {str(path) for job in dag.needrun_jobs(exclude_finished=False) for path in job.output}
-    requested = (step for step in steps.values() if str(plan.results / step.outputs[0]) in due)
-    if any(key in unfinished for step in requested for key in step.jobs):
-        errors = [*_failure_reasons(plan, workflow), _unfinished_line(plan, unfinished)]
+    if changed := _changed_data(plan):
+        raise FesError(
+            f"{short_list(changed)} changed during the run, so the results do not follow the new "
+            "content yet; give the same command again"
+        )
+    if failed := [step for step in due if not unfinished.keys().isdisjoint(step.jobs)]:
+        outputs = (str(plan.results / step.outputs[0]) for step in failed)
+        paths = [log for output in outputs for log in logs.get(output, ())]
+        errors = [*_failure_reasons(plan, paths), _unfinished_line(plan, unfinished)]
         raise FesError("\nerror: ".join(errors))
-    if used := leftovers.keys() & {str(path) for job in dag.jobs for path in job.input}:
-        raise FesError(f"{leftovers[min(used)]}, but a rule reads it; delete it")
-    if unfinished:
+    if unfinished and is_complete:
         stale = [str(plan.results / key) for key, state in unfinished.items() if state != "missing"]
         count = len(unfinished)
         ending = f"Only a part was asked for: {count:,} results of this config remain to make."
         print(ending + (f" Out of date: {short_list(stale)}." if stale else ""), flush=True)
-    elif not any(dag.needrun_jobs()):  # else a rule of the importing workflow has failed
+    elif unfinished:
+        raise FesError(_unfinished_line(plan, unfinished))
+    elif is_complete:  # else a rule of the importing workflow has failed
         places = "figures/ and claims.md" if plan.config.paper else "a folder for each study"
         where = Path.cwd() / plan.results
         print(f"Done in {duration(seconds)}. Results are in {where}: {places}.", flush=True)
 
 
-def _failure_reasons(plan: Plan, workflow: Any) -> list[str]:
+def _changed_data(plan: Plan) -> list[str]:
+    """Return the data files whose content is no longer the one that was planned with."""
+    return [
+        str(path)
+        for path, planned in plan.files.hashes.items()
+        if path.is_file() and sha256(path.read_bytes()) != planned
+    ]
+
+
+def _failure_reasons(plan: Plan, logs: list[str]) -> list[str]:
     """Return the reasons why the run failed, taken from the logs of the failed jobs."""
-    if workflow.touch:
-        return ["--touch brings nothing up to date: the record inside a result decides"]
     reasons = []
-    for log in sorted(Path(path) for job in workflow.scheduler.failed for path in job.log):
+    for log in sorted(map(Path, logs)):
         lines = log.read_text(errors="replace").splitlines() if log.is_file() else []
         errors = [line.removeprefix("error: ") for line in lines if line.startswith("error: ")]
         last = f"ends with {lines[-1][:200]!r}" if lines else "is empty"
@@ -76,22 +91,32 @@ def _unfinished_line(plan: Plan, unfinished: dict[str, Any]) -> str:
     return f"not finished: {short_list(list(names))}{ending}"
 
 
-def _leftovers(plan: Plan) -> dict[str, str]:
-    """Return a note for each result, by its path, that an earlier config left in a study."""
-    planned = {plan.results / output for job, *_ in plan.jobs.values() for output in job.outputs}
-    return {
-        str(path): f"{path} is left from an earlier config and is not up to date"
-        for name in plan.config.studies
-        for pattern in ("*.parquet", "figures/*.png", "points/*")
-        for path in sorted((plan.results / name).glob(pattern))
-        if path not in planned and path / "ensemble.parquet" not in planned and _is_result(path)
-    }
+def leftovers(plan: Plan) -> dict[str, str]:
+    """Return a note for each result that an earlier config has left.
+
+    The keys are paths within the results folder.
+    """
+    planned = {output for job, *_ in plan.jobs.values() for output in job.outputs}
+    patterns = ["figures/*.png", "claims.parquet"]
+    for name in plan.config.studies:
+        patterns += [f"{name}/*.parquet", f"{name}/figures/*.png", f"{name}/points/*"]
+    notes = {}
+    for path in sorted(path for pattern in patterns for path in plan.results.glob(pattern)):
+        name = path.relative_to(plan.results).as_posix()
+        if planned.isdisjoint((name, f"{name}/ensemble.parquet")) and _is_result(plan, name):
+            notes[name] = f"{path} is left from an earlier config and is not up to date"
+    for path in sorted(plan.results.glob("*/*.parquet")):
+        name = path.relative_to(plan.results).as_posix()
+        if path.parent.name not in plan.config.studies and _is_result(plan, name):
+            notes[name] = f"{path.parent} has the tables of a study that is not in this config"
+    return notes
 
 
-def _is_result(path: Path) -> bool:
-    """Return whether this workflow wrote `path`; a user's rule may write beside its tables."""
+def _is_result(plan: Plan, name: str) -> bool:
+    """Return whether this workflow wrote a file; a user's rule may write or copy beside it."""
     try:
-        return path.is_dir() or bool(read_record(path))
+        path = plan.results / name
+        return path.is_dir() or name in own_entry(read_record(path))["outputs"]
     except FesError:
         return False
 

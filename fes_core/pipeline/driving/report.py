@@ -1,7 +1,6 @@
 """Build the front page of `snakemake --report`, with each study's parameters and figures."""
 
 import base64
-import sys
 from html import escape
 from typing import Any
 
@@ -15,8 +14,6 @@ _MOST_PICTURES = 30  # Snakemake embeds each of them again
 
 def report_context(plan: Plan) -> dict[str, Any]:
     """Return the entries to add to Snakemake's `config`, where the report's captions read them."""
-    if not any(word.startswith("--report") for word in sys.argv):
-        return {}
     try:
         table = read_columns(plan.results / "claims.parquet") if plan.config.paper else {}
     except InputError:  # not made yet

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from fes_core.arrays import power_of_two
 from fes_core.digests import digest_of
+from fes_core.readers.user_files import File, file_references
 
 if TYPE_CHECKING:
     from fes_core.pipeline.planning.plan import Plan
@@ -24,6 +25,7 @@ class Step:
     stage: str  # "points" for a shared step
     jobs: list[str]  # named by their first outputs
     inputs: dict[str, list[str]]  # by role
+    data_files: list[str]  # the user's own, relative to the working directory or absolute
     outputs: list[str]
     spec_path: str  # of the job spec, which is too long to pass on a command line
     seconds: float  # estimated
@@ -50,12 +52,22 @@ def steps_of(plan: "Plan") -> dict[str, Step]:
             "points" if key in sentinels else job.stage,
             members,
             {role: list(paths) for role, paths in inputs.items()},
+            _data_files(plan, members),
             outputs,
             f".jobs/{digest_of([job.digest, outputs])}.json",
             _START_SECONDS + _seconds(plan, members),
             max(plan.jobs[member].memory for member in members),
         )
     return steps
+
+
+def _data_files(plan: "Plan", jobs: list[str]) -> list[str]:
+    """Return the paths of the data files that these jobs read."""
+    if not plan.files.hashes:
+        return []
+    read = set(file_references([plan.jobs[job].job.parameters for job in jobs]))
+    paths = (path for path, sha256 in plan.files.hashes.items() if File(path.name, sha256) in read)
+    return sorted(map(str, paths))
 
 
 def _seconds(plan: "Plan", jobs: list[str]) -> float:
