@@ -4,7 +4,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 PYTEST := $(BIN)/pytest -n auto --maxprocesses 8 --dist loadfile
 
-.PHONY: paper setup test lint test-full test-slurm report benchmarks lock
+.PHONY: paper setup test lint test-full test-slurm test-snakemake report benchmarks lock
 
 paper: $(READY)
 	$(BIN)/fes run --cores $(CORES)
@@ -38,6 +38,13 @@ test-full: $(READY)
 
 test-slurm: $(READY)
 	bash tests/with_slurm.sh $(BIN)/pytest -n 4 -m slurm tests/pipeline/test_slurm.py
+
+test-snakemake: $(READY)
+	for version in oldest newest; do \
+		bash tests/with_snakemake.sh $$version -n 2 tests/pipeline -k '$(ACROSS_VERSIONS)' || exit; \
+	done
+
+ACROSS_VERSIONS = docs_example or stamp_alone
 
 report: paper
 	$(BIN)/snakemake --report results/report.html

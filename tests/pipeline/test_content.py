@@ -6,10 +6,13 @@ import time
 import types
 
 import pytest
-from running import BIN, ring, rules_run, run, snakemake, write_config
+from running import BIN, ring, rules_run, run, run_directly, snakemake, write_config
 from tolerances import assert_frame_equal
 
 import fes_core as fes
+from fes_core.analyses.thermodynamics import Thermodynamics
+from fes_core.pipeline.driving.folder import output_states
+from fes_core.pipeline.jobs.execute import execute
 from fes_core.pipeline.planning.plan import load_plan
 from fes_core.pipeline.planning.steps import steps_of
 
@@ -74,7 +77,9 @@ def test_a_new_scan_value_solves_only_its_own_point(project):
     keys = ring(dos={"kind": "uniform", "mean": 2, "width": 0.5})
     del keys["temperatures"]
     found = fes.read_table(project.results.parent / table)
-    assert_frame_equal(found, fes.System(**keys).ensemble([1, 3]), rtol=1e-9)
+    assert_frame_equal(
+        found, fes.System(**keys).ensemble(project.studies["s"]["temperatures"]), rtol=1e-9
+    )
 
 
 @pytest.mark.slow
@@ -114,3 +119,47 @@ def test_points_share_jobs_by_their_work(tmp_path):
     targets = [f"results/a/points/geometry.shape.0={n}_dos.width=4/cells.parquet" for n in (4, 500)]
     output = run(tmp_path, BIN / "fes", "run", config, *targets, "-n")
     assert "rule points:" in output and "rule collect:" in output and "Exception" not in output
+
+
+def test_the_stamp_alone_remakes_what_follows_a_changed_block(tmp_path, monkeypatch):
+    """The block is solved again with other numbers, as by another NumPy."""
+    results = run_directly(config := write_config(tmp_path, top=PLAIN, a=ring()))
+    before = fes.read_table(results / "a/ensemble.parquet")["energy_mean"][0]
+    plan, rows = load_plan(config, {"results": str(results)}), Thermodynamics.rows
+
+    def doubled(self, context):
+        return (part | {"energy": 2 * part["energy"]} for part in rows(self, context))
+
+    monkeypatch.setattr(Thermodynamics, "rows", doubled)
+    execute(next(x.job for x in plan.jobs.values() if x.job.stage == "solve"), results, plan.files)
+    stale = {key for key, (status, _) in output_states(plan).items() if status != "current"}
+    assert stale == {"a/thermodynamics.parquet", "a/ensemble.parquet"}
+    assert "rule average:" in snakemake(tmp_path, "--configfile", "my.yaml", "--dry-run")
+    output = run(tmp_path, BIN / "fes", "run", "my.yaml", "-j", "1", "--quiet")
+    assert "Done in" in output
+    assert fes.read_table(results / "a/ensemble.parquet")["energy_mean"][0] == 2 * before
+
+
+@pytest.mark.slow
+def test_a_truncated_figure_is_drawn_again(tmp_path):
+    figure = run_directly(write_config(tmp_path, a=ring())) / "a/figures/thermodynamics.png"
+    figure.write_bytes((whole := figure.read_bytes())[:-2000])
+    output = snakemake(tmp_path, "--configfile", "my.yaml")
+    assert "thermodynamics.png is damaged" in output and rules_run(output) == {"figure": 1}
+    assert figure.read_bytes() == whole
+
+
+@pytest.mark.slow
+def test_a_removed_study_is_named_and_all_output_can_be_deleted(tmp_path):
+    scanned = ring(scan={"dos.width": [1, 2]})
+    results = run_directly(write_config(tmp_path, top=PLAIN, old=ring(), s=scanned))
+    write_config(tmp_path, top=PLAIN, s=scanned)
+    note = "results/old has the tables of a study that is not in this config"
+    assert snakemake(tmp_path, "--configfile", "my.yaml").count(f"note: {note}") == 1
+    target = "results/old/ensemble.parquet"
+    assert note in snakemake(tmp_path, target, "--configfile", "my.yaml", succeeds=False)
+    before = files(results)
+    snakemake(tmp_path, "--configfile", "my.yaml", "--delete-all-output", "--dry-run")
+    assert files(results) == before
+    snakemake(tmp_path, "--configfile", "my.yaml", "--delete-all-output")
+    assert files(results) == files(results / "old") != {}

@@ -27,7 +27,7 @@ def project(tmp_path_factory):
 
     def edit(module):
         with (checkout / "fes_core" / module).open("a") as file:
-            file.write("# edited\n")
+            file.write("EDITED = True\n")
 
     assert update()["solve"] == 2
     return types.SimpleNamespace(folder=folder, studies=studies, update=update, edit=edit)

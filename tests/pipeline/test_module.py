@@ -7,6 +7,7 @@ import sys
 import sysconfig
 
 import pandas as pd
+import pytest
 from running import BIN, ring, rules_run, run, write_config
 from systems import ROOT
 from tolerances import assert_frame_equal
@@ -64,3 +65,16 @@ def test_a_module_without_a_config_does_not_run_the_paper(tmp_path):
     (tmp_path / "Snakefile").write_text(text)
     output = run(tmp_path, BIN / "snakemake", "-n", succeeds=False)
     assert "error: the config of the module: the key 'studies' is missing" in output
+
+
+@pytest.mark.parametrize(
+    "addition, seed, error",
+    [("", "010", "reads 'seed: 010' as 8"), ('    prefix: "out"\n', "1", "with the key 'results'")],
+)
+@pytest.mark.slow
+def test_what_would_mean_otherwise_in_a_module_is_refused(tmp_path, addition, seed, error):
+    config = write_config(tmp_path, ring=ring())
+    config.write_text(config.read_text().replace("seed: 1", f"seed: {seed}"))
+    line = "    config: config\n"
+    (tmp_path / "Snakefile").write_text(EXAMPLE.replace(line, line + addition))
+    assert error in run(tmp_path, BIN / "snakemake", "-n", succeeds=False)

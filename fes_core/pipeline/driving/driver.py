@@ -13,6 +13,7 @@ from contextlib import chdir, contextmanager
 from pathlib import Path
 from typing import Any
 
+from fes_core.commit import COMMIT_VARIABLE, commit
 from fes_core.errors import FesError, InputError, prefix_errors
 from fes_core.inputs.schema.written import plain
 from fes_core.installation import PARENT_PIPE
@@ -214,6 +215,7 @@ class Driver(Lookup):
             folder.clean_up(self.plan)
             folder.write_job_specs(self.plan, self.steps, self._to_run)
             folder.write_json(self.stored_at, self.to_json())
+            os.environ[COMMIT_VARIABLE] = commit()  # so that no job needs to ask git
             folder.redirect_caches(self.results, remote=self._events.is_remote)
             data_files = (path for step in self.steps.values() for path in step.data_files)
             self._slurm.start([str(self.results), *data_files])
@@ -224,7 +226,7 @@ class Driver(Lookup):
         """Summarize the run from its files' records, and fail unless the targets are current."""
         if not self._is_running:
             threading.Event().wait()  # `_stop_with` is ending the process
-        self._slurm.stop(cancel=not self._events.has_succeeded)
+        self._slurm.stop(cancel=not self.options.get("immediate_submit"))  # if any are left
         logs = {job.output[0]: job.log for job in self._events.jobs.values() if job.output}
         is_partial = any(map(self.options.get, _PARTIAL_RUN_OPTIONS))
         due = [
