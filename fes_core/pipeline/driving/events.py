@@ -31,7 +31,6 @@ class RunEvents(logging.Handler):
         self.jobs: dict[int, Any] = {}  # the JOB_INFO event of each job that was started
         self._failed: set[int] = set()
         self._finished: set[int] = set()
-        self._jobs_left = 0
         self.is_remote = False  # whether jobs are submitted to other machines
 
     def emit(self, record: Any) -> None:
@@ -47,13 +46,11 @@ class RunEvents(logging.Handler):
             self._finished.add(record.job_id)
         elif event == LogEvent.RESOURCES_INFO:
             self.is_remote |= hasattr(record, "nodes")
-        elif event == LogEvent.PROGRESS:
-            self._jobs_left = record.total - record.done
 
     @property
     def has_succeeded(self) -> bool:
-        """Whether Snakemake has done all its jobs, including those of an importing workflow."""
-        return not (self._failed or self._jobs_left)
+        """Whether Snakemake has finished every job that it started, ours or an importer's."""
+        return not (self._failed or any(map(self._is_running, self.jobs.values())))
 
     def relay_heartbeats(self) -> None:
         """Print at intervals the latest heartbeat of the oldest running job that has given one.

@@ -50,13 +50,11 @@ def report_outcome(
         paths = [log for output in outputs for log in logs.get(output, ())]
         errors = [*_failure_reasons(plan, paths), _unfinished_line(plan, unfinished)]
         raise FesError("\nerror: ".join(errors))
-    if unfinished and is_complete:
+    if unfinished:
         stale = [str(plan.results / key) for key, state in unfinished.items() if state != "missing"]
         count = len(unfinished)
         ending = f"Only a part was asked for: {count:,} results of this config remain to make."
         print(ending + (f" Out of date: {short_list(stale)}." if stale else ""), flush=True)
-    elif unfinished:
-        raise FesError(_unfinished_line(plan, unfinished))
     elif is_complete:  # else a rule of the importing workflow has failed
         places = "figures/ and claims.md" if plan.config.paper else "a folder for each study"
         where = Path.cwd() / plan.results
