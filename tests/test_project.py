@@ -214,3 +214,11 @@ def test_installed_outside_the_checkout(source, tmp_path):
     assert sent >= source_tree().keys() and not [name for name in sent if "bundled" in name]
     (log,) = work.glob(".snakemake/log/*")
     assert str(site / "fes_core" / "bundled") in log.read_text()
+
+
+def test_a_cif_file_names_the_missing_gemmi(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "gemmi", None)
+    monkeypatch.delitem(sys.modules, "fes_core.readers.structures.crystals", raising=False)
+    (path := tmp_path / "a.cif").write_text("data_a\nloop_\n_atom_site_fract_x\n0\n")
+    with pytest.raises(fes.InputError, match=r"a\.cif: reading .* needs the package gemmi"):
+        fes.System(geometry={"kind": "points", "file": str(path)}, interaction={"kind": "none"})

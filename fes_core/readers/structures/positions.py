@@ -10,6 +10,7 @@ import numpy as np
 
 from fes_core.arrays import Array
 from fes_core.errors import InputError
+from fes_core.optional import optional_packages
 from fes_core.readers.reading import Data, Reading, counted, ranges
 from fes_core.readers.structures.formats import (
     FORMATS,
@@ -103,8 +104,9 @@ def _structure_reading(
     elif kind == "vasp":
         text = tidy_poscar(text, name)
     try:
-        frames = frames_of(text.encode("ascii", errors="replace").decode(), kind, notes)
-        atoms = _one_frame(frames, name, frame, notes)
+        with optional_packages(f"{name}: reading {FORMATS[kind]}"):
+            frames = frames_of(text.encode("ascii", errors="replace").decode(), kind, notes)
+            atoms = _one_frame(frames, name, frame, notes)
     except InputError:
         raise
     except Exception as error:  # each library fails in its own way
