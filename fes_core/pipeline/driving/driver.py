@@ -235,15 +235,10 @@ class Driver(Lookup):
             if str(self.results / output) in logs
             or not (is_partial or step.stage == "points" or self._invalid.isdisjoint(step.jobs))
         ]
+        seconds = time.perf_counter() - self._start_time
         with _exit_on_error(), chdir(self._directory):
-            if self.options.get("touch") and any(self._to_run & set(x.jobs) for x in due):
-                logs = {}
-                print(
-                    "error: --touch brings nothing up to date: the record inside a result decides",
-                    file=sys.stderr,
-                )
-            seconds = time.perf_counter() - self._start_time
-            report_outcome(self.plan, due, logs, self._events.has_succeeded, seconds)
+            has_succeeded, is_touch = self._events.has_succeeded, self.options.get("touch")
+            report_outcome(self.plan, due, None if is_touch else logs, has_succeeded, seconds)
 
     def _stop_with(self, pipe: int) -> None:
         """Wait until `fes run` closes the `pipe` or dies, then end this process and its jobs."""

@@ -15,16 +15,16 @@ from fes_core.pipeline.provenance.record import diagnostics_in, own_entry, read_
 from fes_core.readers.user_files import sha256
 
 _MOST_LINES = 20
+Logs = dict[str, list[str]]  # of each job that was started, by its first output
 
 
 def report_outcome(
-    plan: Plan, due: list[Step], logs: dict[str, list[str]], is_complete: bool, seconds: float
+    plan: Plan, due: list[Step], logs: Logs | None, has_succeeded: bool, seconds: float
 ) -> None:
     """Print the run's notes and where its results are.
 
     Raise FesError if a data file has changed, or unless the steps that were `due` are current.
-    `logs` has the logs of each job that was started, by its first output. `is_complete` says
-    whether Snakemake has done all its jobs.
+    `logs` is None after --touch. `has_succeeded` says whether all of Snakemake's jobs did.
     """
     notes = [(name, note) for name, study in plan.studies.items() for note in study.system.notes]
     unfinished, diagnostics = {}, defaultdict[str, list[Diagnostic]](list)
@@ -46,16 +46,14 @@ def report_outcome(
             "content yet; give the same command again"
         )
     if failed := [step for step in due if not unfinished.keys().isdisjoint(step.jobs)]:
-        outputs = (str(plan.results / step.outputs[0]) for step in failed)
-        paths = [log for output in outputs for log in logs.get(output, ())]
-        errors = [*_failure_reasons(plan, paths), _unfinished_line(plan, unfinished)]
+        errors = [*_failure_reasons(plan, failed, logs), _unfinished_line(plan, unfinished)]
         raise FesError("\nerror: ".join(errors))
     if unfinished:
         stale = [str(plan.results / key) for key, state in unfinished.items() if state != "missing"]
         count = len(unfinished)
         ending = f"Only a part was asked for: {count:,} results of this config remain to make."
         print(ending + (f" Out of date: {short_list(stale)}." if stale else ""), flush=True)
-    elif is_complete:  # else a rule of the importing workflow has failed
+    elif has_succeeded:  # else a rule of the importing workflow has failed
         places = "figures/ and claims.md" if plan.config.paper else "a folder for each study"
         where = Path.cwd() / plan.results
         print(f"Done in {duration(seconds)}. Results are in {where}: {places}.", flush=True)
@@ -70,10 +68,12 @@ def _changed_data(plan: Plan) -> list[str]:
     ]
 
 
-def _failure_reasons(plan: Plan, logs: list[str]) -> list[str]:
+def _failure_reasons(plan: Plan, failed: list[Step], logs: Logs | None) -> list[str]:
     """Return the reasons why the run failed, taken from the logs of the failed jobs."""
-    reasons = []
-    for log in sorted(map(Path, logs)):
+    if logs is None:
+        return ["--touch brings nothing up to date: the record inside a result decides"]
+    outputs, reasons = (str(plan.results / step.outputs[0]) for step in failed), []
+    for log in sorted(Path(log) for output in outputs for log in logs.get(output, ())):
         lines = log.read_text(errors="replace").splitlines() if log.is_file() else []
         errors = [line.removeprefix("error: ") for line in lines if line.startswith("error: ")]
         last = f"ends with {lines[-1][:200]!r}" if lines else "is empty"
