@@ -51,5 +51,5 @@ slurmd -D &>$home/node.log &
 wait_until node_is_idle
 
 status=0
-FES_TEST_SLURM=1 "$@" || status=$?
+FES_TEST_SLURM=1 USER=root "$@" || status=$?
 exit $status

@@ -63,6 +63,7 @@ def test_each_rule_names_the_inputs_of_its_jobs():
         for job, *_ in load_plan(config).jobs.values():
             rule = re.search(rf"use rule job as {job.stage} with:\n((?:    .*\n)+)", RULES)[1]
             named = set(re.findall(r'(\w+)=reads\("\1"\)', rule))
+            assert "sources=sources" in rule
             assert "all_inputs" in rule or {source.role for source in job.inputs} <= named
 
 

@@ -70,7 +70,9 @@ class RunEvents(logging.Handler):
     def _is_running(self, job: Any) -> bool:
         if job.jobid in self._failed or job.jobid in self._finished:
             return False
-        return not all(Path(path).exists() for path in job.output)  # --quiet logs no job's end
+        with suppress(OSError):  # with --quiet, only a job's outputs show that it has ended
+            return any(Path(path).lstat().st_mtime < job.created - 1 for path in job.output)
+        return True
 
 
 def _latest_heartbeat(job: Any) -> str:
