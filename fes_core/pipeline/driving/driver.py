@@ -72,6 +72,7 @@ class Driver(Lookup):
         self._asked: dict[str, Step] = {}  # the steps that the targets need, by first output
         self._events, self._slurm = RunEvents(self._start), SlurmWatch()
         if pipe := os.environ.pop(PARENT_PIPE, None):
+            signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's & would ignore it
             _in_background(self._stop_with, int(pipe))
         self.options = invocation.command_line()
         path, settings = invocation.config_file(workflow, self.options, is_module)
@@ -145,10 +146,6 @@ class Driver(Lookup):
             sentinels = (self.steps[x[: -len(".done")]] for x in names if x.endswith(".done"))
             names = [*names, *(table for step in sentinels for table in step.jobs)]
         return super()._paths(names)
-
-    def sentinel_of(self, wildcards: Any) -> list[str]:
-        outputs = self.step(wildcards).outputs if self.is_outdated(wildcards) else []
-        return super()._paths(outputs)
 
     def _prepare(self, wildcards: Any) -> None:
         """Find what is out of date, and date the stamp and the results to match.

@@ -76,7 +76,8 @@ class Lookup:
 
     def sentinel_of(self, wildcards: Any) -> list[str]:
         """Return the sentinel that a point's table waits for, or none if the table is current."""
-        return self._paths(self.step(wildcards).outputs) if self.is_outdated(wildcards) else []
+        sentinel = self.results / self.step(wildcards).outputs[0]
+        return [str(sentinel)] if self.is_outdated(wildcards) else []
 
     def refuse(self, wildcards: Any) -> list[str]:
         """Fail, as the input function of the files in `unplanned`."""
