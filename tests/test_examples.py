@@ -71,6 +71,7 @@ def test_examples_run_at_small_size(path, tmp_path):
             assert (slope < entropy[1:] * (1 + 1e-9)).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", blocks("python"))
 def test_python_in_the_docs_runs_and_prints_what_it_says(page, capsys):
     names = {}

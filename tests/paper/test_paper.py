@@ -112,6 +112,7 @@ def test_a_figure_of_several_studies_rebuilds(results, tmp_path, capsys):
     assert "match, bit for bit" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_the_report_has_captions_and_claims(results):
     assert "ERROR" not in snakemake(results.parent, "--report", "report.html")
     page = (results.parent / "report.html").read_text()

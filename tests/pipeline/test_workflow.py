@@ -147,6 +147,7 @@ def test_a_killed_run_resumes_while_another_config_runs_undisturbed(tmp_path):
     assert list(tmp_path.rglob("*.fes-partial")) == [nested]
 
 
+@pytest.mark.slow
 def test_a_damaged_block_is_named_and_never_averaged(tmp_path):
     results = run_directly(write_config(tmp_path, top={"standard_figures": False}, a=ring()))
     (block,) = results.glob("a/blocks/solve*")
