@@ -1,6 +1,7 @@
 """Data files are inputs of the rules, and an importing workflow may make them."""
 
 import os
+import re
 import tarfile
 import time
 
@@ -38,16 +39,10 @@ def from_file(name="dos.csv", **changes):
     return ring(dos={"kind": "file", "file": name}, **changes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "folder, scan",
-    [
-        ("ring", {}),
-        pytest.param(
-            "ring/points/interaction.onsite=1",
-            {"scan": {"interaction.onsite": [1, 2]}},
-            marks=pytest.mark.slow,
-        ),
-    ],
+    [("ring", {}), ("ring/points/interaction.onsite=1", {"scan": {"interaction.onsite": [1, 2]}})],
 )
 def test_a_rule_that_remakes_a_data_file_never_gives_old_numbers(tmp_path, folder, scan):
     def update(*options, succeeds=True):
@@ -70,6 +65,13 @@ def test_a_rule_that_remakes_a_data_file_never_gives_old_numbers(tmp_path, folde
     update()
     assert particles() == [12]
     assert rules_run(update("--forcerun", "dos")) == {"dos": 1}  # with the same content
+
+
+def test_a_data_file_is_an_input_of_the_rule_that_reads_it(tmp_path):
+    (tmp_path / "dos.csv").write_text("dos\n" + "1\n" * 6)
+    write_config(tmp_path, top=PLAIN, ring=from_file())
+    output = snakemake(tmp_path, "--configfile", "my.yaml", "--dry-run")
+    assert re.search(r"rule disorder:\s+input: .*dos\.csv", output)
 
 
 @pytest.mark.slow

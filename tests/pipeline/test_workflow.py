@@ -37,6 +37,7 @@ COLUMNS = {
 }
 
 
+@pytest.mark.slow
 def test_the_ci_config_runs_each_stage_and_gives_the_right_numbers(tmp_path):
     output = snakemake(tmp_path, "--configfile", ROOT / "config" / "ci.yaml")
     stages = (
