@@ -127,6 +127,7 @@ def test_other_code_is_not_archived_for_the_code_that_made_it(work, capsys):
 @pytest.mark.slow
 def test_a_referee_installs_the_archive_and_rebuilds_the_figure(work, tmp_path):
     """This installs the lock file's packages from PyPI, as the README says."""
+    pytest.importorskip("ensurepip", reason="`python3 -m venv` needs Debian's python3-venv")
     folder, commands = unpacked(work)
     (tmp_path / "python3").symlink_to(Path(sys.executable).resolve())
     clean = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
