@@ -20,6 +20,7 @@ def test_derivatives_units_order_and_refusals(first):
     assert sum(name.startswith("solved") for name in outcomes) >= 12
 
 
+@pytest.mark.slow
 def test_the_same_under_any_exclusion():
     outcomes = [outcome(seed, draw_with_alpha) for seed in range(120, 160)]
     assert sum(name.startswith("solved") for name in outcomes) >= 24

@@ -59,6 +59,7 @@ def unpacked(work, figure=FIGURE):
     return folder, re.search(r"(?s)```sh\n(.*?)```", (folder / "README.md").read_text())[1]
 
 
+@pytest.mark.slow
 def test_an_archive_verifies_rebuilds_and_has_a_config_that_works(work, capsys):
     folder, commands = unpacked(work)
     figure = folder / "results/a/figures/thermodynamics.png"

@@ -11,6 +11,7 @@ from fes_core.figures.conductivity import pasveer_mobility
 
 
 @pytest.mark.notes("longer hops count")
+@pytest.mark.slow
 def test_a_long_cold_ring_has_the_harmonic_mean_of_its_bonds():
     """G ∝ σ_ξ σ_η, and ⟨1/σ⟩ = ln(3)/2 for σ uniform on [1, 3]."""
     keys = {"geometry": {"shape": [5000]}, "ensemble": {"realizations": 4}}

@@ -89,6 +89,7 @@ def test_reruns_do_only_what_is_new(tmp_path):
     assert again == {"conductivity": 1, "collect": 1, "average": 1}
 
 
+@pytest.mark.slow
 def test_a_scan_of_a_hopping_key(tmp_path):
     scan = {"hopping.attempt_rate": [1, 3], "interaction.screening_length": [1, "inf"]}
     keys = lattice_keys([3], interaction=SOFT, temperatures=[1], scan=scan)

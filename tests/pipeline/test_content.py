@@ -121,6 +121,7 @@ def test_points_share_jobs_by_their_work(tmp_path):
     assert "rule points:" in output and "rule collect:" in output and "Exception" not in output
 
 
+@pytest.mark.slow
 def test_the_stamp_alone_remakes_what_follows_a_changed_block(tmp_path, monkeypatch):
     """The block is solved again with other numbers, as by another NumPy."""
     results = run_directly(config := write_config(tmp_path, top=PLAIN, a=ring()))

@@ -33,6 +33,7 @@ def project(tmp_path_factory):
     return types.SimpleNamespace(folder=folder, studies=studies, update=update, edit=edit)
 
 
+@pytest.mark.slow
 def test_a_second_run_does_nothing_even_after_a_touch(project):
     for path in (project.folder / "dos.csv", *project.folder.glob("checkout/fes_core/solve/*.py")):
         path.touch()
@@ -48,6 +49,7 @@ def test_a_second_run_does_nothing_even_after_a_touch(project):
     assert "flux=3e-5" in kinds.read_text() and project.update() == {}
 
 
+@pytest.mark.slow
 def test_a_deleted_figure_is_only_redrawn_with_the_same_bytes(project):
     figures = list(project.folder.glob("results/a/figures/*"))
     before = [path.read_bytes() for path in figures]

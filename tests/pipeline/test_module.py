@@ -40,6 +40,7 @@ def stand_in_for_conda(base):
     return os.environ | {"PATH": f"{base}/bin:{os.environ['PATH']}"}
 
 
+@pytest.mark.slow
 def test_the_docs_example_runs_the_importers_config_and_follows_it(tmp_path):
     def update(realizations, *options, **keys):
         study = ring(temperatures=["1e0"], ensemble={"realizations": realizations})

@@ -171,6 +171,7 @@ def test_spectra_hold_the_particles_and_the_energy(alpha, band):
     assert_allclose(found["dos_fermi"] - found["dos_bose"], found["density"], atol=1e-12)
 
 
+@pytest.mark.slow
 def test_the_papers_route_and_wus_equations_agree():
     system = cells(TYPE1, DOS, statistics={"alpha": 0.5})
     for formulation in ("fermi", "wu"):

@@ -44,6 +44,7 @@ def test_each_state_is_solved_once(onsite, solved):
     assert sum(solved) == 12
 
 
+@pytest.mark.slow
 def test_a_glassy_state_is_recalled_from_any_sweep(solved):
     system = ring(0, 2)
     assert not system.thermodynamics([1, 2])["unique"].any()

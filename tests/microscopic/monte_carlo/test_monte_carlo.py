@@ -36,6 +36,7 @@ def enumerate_exactly(temperature, scale, particles, levels):
     )
 
 
+@pytest.mark.slow
 def test_error_bars_cover_the_exact_values_as_often_as_they_should():
     exact = enumerate_exactly(0.6, 2, 3, [(np.arange(60 * dos) + 0.5) / (2 * dos) for dos in DOS])
     (sample,) = cells(MATRIX, DOS, potential=values(POTENTIAL))._context(1).samples()
@@ -68,6 +69,7 @@ def test_other_bands_match_enumeration(band, ladder):
     assert abs(found["heat_capacity"] - heat_capacity) < 4 * found["heat_capacity_error"] < 0.05
 
 
+@pytest.mark.slow
 def test_the_model_approaches_fes_as_one_over_the_scale():
     system = cells(TYPE2, [0.5, 1])
     found = system.monte_carlo(1, [4, 16], 100_000)
