@@ -30,7 +30,7 @@ def blocks(language):
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
 @pytest.mark.slow
 def test_examples_run_at_small_size(path, tmp_path):
-    load_plan(path)
+    assert not [note for study in load_plan(path).studies.values() for note in study.system.notes]
     config = yaml.safe_load(path.read_text())
     for study in config["studies"].values():
         if "regions" in study:  # its layers lie along x

@@ -62,9 +62,14 @@ def choose_units(
 
 
 def unconverted_notes(data: Data) -> list[str]:
-    """Return a note if a table names a unit or a scale, for a study that has no `units`."""
+    """Return a note if a table names a unit or a scale, for a study that has no `units`.
+
+    Such a study takes a DOS code's eV as they are, so a table may name eV too.
+    """
     named = dict.fromkeys([*data.units.values(), *data.title_units, *data.hints])
-    named_units = [x for x in named if re.search(f"×|{SCALE}", x) or MEASURE.search(x)]
+    named_units = [
+        x for x in named if re.search(f"×|{SCALE}", x) or set(MEASURE.findall(x)) - {"eV"}
+    ]
     if not (data.is_table and named_units):
         return []
     return [
